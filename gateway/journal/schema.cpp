@@ -3,7 +3,6 @@
 #include <array>
 #include <filesystem>
 #include <fmt/core.h>
-#include <fstream>
 
 namespace fg::journal {
 namespace {
@@ -36,11 +35,10 @@ void refuse_newer(std::int64_t version) {
     }
 }
 
-/// Looks at the header alone, because even opening a database leaves files beside it.
-void refuse_newer_file(const std::string& path) {
-    std::array<char, 64> header{};
-    std::ifstream(path, std::ios::binary).read(header.data(), header.size());
-    if (std::string_view(header.data(), 15) == "SQLite format 3") {
+/// Looks at the header alone, because the first query leaves files beside the database.
+void refuse_newer_file(Database& database) {
+    const std::string header = database.header(64);
+    if (header.starts_with("SQLite format 3")) {
         std::int64_t version = 0;
         for (std::size_t at = 60; at < 64; ++at) {
             version = version * 256 + static_cast<unsigned char>(header.at(at));
@@ -70,8 +68,8 @@ int format_version() {
 }
 
 Database open_to_write(const std::string& path) {
-    refuse_newer_file(path);
     Database database(path, Database::Mode::write);
+    refuse_newer_file(database);
     database.tidy_on_close(false);
     const std::int64_t version = version_of(database);
     if (version == 0) {
@@ -92,8 +90,8 @@ Database open_to_read(const std::string& path) {
     if (std::error_code error; !std::filesystem::exists(path, error)) {
         throw Error(error ? error.message() : "there is none yet; the service makes it when it first runs");
     }
-    refuse_newer_file(path);
     Database database(path, Database::Mode::read);
+    refuse_newer_file(database);
     if (version_of(database) < format_version()) {
         throw Error("it has an older format; the service migrates it when it starts");
     }

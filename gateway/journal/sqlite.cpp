@@ -68,6 +68,16 @@ void Database::script(const std::string& sql) {
     check(sqlite3_exec(connection_.get(), sql.c_str(), nullptr, nullptr, nullptr), connection_.get());
 }
 
+std::string Database::header(int size) {
+    sqlite3_file* file = nullptr;
+    sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
+    std::string bytes(static_cast<std::size_t>(size), '\0');
+    if (file && file->pMethods) {
+        file->pMethods->xRead(file, bytes.data(), size, 0);
+    }
+    return bytes;
+}
+
 void Database::tidy_on_close(bool on) {
     sqlite3_db_config(connection_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, on ? 0 : 1, nullptr);
 }

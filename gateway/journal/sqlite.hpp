@@ -75,6 +75,10 @@ public:
         return rows.next() ? rows.integer(0) : 0;
     }
 
+    /// The first bytes of the file, or zeros past its end. Never read them any other way: closing any descriptor of
+    /// the file drops all of the process's locks on it, and the next program to use it would delete its log.
+    [[nodiscard]] std::string header(int size);
+
     /// Whether closing may fold the write-ahead log into the file.
     void tidy_on_close(bool on);
 

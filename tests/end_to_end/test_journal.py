@@ -6,6 +6,7 @@ import resource
 import shutil
 import signal
 import sqlite3
+import subprocess
 
 import pytest
 
@@ -92,6 +93,21 @@ def test_present_values_and_results_overtake_the_backlog(plant):
     with sqlite3.connect(gateway.journal) as journal:
         assert journal.execute("SELECT last - delivered FROM streams WHERE id = 1").fetchone()[0] > 10_000
     assert backlog.messages
+
+
+def test_neither_the_page_nor_another_program_takes_the_journals_lock(serving):
+    gateway = serving.gateway
+    record_more(serving, 2)
+    for path in ("events", "devices/quench/trend?points=process_value", "devices/quench/history.csv"):
+        assert serving.fetch(f"/api/{path}").status == 200
+    subprocess.run(["sqlite3", gateway.journal, "SELECT count(*) FROM samples"], check=True)
+    assert gateway.journal.with_name("journal.sqlite-wal").exists()
+    assert serving.client.write("write_register", 1, 138, 115) == 0
+    serving.dashboard.any("carburizer/events", type="write", result="ok")
+    sent = len(serving.dashboard.all("quench/telemetry"))
+    gateway.stop(signal.SIGKILL)
+    assert [each["new"] for each in gateway.json("audit", "carburizer") if each["type"] == "write"] == [1.15]
+    assert recorded(serving) >= sent
 
 
 def test_history_is_csv_for_a_spreadsheet_with_bad_values_empty(plant):
