@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <deque>
+#include <fmt/core.h>
 #include <mqtt/async_client.h>
 #include <thread>
 
@@ -33,6 +34,28 @@ std::string refusal_in_words(int code) {
     }
 }
 
+/// The reason code of a broker's DISCONNECT, under MQTT 5.
+std::string dismissal_in_words(int code) {
+    static const std::map<int, const char*> reasons{
+        {0x00, "a normal disconnection"},
+        {0x87, "not authorised"},
+        {0x89, "it is busy"},
+        {0x8B, "it is shutting down"},
+        {0x8D, "the keep-alive has timed out"},
+        {0x8E, "another client has the same id"},
+        {0x93, "too many messages in flight"},
+        {0x95, "a packet was too large"},
+        {0x96, "the message rate is too high"},
+        {0x97, "a quota is exceeded"},
+        {0x98, "an administrator's action, such as disabling the login"},
+        {0x9A, "it has no retained messages"},
+        {0x9B, "it does not offer this QoS"},
+        {0xA0, "the longest connection time is over"}};
+    const auto known = reasons.find(code);
+    return fmt::format("it has ended the connection: {} (code {})",
+                       known == reasons.end() ? "see its log" : known->second, code);
+}
+
 } // namespace
 
 class Connection::Paho final : public paho::iaction_listener {
@@ -45,6 +68,9 @@ public:
         set_options(settings, will);
         client.set_connection_lost_handler(
             [this](const std::string& /*cause*/) { end("the connection was lost"); });
+        // Paho calls only this one when the broker sends DISCONNECT.
+        client.set_disconnected_handler(
+            [this](const paho::properties& /*details*/, paho::ReasonCode code) { end(dismissal_in_words(code)); });
         client.set_message_callback([this](const paho::const_message_ptr& message) {
             hooks_.received({message->get_topic(), message->get_payload_str().substr(0, largest_packet),
                              message->get_qos(), message->is_retained()});
@@ -173,6 +199,10 @@ Connection::Connection(const MqttSettings& settings, const std::optional<Message
 Connection::~Connection() = default;
 
 Connection::State Connection::state() const {
+    // In case there is a further way for a connection to end without a callback.
+    if (paho_->state == State::up && !paho_->client.is_connected()) {
+        paho_->end("the connection was lost");
+    }
     return paho_->state;
 }
 

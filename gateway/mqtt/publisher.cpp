@@ -12,6 +12,8 @@ constexpr std::size_t parcels_in_flight = 16;
 constexpr Duration shortest_back_off = 250ms;
 constexpr Duration longest_back_off = 4s;
 constexpr Duration longest_back_off_when_refused = 60s;
+/// Nothing wakes it when a connection ends without a callback.
+constexpr Duration longest_sleep = 1s;
 constexpr Duration time_for_goodbye = 300ms;
 
 } // namespace
@@ -43,7 +45,7 @@ void Publisher::stop() {
 void Publisher::run() {
     while (running_) {
         const Instant retry = keep_connected();
-        wakeup_.wait_until(in_session_ ? send() : retry);
+        wakeup_.wait_until(std::min(in_session_ ? send() : retry, system_clock().now() + longest_sleep));
     }
     if (in_session_) {
         say_goodbye();
