@@ -53,6 +53,12 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "The journal of {{ $labels.instance }} cannot be written."}
 
+      - alert: JournalInTrouble
+        expr: furnace_journal_fault == 1 and on (instance) furnace_journal_writable == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "The journal of {{ $labels.instance }} is {{ $labels.kind }}. The page says more."}
+
       - alert: BrokerAway
         expr: furnace_mqtt_connected == 0
         for: 15m

@@ -4,6 +4,7 @@ services:
   gateway:
     build: {context: .., dockerfile: docker/Dockerfile}
     restart: unless-stopped
+    stop_grace_period: 70s   # to bring an instrument back to control, lock it and free its keypad
     devices:
       - ${SERIAL_PORT:-/dev/ttyUSB0}:/dev/rs485
     group_add:

@@ -48,7 +48,7 @@ endfunction()
 embed(config ${PROJECT_SOURCE_DIR}/config/profiles/ac20.yaml ${PROJECT_SOURCE_DIR}/config/profiles/eurotherm_indicator.yaml)
 file(GLOB page CONFIGURE_DEPENDS web/page/*.html web/page/*.css web/page/*.js)
 embed(web ${page})
-target_compile_definitions(fg_cli PRIVATE FG_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(fg_service PUBLIC FG_VERSION="${PROJECT_VERSION}")
 
 add_executable(furnace-gateway main.cpp)
 target_link_libraries(furnace-gateway PRIVATE fg_cli)

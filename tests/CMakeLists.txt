@@ -10,12 +10,18 @@ target_compile_definitions(rig PUBLIC FG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(rig PUBLIC -O0)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(unit-tests ${sources})
+add_executable(unit-tests ${sources} writes/story.cpp)
 target_link_libraries(unit-tests PRIVATE rig GTest::gmock_main rapidcheck)
 
 add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/main.cpp)
 target_link_libraries(fuzzer PRIVATE rig)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+
+# Preloaded into the real program, so it is not instrumented as that may be.
+add_library(slow-disk MODULE shims/slow_disk.cpp)
+set_target_properties(slow-disk PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_options(slow-disk PRIVATE -fno-sanitize=all)
+target_link_options(slow-disk PRIVATE -fno-sanitize=all)
 
 foreach(helper baselines backlog)
     add_executable(bench-${helper} bench/${helper}.cpp)

@@ -110,9 +110,9 @@ tables:
       - {name: remote, bit: 218, label: "Remote mode, which locks the keypad", access: write}
       - {name: manual, bit: 219, label: Manual control, access: write, change: mode}
 
-  # Menu group 2.
+  # Menu group 2. It reads as "tuning or adapting", and a 1 starts that, so it is a running state and no setting.
   - group: smart
-    defaults: {pace: live, access: write, stored: true, change: keypad_edit}
+    defaults: {pace: live, access: write, change: keypad_edit}
     points:
       - {name: smart, bit: 221, label: Automatic tuning is enabled, mnemonic: Sñrt}
 

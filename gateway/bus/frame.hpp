@@ -58,6 +58,11 @@ struct Request {
     [[nodiscard]] std::size_t reply_size() const;
 };
 
+/// The exceptions that tell of a passing state, and not of the request.
+inline constexpr int device_failed = 4;
+inline constexpr int device_needs_time = 5;
+inline constexpr int device_is_busy = 6;
+
 /// What came of one request.
 struct [[nodiscard]] Reply {
     enum class Status : std::uint8_t {
@@ -77,6 +82,11 @@ struct [[nodiscard]] Reply {
 
     [[nodiscard]] bool ok() const { return status == Status::ok; }
     [[nodiscard]] bool answered() const { return ok() || status == Status::exception; }
+    /// For a write: the device has done it, or says that it is going to.
+    [[nodiscard]] bool accepted() const { return ok() || exception == device_needs_time; }
+    [[nodiscard]] bool is_passing_state() const {
+        return exception >= device_failed && exception <= device_is_busy;
+    }
 };
 
 /// The first whole and valid reply to the request, wherever in the bytes it starts.

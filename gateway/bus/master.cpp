@@ -14,6 +14,8 @@ constexpr Duration longest_gap_in_reply = 60ms;
 constexpr std::size_t most_bytes_for_a_reply = 1024;
 /// One missing echo proves nothing, and an echo taken for a reply would confirm a write.
 constexpr int reads_to_forget_an_echo = 20;
+/// Remote mode lapses after 3 s.
+constexpr Duration long_idle = 2500ms;
 constexpr std::string_view no_port = "the port is not available";
 
 } // namespace
@@ -24,13 +26,26 @@ Master::Master(const BusSettings& settings, Port& port, const Clock& clock)
 Reply Master::exchange(const Request& request, Duration pause) {
     Reply reply = attempt(request, pause);
     unanswered_ = reply.answered() ? 0 : std::min(unanswered_ + 1, 1000);
-    exchanged_at_ = clock_.now();
+    after_exchange();
     return reply;
+}
+
+void Master::reframe() {
+    port_.close();
+    port_.set_framing(settings_);
+    open_ = false;
+}
+
+bool Master::was_idle_since(Instant time) const {
+    return idle_until_ > time || clock_.now() - last_activity_ > long_idle;
 }
 
 Reply Master::attempt(const Request& request, Duration pause) {
     if (clock_.now() >= give_up_at_.load()) {
         return {.cause = "the gateway is stopping"};
+    }
+    if (clock_.now() - last_activity_ > long_idle) {
+        idle_until_ = clock_.now();
     }
     if (!ensure_open()) {
         return {.cause = no_port};

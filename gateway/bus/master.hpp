@@ -15,8 +15,13 @@ public:
     /// Waits for 3.5 characters of silence, or for `pause` if that is longer.
     Reply exchange(const Request& request, Duration pause = 0s);
 
-    /// Cuts short the exchange under way at that time, and all after it. May be called from any thread.
+    /// Cuts short the exchange under way at that time, and all after it. These may be called from any thread.
     void give_up_at(Instant deadline) { give_up_at_ = deadline; }
+    [[nodiscard]] Instant gives_up_at() const { return give_up_at_; }
+    [[nodiscard]] bool is_stopping() const { return gives_up_at() != never; }
+
+    /// The settings' framing has changed, so the port is opened again.
+    void reframe();
 
     [[nodiscard]] const BusSettings& settings() const { return settings_; }
     [[nodiscard]] const Clock& clock() const { return clock_; }
@@ -26,8 +31,11 @@ public:
     [[nodiscard]] int unanswered() const { return unanswered_; }
     /// How long the last answered request waited for its reply, without the time on the wire.
     [[nodiscard]] Duration reply_time() const { return reply_time_; }
-    /// When the last exchange ended, in whatever way. May be called from any thread.
-    [[nodiscard]] Instant exchanged_at() const { return exchanged_at_; }
+    [[nodiscard]] Instant last_activity() const { return last_activity_; }
+    /// Whether the line has since been quiet for so long that an instrument may have left remote mode.
+    [[nodiscard]] bool was_idle_since(Instant time) const;
+
+    std::function<void()> after_exchange = [] {};
 
 private:
     Reply attempt(const Request& request, Duration pause);
@@ -50,7 +58,7 @@ private:
     Duration reply_time_{};
     Instant reopen_at_;
     Instant last_activity_;
-    std::atomic<Instant> exchanged_at_;
+    Instant idle_until_;
     std::atomic<Instant> give_up_at_ = never;
 };
 

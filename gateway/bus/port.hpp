@@ -14,6 +14,8 @@ public:
 
     virtual ~Port() = default;
 
+    /// Holds from the next `open` on.
+    virtual void set_framing(const BusSettings& /*settings*/) {}
     [[nodiscard]] virtual Status open() = 0;
     virtual void close() = 0;
     [[nodiscard]] virtual Status send(ByteView frame) = 0;

@@ -25,6 +25,8 @@ class SerialPort final : public Port {
 public:
     explicit SerialPort(BusSettings settings) : settings_(std::move(settings)) {}
 
+    void set_framing(const BusSettings& settings) override { settings_ = settings; }
+
     Status open() override {
         // Locked first, for connecting would change the settings under whoever has the port.
         Descriptor lock(::open(settings_.port.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));

@@ -1,5 +1,6 @@
 #include "bus/port.hpp"
 #include "support/descriptor.hpp"
+#include "support/local_name.hpp"
 #include "support/text.hpp"
 
 #include <cerrno>
@@ -60,6 +61,13 @@ public:
     explicit TcpPort(Endpoint server) : server_(std::move(server)) {}
 
     Status open() override {
+        // A device server may take several connections, so this stands in for the lock of a serial port.
+        if (!claim_) {
+            claim_ = LocalName(to_string(server_)).bind();
+        }
+        if (!claim_ && errno == EADDRINUSE) {
+            return failure("is in use by another process");
+        }
         // A name look-up cannot be cut short, so it runs aside, where it cannot hold up a stop.
         if (!connecting_.valid()) {
             std::packaged_task task([server = server_] { return connect_by_name(server); });
@@ -95,6 +103,7 @@ private:
     }
 
     Endpoint server_;
+    Descriptor claim_;
     std::future<Connection> connecting_;
     std::string last_cause_ = error_text(ETIMEDOUT);
     Descriptor socket_;

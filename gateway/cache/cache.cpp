@@ -1,42 +1,73 @@
 #include "cache/cache.hpp"
 
 namespace fg {
+namespace {
 
-void Cache::publish(DeviceId device, std::shared_ptr<const Snapshot> snapshot) {
-    {
-        const std::lock_guard lock(mutex_);
-        slots_.at(device).snapshot.swap(snapshot);
-    }
-    for (const auto& listener : listeners_) {
-        listener();
-    }
-}
+constexpr std::string_view line_stuck = "its line is stuck; the serial port's driver may hang";
 
-std::shared_ptr<const Snapshot> Cache::get(DeviceId device) const {
+} // namespace
+
+CacheSlot::CacheSlot(std::shared_ptr<const Snapshot> first, std::shared_ptr<const Heartbeat> heartbeat,
+                     const Clock& clock, std::function<void()> wake_line)
+    : heartbeat_(std::move(heartbeat)), clock_(clock), wake_line_(std::move(wake_line)),
+      snapshot_(std::move(first)) {}
+
+void CacheSlot::publish(std::shared_ptr<const Snapshot> snapshot) {
     const std::lock_guard lock(mutex_);
-    return slots_.at(device).snapshot;
+    snapshot_.swap(snapshot);
+    too_old_.reset();
 }
 
-std::uint64_t Cache::call_for_reread(DeviceId device) {
-    const std::uint64_t call = ++rereads_.at(device);
-    on_call();
+std::shared_ptr<const Snapshot> CacheSlot::get() const {
+    const std::lock_guard lock(mutex_);
+    const std::string_view reason = why_too_old(clock_.now());
+    if (reason.empty()) {
+        return snapshot_;
+    }
+    if (!too_old_ || too_old_->reason != reason) {
+        auto offline = std::make_shared<Snapshot>(*snapshot_);
+        offline->state = DeviceState::offline;
+        offline->reason = reason;
+        offline->line_is_stuck = reason == line_stuck;
+        offline->time = clock_.wall();
+        offline->spoil_all(reason);
+        too_old_ = std::move(offline);
+    }
+    return too_old_;
+}
+
+std::string_view CacheSlot::why_too_old(Instant now) const {
+    if (heartbeat_->has_ended(now) && snapshot_->state == DeviceState::online) {
+        return "it is no longer polled, for its line is stopping";
+    }
+    if (heartbeat_->is_missing(now)) {
+        return line_stuck;
+    }
+    const bool is_old = snapshot_->turn_began_at < heartbeat_->resumed_at() ||
+                        now - snapshot_->turn_began_at > snapshot_->greatest_age;
+    return snapshot_->state == DeviceState::online && is_old ? "its values are too old" : std::string_view();
+}
+
+std::uint64_t CacheSlot::call_for_reread() {
+    const std::uint64_t call = ++rereads_;
+    wake_line_();
     return call;
 }
 
-void Cache::set_last_result(DeviceId device, Result result) {
+void CacheSlot::set_last_result(Result result) {
     const std::lock_guard lock(mutex_);
-    slots_.at(device).last_result = result;
-    ++slots_.at(device).result_counts[result];
+    last_result_ = result;
+    ++result_counts_[result];
 }
 
-std::map<Result, std::uint64_t> Cache::result_counts(DeviceId device) const {
+std::map<Result, std::uint64_t> CacheSlot::result_counts() const {
     const std::lock_guard lock(mutex_);
-    return slots_.at(device).result_counts;
+    return result_counts_;
 }
 
-std::optional<Result> Cache::last_result(DeviceId device) const {
+std::optional<Result> CacheSlot::last_result() const {
     const std::lock_guard lock(mutex_);
-    return slots_.at(device).last_result;
+    return last_result_;
 }
 
 } // namespace fg

@@ -1,48 +1,63 @@
 #pragma once
 
-#include "cache/trace.hpp"
+#include "cache/heartbeat.hpp"
 #include "model/command.hpp"
 
 #include <mutex>
 
 namespace fg {
 
-/// The latest snapshot of each device. The lines write it, and everything else reads it.
-class Cache {
+/// One instrument's latest snapshot. Its line writes it, and everything else reads it. It outlasts a reload.
+class CacheSlot {
 public:
-    explicit Cache(std::size_t devices) : slots_(devices), rereads_(devices) {}
+    CacheSlot(std::shared_ptr<const Snapshot> first, std::shared_ptr<const Heartbeat> heartbeat, const Clock& clock,
+              std::function<void()> wake_line);
 
-    /// The listener runs on a line's thread, so it must only wake another.
-    /// Subscribe before the lines start, and outlive them.
-    void subscribe(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
+    void publish(std::shared_ptr<const Snapshot> snapshot);
+    /// Never null. Each call checks the age, and gives an offline device in place of values that are too old: a
+    /// thread that hangs cannot say so itself.
+    [[nodiscard]] std::shared_ptr<const Snapshot> get() const;
 
-    void publish(DeviceId device, std::shared_ptr<const Snapshot> snapshot);
-    /// Never null, once the device's line has been made.
-    [[nodiscard]] std::shared_ptr<const Snapshot> get(DeviceId device) const;
-
-    void set_last_result(DeviceId device, Result result);
-    [[nodiscard]] std::optional<Result> last_result(DeviceId device) const;
-    [[nodiscard]] std::map<Result, std::uint64_t> result_counts(DeviceId device) const;
+    void set_last_result(Result result);
+    [[nodiscard]] std::optional<Result> last_result() const;
+    [[nodiscard]] std::map<Result, std::uint64_t> result_counts() const;
 
     /// Asks for every point to be read afresh. That is done when a snapshot's `rereads` has reached the result.
-    [[nodiscard]] std::uint64_t call_for_reread(DeviceId device);
-    [[nodiscard]] std::uint64_t rereads_called_for(DeviceId device) const { return rereads_[device]; }
-    /// Wakes the lines. Set it before any thread starts.
-    std::function<void()> on_call = [] {};
-
-    Trace trace;
+    [[nodiscard]] std::uint64_t call_for_reread();
+    [[nodiscard]] std::uint64_t rereads_called_for() const { return rereads_; }
 
 private:
-    struct Slot {
-        std::shared_ptr<const Snapshot> snapshot;
-        std::optional<Result> last_result;
-        std::map<Result, std::uint64_t> result_counts;
-    };
+    [[nodiscard]] std::string_view why_too_old(Instant now) const;
+
+    std::shared_ptr<const Heartbeat> heartbeat_;
+    const Clock& clock_;
+    std::function<void()> wake_line_;
+    std::atomic<std::uint64_t> rereads_ = 0;
 
     mutable std::mutex mutex_;
-    std::vector<Slot> slots_;
-    std::vector<std::atomic<std::uint64_t>> rereads_;
-    std::vector<std::function<void()>> listeners_;
+    std::shared_ptr<const Snapshot> snapshot_;
+    /// What `get` gives in its place.
+    mutable std::shared_ptr<const Snapshot> too_old_;
+    std::optional<Result> last_result_;
+    std::map<Result, std::uint64_t> result_counts_;
+};
+
+/// The slots of one configuration's devices.
+class Cache {
+public:
+    explicit Cache(std::vector<std::shared_ptr<CacheSlot>> slots) : slots_(std::move(slots)) {}
+
+    [[nodiscard]] std::shared_ptr<const Snapshot> get(DeviceId device) const { return slots_.at(device)->get(); }
+    [[nodiscard]] CacheSlot& slot(DeviceId device) const { return *slots_.at(device); }
+
+private:
+    std::vector<std::shared_ptr<CacheSlot>> slots_;
+};
+
+/// One configuration with its devices' values. A reload makes a new one.
+struct Plant {
+    Settings settings;
+    Cache cache;
 };
 
 } // namespace fg

@@ -22,12 +22,12 @@ std::int64_t Outbox::delivered(Stream stream) const {
     return delivered_.at(static_cast<std::size_t>(stream));
 }
 
-void Outbox::set_journal_fault(std::string cause) {
-    {
-        const std::lock_guard lock(mutex_);
-        journal_fault_ = std::move(cause);
+void Outbox::forget_ids() {
+    const std::lock_guard lock(mutex_);
+    for (Parcel& parcel : parcels_) {
+        parcel.id = 0;
     }
-    on_parcel();
+    delivered_ = {};
 }
 
 std::optional<Parcel> Outbox::take() {
@@ -53,19 +53,10 @@ void Outbox::rewind() {
     taken_ = 0;
 }
 
-void Outbox::set_broker_fault(std::string cause) {
+void Outbox::clear() {
     const std::lock_guard lock(mutex_);
-    broker_fault_ = std::move(cause);
-}
-
-std::string Outbox::broker_fault() const {
-    const std::lock_guard lock(mutex_);
-    return broker_fault_;
-}
-
-std::string Outbox::journal_fault() const {
-    const std::lock_guard lock(mutex_);
-    return journal_fault_;
+    parcels_.clear();
+    taken_ = 0;
 }
 
 } // namespace fg

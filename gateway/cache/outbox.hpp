@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <atomic>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -36,11 +35,8 @@ public:
     void put(Parcel parcel);
     /// The id up to which the broker has acknowledged everything.
     [[nodiscard]] std::int64_t delivered(Stream stream) const;
-    /// Why the journal cannot be written; empty while it can.
-    void set_journal_fault(std::string cause);
-
-    /// How many records wait behind those in here.
-    void set_waiting(std::int64_t count) { waiting_ = count; }
+    /// The ids of another file follow, so those of the parcels in here mean nothing any more.
+    void forget_ids();
 
     // For the MQTT client.
     [[nodiscard]] std::optional<Parcel> take();
@@ -48,22 +44,14 @@ public:
     void acknowledge();
     /// What was taken and not acknowledged is to be taken again.
     void rewind();
-    /// Why there is no connection; empty while there is one.
-    void set_broker_fault(std::string cause);
-
-    // For anybody.
-    [[nodiscard]] std::int64_t backlog() const { return waiting_ + static_cast<std::int64_t>(capacity - room()); }
-    [[nodiscard]] std::string broker_fault() const;
-    [[nodiscard]] std::string journal_fault() const;
+    /// Nothing in here is to be sent any more. None may be taken.
+    void clear();
 
 private:
     mutable std::mutex mutex_;
     std::deque<Parcel> parcels_;
     std::size_t taken_ = 0;
     std::array<std::int64_t, 2> delivered_{};
-    std::string journal_fault_;
-    std::string broker_fault_ = "not connected yet";
-    std::atomic<std::int64_t> waiting_ = 0;
 };
 
 } // namespace fg

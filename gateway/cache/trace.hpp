@@ -13,7 +13,9 @@ namespace fg {
 /// One request and what came of it.
 struct Exchange {
     WallTime time;
-    DeviceId device = 0;
+    std::string device;
+    int address = 0;
+    std::shared_ptr<const Profile> profile;
     int function = 0;
     /// In Modbus numbering.
     Address first;

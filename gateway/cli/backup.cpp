@@ -34,6 +34,10 @@ Exit backup(const Options& options) {
     const DeviceSettings& device = device_named(settings, options.device);
     fmt::print(stderr, "Reading {}...\n", device.name);
     const auto snapshot = Session(settings, Session::Purpose::read, &device).read_online(device);
+    if (const auto unreadable = unreadable_settings(*snapshot); !unreadable.empty()) {
+        throw std::runtime_error(fmt::format("No backup was saved, because these settings of {} cannot be read: {}",
+                                             device.name, join(unreadable, ", ")));
+    }
     save(options.file, backup_text(device, *snapshot, system_clock().wall()));
     const auto count = std::ranges::count_if(device.profile->points, is_backed_up);
     fmt::print("{}\n", options.json

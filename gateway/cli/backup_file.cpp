@@ -22,11 +22,16 @@ std::string yaml_text(const std::string& text) {
     return plain ? text : dump(text);
 }
 
+/// The first backups had an AC20's `smart`, which would start self-tuning if it were put back.
+bool is_running_state(const Point& point) {
+    return point.name == "smart" && !point.stored;
+}
+
 Saved read_setting(const Node& node, const Profile& profile) {
     const PointId id = point_named(profile, node.key, node);
     const Point& point = profile.points[id];
     const std::string text(trim(node.text()));
-    if (!is_backed_up(point)) {
+    if (!is_backed_up(point) && !is_running_state(point)) {
         node.fail(fmt::format("\"{}\" is not a setting", point.name));
     }
     if (lower(text) == absent || (point.off && lower(text) == "off")) {
@@ -66,9 +71,22 @@ bool is_backed_up(const Point& point) {
     return point.stored && point.has_value();
 }
 
-std::string setting_text(const Point& point, const Reading& reading) {
+std::vector<std::string> unreadable_settings(const Snapshot& snapshot) {
+    std::vector<std::string> found;
+    for (PointId id = 0; id < snapshot.readings.size(); ++id) {
+        const Point& point = snapshot.profile->points[id];
+        const Reading& reading = snapshot.readings[id];
+        if (is_backed_up(point) && reading.quality == Quality::bad &&
+            !snapshot.profile->says_absent(reading.reason)) {
+            found.push_back(fmt::format("{} ({})", point.name, reading.reason));
+        }
+    }
+    return found;
+}
+
+std::string setting_text(const Profile& profile, const Point& point, const Reading& reading) {
     if (reading.quality == Quality::bad) {
-        return std::string(absent);
+        return std::string(profile.says_absent(reading.reason) ? absent : "cannot be read");
     }
     return with_unit(value_text(point, reading), reading.text.empty() ? reading.unit : "");
 }
@@ -88,8 +106,8 @@ std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, 
         if (std::exchange(group, point.group) != point.group) {
             text += fmt::format("\n  # {}\n", group);
         }
-        const std::string line =
-            fmt::format("  {}: {}", point.name, yaml_text(setting_text(point, snapshot.readings[id])));
+        const std::string line = fmt::format(
+            "  {}: {}", point.name, yaml_text(setting_text(*device.profile, point, snapshot.readings[id])));
         text += point.mnemonic.empty() ? line + "\n" : fmt::format("{:50} # {}\n", line, point.mnemonic);
     }
     return text;
@@ -112,6 +130,8 @@ Backup read_backup(const Node& root, const DeviceSettings& device) {
     for (const Node& node : root.at("settings").entries()) {
         backup.push_back(read_setting(node, *device.profile));
     }
+    std::erase_if(backup,
+                  [&](const Saved& saved) { return is_running_state(device.profile->points[saved.point]); });
     std::ranges::sort(backup, {}, &Saved::point);
     return backup;
 }
@@ -127,8 +147,8 @@ void print_differences(const Backup& differing, const Snapshot& snapshot) {
     std::vector<Row> rows{{"POINT", "KEYPAD", "INSTRUMENT", "BACKUP"}};
     for (const Saved& saved : differing) {
         const Point& point = snapshot.profile->points[saved.point];
-        rows.push_back(
-            {point.name, point.mnemonic, setting_text(point, snapshot.readings[saved.point]), saved.text});
+        rows.push_back({point.name, point.mnemonic,
+                        setting_text(*snapshot.profile, point, snapshot.readings[saved.point]), saved.text});
     }
     print_table(rows);
 }
@@ -138,7 +158,7 @@ std::string differences_as_json(const Backup& differing, const Snapshot& snapsho
     for (const Saved& saved : differing) {
         const Point& point = snapshot.profile->points[saved.point];
         list.push_back({{"point", point.name},
-                        {"instrument", setting_text(point, snapshot.readings[saved.point])},
+                        {"instrument", setting_text(*snapshot.profile, point, snapshot.readings[saved.point])},
                         {"backup", saved.text}});
     }
     return dump(list);

@@ -22,8 +22,10 @@ struct Saved {
 using Backup = std::vector<Saved>;
 
 [[nodiscard]] bool is_backed_up(const Point& point);
+/// The settings that the instrument has and does not give, each with its reason. A backup would be wrong in them.
+[[nodiscard]] std::vector<std::string> unreadable_settings(const Snapshot& snapshot);
 /// A setting as a backup writes it.
-[[nodiscard]] std::string setting_text(const Point& point, const Reading& reading);
+[[nodiscard]] std::string setting_text(const Profile& profile, const Point& point, const Reading& reading);
 [[nodiscard]] std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, WallTime now);
 /// These throw FileError, also if it is another model's.
 [[nodiscard]] Backup read_backup(const Node& root, const DeviceSettings& device);

@@ -155,11 +155,12 @@ Exit demo(const Options& options) {
     fmt::print("{}\n\n", end != never ? "It ends after " + options.duration + "." : "Ctrl-C ends it.");
     std::fflush(stdout);
 
-    const Service service(std::move(settings));
+    Service service(std::move(settings));
 
     bool modbus_is_good = false;
     while (system_clock().now() < end && !signals.wait_until(std::min(end, system_clock().now() + 1s))) {
-        show(service.cache());
+        std::ignore = service.gateway().supervise();
+        show(service.gateway().plant().get()->cache);
         modbus_is_good =
             modbus_is_good || (is_good_over_modbus(modbus_port, 1, 123) && is_good_over_modbus(modbus_port, 2, 1));
     }

@@ -49,6 +49,10 @@ Exit Export::run(const Options& options, const std::function<void(Export&)>& job
         if (options.json) {
             fmt::print("{}]\n", self.list_begun_ ? "\n" : "[");
         }
+        if (self.reader_.has_met_damage()) {
+            fmt::print(stderr, "The journal {} is damaged. The records that cannot be read are left out.\n",
+                       journal::file_in(settings.state_dir));
+        }
     } catch (const journal::Error& error) {
         throw std::runtime_error(
             fmt::format("the journal {} cannot be read: {}", journal::file_in(settings.state_dir), error.what()));

@@ -86,7 +86,7 @@ Exit write(const Options& options) {
     if (!options.json && !outcome.note.empty()) {
         fmt::print("Note: {}\n", outcome.note);
     }
-    return outcome.result == Result::ok ? Exit::done : Exit::failed;
+    return session.close() && outcome.result == Result::ok ? Exit::done : Exit::failed;
 }
 
 Exit trace(const Options& options) {

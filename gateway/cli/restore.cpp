@@ -65,7 +65,7 @@ public:
         }
         std::ignore =
             finish(left, left.empty() ? "Restored and verified." : "These settings could not be restored.");
-        return left.empty() ? Exit::done : Exit::failed;
+        return session_.close() && left.empty() ? Exit::done : Exit::failed;
     }
 
 private:

@@ -1,4 +1,3 @@
-#include "cache/standing.hpp"
 #include "cli/commands.hpp"
 #include "cli/review.hpp"
 #include "cli/signals.hpp"
@@ -11,12 +10,31 @@
 namespace fg::cli {
 namespace {
 
+/// The file may be on the very disk that hangs.
+constexpr Duration longest_wait_for_the_file = 5s;
+/// With nothing owed to an instrument, a stop takes less than 2 s.
+constexpr Duration usual_stop = 1900ms;
+/// For the last results and records, after lines that took longer.
+constexpr Duration time_to_finish = 650ms;
+constexpr Duration time_for_the_log = 100ms;
+
 Settings load_and_review(const std::string& path) {
     Settings settings = load_settings(path);
     for (const std::string& doubt : review(settings)) {
         log::warning("{}", doubt);
     }
     return settings;
+}
+
+Settings load_in_time(const std::string& path) {
+    std::packaged_task loading([path] { return load_and_review(path); });
+    auto settings = loading.get_future();
+    std::thread(std::move(loading)).detach();
+    if (settings.wait_for(longest_wait_for_the_file) != std::future_status::ready) {
+        throw std::runtime_error(fmt::format("{}, or a file that it names, could not be read within {}", path,
+                                             duration_text(longest_wait_for_the_file)));
+    }
+    return settings.get();
 }
 
 /// Does nothing unless systemd has started the service.
@@ -27,7 +45,7 @@ void tell_systemd(const std::string& news) {
 void reload(Service& service, const std::string& path) {
     tell_systemd("RELOADING=1");
     try {
-        service.reload(load_and_review(path));
+        service.reload(load_in_time(path));
         log::info("the configuration is reloaded");
     } catch (const std::runtime_error& error) {
         log::error("the old configuration stays in force: {}", error.what());
@@ -35,12 +53,39 @@ void reload(Service& service, const std::string& path) {
     tell_systemd("READY=1");
 }
 
-void watch_until_a_signal(Service& service, const Signals& signals) {
-    do {
-        const bool lines_move = service.watch_lines();
-        tell_systemd(fmt::format("STATUS={}{}", standing(service.settings(), service.cache(), service.outbox()),
+void serve_until_told_to_stop(Service& service, const Signals& signals, const std::string& path) {
+    Gateway& gateway = service.gateway();
+    while (true) {
+        const bool lines_move = gateway.supervise();
+        tell_systemd(fmt::format("STATUS={}{}", printable(status_line(*gateway.plant().get(), gateway.board())),
                                  lines_move ? "\nWATCHDOG=1" : ""));
-    } while (!signals.wait_until(system_clock().now() + 1s));
+        if (!signals.wait_until(system_clock().now() + 1s)) {
+            continue;
+        }
+        if (signals.take() != SIGHUP) {
+            return;
+        }
+        reload(service, path);
+    }
+}
+
+Exit stop(Gateway& gateway) {
+    const Instant began = system_clock().now();
+    tell_systemd("STOPPING=1");
+    bool has_explained = false;
+    const std::vector<Debt> undone = gateway.stop_lines([&] {
+        tell_systemd("WATCHDOG=1");
+        if (!has_explained && system_clock().now() > began + usual_stop) {
+            has_explained = true;
+            log::warning("the stop waits for what is owed to an instrument, for {} at most",
+                         duration_text(longest_wind_down));
+        }
+    });
+    const Exit status = undone.empty() ? Exit::done : Exit::failed;
+    const Instant deadline = std::max(began + usual_stop, system_clock().now() + time_to_finish);
+    exit_at_the_latest(deadline, static_cast<int>(status));
+    gateway.finish(deadline - time_for_the_log);
+    return status;
 }
 
 } // namespace
@@ -50,19 +95,16 @@ Exit run(const Options& options) {
     mqtt::ignore_web_proxies();
     Settings settings = load_and_review(options.config);
     log::info("furnace-gateway {} starts as {}", FG_VERSION, settings.name);
-    {
-        Service service(std::move(settings));
-        tell_systemd("READY=1");
-        watch_until_a_signal(service, signals);
-        while (signals.take() == SIGHUP) {
-            reload(service, options.config);
-            watch_until_a_signal(service, signals);
-        }
-        tell_systemd("STOPPING=1");
-        exit_at_the_latest(1900ms);
+    Service service(std::move(settings));
+    tell_systemd("READY=1");
+    serve_until_told_to_stop(service, signals, options.config);
+    const Exit status = stop(service.gateway());
+    if (status == Exit::done) {
+        log::info("stopped");
+    } else {
+        log::error("stopped, WITHOUT HAVING GIVEN BACK ALL THAT IS OWED: look at the instruments named above");
     }
-    log::info("stopped");
-    return Exit::done;
+    return status;
 }
 
 } // namespace fg::cli

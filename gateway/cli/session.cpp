@@ -65,22 +65,61 @@ Session::Session(const Settings& settings, Purpose purpose, const DeviceSettings
                                   purpose == Purpose::write ? Gateway::Role::writer : Gateway::Role::reader);
     auto [ours, theirs] = control::connected_pair();
     channel_ = std::move(ours);
-    own_gateway_->start();
     own_gateway_->desk().attend(std::move(theirs), control::user_name(::geteuid()));
 }
 
-Session::~Session() = default;
+Session::~Session() {
+    if (!own_gateway_) {
+        return;
+    }
+    std::ignore = close();
+    own_gateway_->stop();
+    // The command still has its result to give, so what hangs is left to the end of the process.
+    if (own_gateway_->hangs()) {
+        std::ignore = own_gateway_.release();
+    }
+}
+
+bool Session::close() {
+    if (own_gateway_ && !has_closed_well_) {
+        const std::vector<Debt> undone = own_gateway_->stop_lines();
+        has_closed_well_ = undone.empty();
+        for (const Debt& debt : undone) {
+            // The terminal may have gone, and then fmt would throw.
+            std::fputs(fmt::format("{}: {}\n", debt.device, debt.text).c_str(), stderr);
+        }
+    }
+    return has_closed_well_.value_or(true);
+}
 
 std::string Session::ask(const control::Request& request) {
+    // After Ctrl-C nothing more is begun.
+    pause(0s);
     channel_->send(line_of(request));
-    auto answer = channel_->receive(signals_.descriptor());
-    if (!answer) {
-        const bool was_a_write = request.kind == control::Request::Kind::write;
-        throw std::runtime_error(fmt::format(
-            "{}{}", signals_.wait_until(Instant()) ? "interrupted" : "the service has stopped or reloaded",
-            was_a_write ? "; the audit shows what became of the write" : ""));
+    if (auto answer = channel_->receive(signals_.descriptor())) {
+        return std::move(*answer);
     }
-    return std::move(*answer);
+    const bool is_a_write = request.kind == control::Request::Kind::write;
+    if (signals_.wait_until(Instant())) {
+        throw std::runtime_error(is_a_write ? "interrupted; " + see_the_write_out() : "interrupted");
+    }
+    throw std::runtime_error(
+        fmt::format("the service has stopped{}", is_a_write ? "; the audit shows what became of the write" : ""));
+}
+
+std::string Session::see_the_write_out() {
+    std::ignore = signals_.take();
+    std::fputs("Interrupted. Waiting until the instrument has been given back...\n", stderr);
+    channel_->stop_sending();
+    std::ignore = close();
+    // The service finishes by itself, so another Ctrl-C may leave it to that.
+    const auto answer =
+        own_gateway_ ? channel_->receive(-1, system_clock().now() + 1s) : channel_->receive(signals_.descriptor());
+    if (!answer) {
+        return "the audit shows what became of the write";
+    }
+    const Outcome outcome = control::outcome_in(*answer);
+    return fmt::format("the write ended as {}: {}", to_string(outcome.result), outcome.reason);
 }
 
 std::shared_ptr<const Snapshot> Session::read(const DeviceSettings& device, Freshness freshness) {
@@ -111,7 +150,7 @@ void Session::trace(const std::string& device, Instant until, const std::functio
         show(*line);
     }
     if (!signals_.wait_until(Instant()) && system_clock().now() < until) {
-        throw std::runtime_error("the service has stopped or reloaded");
+        throw std::runtime_error("the service has stopped");
     }
 }
 

@@ -19,7 +19,7 @@ namespace fg::cli {
 [[nodiscard]] std::optional<control::Channel> reach_service(const Settings& settings);
 
 /// A command's way to the instruments: through the running service, or else through a gateway of its own.
-/// Ctrl-C makes a call throw, so that this gateway still gives back what it holds.
+/// Ctrl-C makes a call throw, a write only once it is known what became of it.
 class Session {
 public:
     enum class Purpose : std::uint8_t { read, write };
@@ -40,13 +40,19 @@ public:
     void trace(const std::string& device, Instant until, const std::function<void(const std::string&)>& show);
     /// Throws on Ctrl-C.
     void pause(Duration time) const;
+    /// Stops its own gateway, if it has one. False, after saying so, if an instrument is still owed something.
+    [[nodiscard]] bool close();
 
 private:
     [[nodiscard]] std::string ask(const control::Request& request);
 
+    /// Says what became of the write that Ctrl-C has interrupted.
+    [[nodiscard]] std::string see_the_write_out();
+
     Signals signals_;
     std::unique_ptr<Gateway> own_gateway_;
     std::optional<control::Channel> channel_;
+    std::optional<bool> has_closed_well_;
 };
 
 } // namespace fg::cli

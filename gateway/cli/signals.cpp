@@ -26,10 +26,10 @@ int Signals::take() const {
     return static_cast<int>(signal.ssi_signo);
 }
 
-void exit_at_the_latest(Duration limit) {
-    std::thread([limit] {
-        std::this_thread::sleep_for(limit);
-        ::_exit(0);
+void exit_at_the_latest(Instant deadline, int status) {
+    std::thread([deadline, status] {
+        std::this_thread::sleep_until(deadline);
+        ::_exit(status);
     }).detach();
 }
 

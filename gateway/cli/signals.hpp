@@ -19,7 +19,7 @@ private:
     Descriptor descriptor_;
 };
 
-/// Ends the process after that time, should a hung disk or name look-up hold up its clean end.
-void exit_at_the_latest(Duration limit);
+/// Ends the process at that time, should a hung disk, line or name look-up hold up its clean end.
+void exit_at_the_latest(Instant deadline, int status);
 
 } // namespace fg::cli

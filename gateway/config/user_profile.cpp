@@ -290,8 +290,10 @@ Profile read_user_profile(const Node& root, const std::string& name) {
 }
 
 std::shared_ptr<const Profile> load_user_profile(const std::string& path) {
-    return std::make_shared<Profile>(
-        read_user_profile(parse_yaml(read_file(path), path), std::filesystem::path(path).filename()));
+    const std::string text = read_file(path);
+    Profile profile = read_user_profile(parse_yaml(text, path), std::filesystem::path(path).filename());
+    profile.checksum = checksum(text);
+    return std::make_shared<Profile>(std::move(profile));
 }
 
 } // namespace fg

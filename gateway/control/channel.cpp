@@ -1,7 +1,10 @@
 #include "control/channel.hpp"
 
+#include "support/local_name.hpp"
+
 #include <array>
 #include <fcntl.h>
+#include <filesystem>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -26,8 +29,47 @@ struct Place {
     sockaddr_un address{};
 };
 
+/// Zeros if there is none.
+std::pair<dev_t, ino_t> identity_of_socket_in(const std::string& state_dir) {
+    struct stat found{};
+    ::stat(socket_in(state_dir).c_str(), &found);
+    return {found.st_dev, found.st_ino};
+}
+
+LocalName name_for(const std::string& state_dir) {
+    std::error_code ignored;
+    return LocalName(std::filesystem::weakly_canonical(std::filesystem::absolute(socket_in(state_dir)), ignored));
+}
+
+std::optional<Channel> connect_without_a_file(const std::string& state_dir) {
+    Descriptor socket = name_for(state_dir).connect();
+    const auto peer = peer_of(socket);
+    if (!peer) {
+        return std::nullopt;
+    }
+    // Anybody could have taken the name.
+    struct stat folder{};
+    const bool owns_the_folder = ::stat(state_dir.c_str(), &folder) == 0 && *peer == folder.st_uid;
+    if (!owns_the_folder && *peer != 0 && *peer != ::geteuid()) {
+        return std::nullopt;
+    }
+    return Channel(std::move(socket));
+}
+
 [[noreturn]] void fail(const std::string& state_dir, int error = errno) {
     throw std::system_error(error, std::generic_category(), socket_in(state_dir));
+}
+
+std::optional<Channel> connect_to_the_file(const std::string& state_dir) {
+    const Place place(state_dir);
+    Descriptor socket(place.folder ? ::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0) : -1);
+    if (socket && ::connect(socket.get(), place.get(), sizeof place.address) == 0) {
+        return Channel(std::move(socket));
+    }
+    if (errno != ENOENT && errno != ECONNREFUSED && errno != ENOTDIR) {
+        fail(state_dir);
+    }
+    return std::nullopt;
 }
 
 } // namespace
@@ -38,7 +80,7 @@ bool Channel::send(const std::string& line) {
         const ssize_t sent = ::send(socket_.get(), rest.data(), rest.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
         if (sent >= 0) {
             rest.remove_prefix(static_cast<std::size_t>(sent));
-        } else if (errno != EAGAIN || (wait_for(socket_.get(), POLLOUT | POLLRDHUP, never) & POLLRDHUP) != 0) {
+        } else if (errno != EAGAIN || (wait_for(socket_.get(), POLLOUT | POLLRDHUP, never) & POLLOUT) == 0) {
             return false;
         }
     }
@@ -71,38 +113,58 @@ void Channel::shut_down() const {
     ::shutdown(socket_.get(), SHUT_RD);
 }
 
+void Channel::stop_sending() const {
+    ::shutdown(socket_.get(), SHUT_WR);
+}
+
 std::string socket_in(const std::string& state_dir) {
     return state_dir + "/control.sock";
 }
 
-Descriptor listen_in(const std::string& state_dir) {
-    if (connect_to_service(state_dir)) {
-        fail(state_dir, EADDRINUSE);
+ServiceSocket::ServiceSocket(std::string state_dir) : state_dir_(std::move(state_dir)) {
+    if (connect_to_the_file(state_dir_)) {
+        fail(state_dir_, EADDRINUSE);
     }
-    const Place place(state_dir);
+    std::filesystem::create_directories(state_dir_);
+    const Place place(state_dir_);
     if (!place.folder) {
-        fail(state_dir);
+        fail(state_dir_);
     }
     ::unlink(place.address.sun_path);
-    Descriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    socket_ = Descriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
     // Nobody can connect before it listens, so the mode is in place first.
-    if (!socket || ::bind(socket.get(), place.get(), sizeof place.address) != 0 ||
-        ::chmod(place.address.sun_path, 0660) != 0 || ::listen(socket.get(), 16) != 0) {
-        fail(state_dir);
+    if (!socket_ || ::bind(socket_.get(), place.get(), sizeof place.address) != 0 ||
+        ::chmod(place.address.sun_path, 0660) != 0 || ::listen(socket_.get(), 16) != 0) {
+        fail(state_dir_);
     }
-    return socket;
+    identity_ = identity_of_socket_in(state_dir_);
+}
+
+ServiceSocket::~ServiceSocket() {
+    if (is_in(state_dir_)) {
+        ::unlink(socket_in(state_dir_).c_str());
+    }
+}
+
+bool ServiceSocket::is_in(const std::string& state_dir) const {
+    return identity_of_socket_in(state_dir) == identity_;
 }
 
 std::optional<Channel> connect_to_service(const std::string& state_dir) {
-    const Place place(state_dir);
-    Descriptor socket(place.folder ? ::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0) : -1);
-    if (socket && ::connect(socket.get(), place.get(), sizeof place.address) == 0) {
-        return Channel(std::move(socket));
-    }
-    if (errno != ENOENT && errno != ECONNREFUSED && errno != ENOTDIR) {
-        fail(state_dir);
-    }
-    return std::nullopt;
+    auto channel = connect_to_the_file(state_dir);
+    return channel ? std::move(channel) : connect_without_a_file(state_dir);
+}
+
+Descriptor listen_without_a_file(const std::string& state_dir) {
+    Descriptor socket = name_for(state_dir).bind();
+    return socket && ::listen(socket.get(), 16) == 0 ? std::move(socket) : Descriptor();
+}
+
+std::optional<uid_t> peer_of(const Descriptor& socket) {
+    ucred peer{};
+    socklen_t size = sizeof peer;
+    return ::getsockopt(socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 ? std::optional(peer.uid)
+                                                                                  : std::nullopt;
 }
 
 std::pair<Channel, Channel> connected_pair() {

@@ -1,6 +1,5 @@
 #include "control/desk.hpp"
 
-#include "cache/standing.hpp"
 #include "support/fault_log.hpp"
 #include "support/text.hpp"
 
@@ -13,6 +12,18 @@ namespace {
 
 constexpr std::size_t most_clients = 16;
 constexpr std::size_t most_values = 256;
+constexpr Duration look_at_the_socket_every = 500ms;
+constexpr const char* stopped = "the service has stopped";
+
+/// Throws std::runtime_error if there is none.
+DeviceId device_in(const Settings& settings, const Request& request) {
+    const DeviceSettings* device = settings.find_device(request.device);
+    if (!device) {
+        throw std::runtime_error(
+            fmt::format("the running service has no device \"{}\"; reload it with SIGHUP", request.device));
+    }
+    return device->id;
+}
 
 } // namespace
 
@@ -24,14 +35,17 @@ std::string user_name(uid_t user) {
     return found ? found->pw_name : std::to_string(user);
 }
 
-Desk::Desk(const Settings& settings, Cache& cache, const Outbox& outbox, Dispatcher& dispatcher)
-    : settings_(settings), cache_(cache), outbox_(outbox), dispatcher_(dispatcher) {}
-
 void Desk::listen() {
-    listener_ = std::jthread([this](const std::stop_token& stop) { accept_clients(stop); });
+    std::promise<void> tried;
+    const auto first_try = tried.get_future();
+    listener_ = std::jthread(
+        [this, tried = std::move(tried)](const std::stop_token& stop) mutable { accept_clients(stop, tried); });
+    // A command that found no socket would go for the line itself. But the disk may hang.
+    first_try.wait_for(1s);
 }
 
 void Desk::stop() {
+    is_stopping_ = true;
     listener_ = {};
     for (const Visit& visit : visits_) {
         visit.channel->shut_down();
@@ -39,31 +53,42 @@ void Desk::stop() {
     visits_.clear();
 }
 
-void Desk::accept_clients(const std::stop_token& stop) {
+void Desk::accept_clients(const std::stop_token& stop, std::promise<void>& tried) {
     const auto [ours, theirs] = connected_pair();
     const std::stop_callback wake(stop, [&end = ours] { end.shut_down(); });
     FaultLog fault("command line");
-    Descriptor socket;
-    while (!stop.stop_requested()) {
+    std::optional<ServiceSocket> socket;
+    Descriptor stand_in;
+    const auto keep_the_socket = [&] {
+        const std::string state_dir = dispatcher_.get()->plant()->settings.state_dir;
         try {
-            if (!socket) {
-                socket = listen_in(settings_.state_dir);
+            if (!socket || !socket->is_in(state_dir)) {
+                socket.reset();
+                socket.emplace(state_dir);
             }
+            stand_in = {};
             fault.ended("its socket is there");
         } catch (const std::system_error& error) {
-            fault.occurred(fmt::format("it cannot reach the service, for want of {}", error.what()));
+            if (!stand_in && error.code() != std::errc::address_in_use) {
+                stand_in = listen_without_a_file(state_dir);
+            }
+            fault.occurred(fmt::format("{}, for want of {}",
+                                       stand_in ? "only root and the service's user can reach the service"
+                                                : "it cannot reach the service",
+                                       error.what()));
         }
-        std::array watched{pollfd{socket.get(), POLLIN, 0}, pollfd{ours.descriptor(), POLLIN, 0}};
-        wait_for_any(watched, system_clock().now() + 2s);
-        Descriptor client(watched[0].revents != 0 ? ::accept4(socket.get(), nullptr, nullptr, SOCK_CLOEXEC) : -1);
-        ucred peer{};
-        socklen_t size = sizeof peer;
-        if (client && ::getsockopt(client.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0) {
-            attend(Channel(std::move(client)), user_name(peer.uid));
+    };
+    keep_the_socket();
+    tried.set_value();
+    for (; !stop.stop_requested(); keep_the_socket()) {
+        const int listening = socket ? socket->descriptor() : stand_in.get();
+        std::array watched{pollfd{listening, POLLIN, 0}, pollfd{ours.descriptor(), POLLIN, 0}};
+        wait_for_any(watched, system_clock().now() + look_at_the_socket_every);
+        Descriptor client(watched[0].revents != 0 ? ::accept4(listening, nullptr, nullptr, SOCK_CLOEXEC) : -1);
+        const auto user = client ? peer_of(client) : std::nullopt;
+        if (user && (socket || user == 0U || user == ::geteuid())) {
+            attend(Channel(std::move(client)), user_name(*user));
         }
-    }
-    if (socket) {
-        ::unlink(socket_in(settings_.state_dir).c_str());
     }
 }
 
@@ -88,69 +113,66 @@ void Desk::attend(Channel channel, const std::string& user) {
 }
 
 std::string Desk::answer(const Request& request, const std::shared_ptr<Channel>& channel, const Origin& origin) {
-    if (request.kind == Request::Kind::trace) {
-        trace(request.device, *channel);
-        return error_line("the service has stopped or reloaded");
+    switch (request.kind) {
+    case Request::Kind::trace: trace(request.device, *channel); return error_line(stopped);
+    case Request::Kind::write: return write(request, channel, origin);
+    case Request::Kind::health: break;
+    default: return read(request, *channel);
     }
-    if (request.kind == Request::Kind::health) {
-        return line_of(Health{!stuck_line(settings_, cache_), standing(settings_, cache_, outbox_)});
-    }
-    const DeviceSettings* device = settings_.find_device(request.device);
-    if (!device) {
-        return error_line(
-            fmt::format("the running service has no device \"{}\"; reload it with SIGHUP", request.device));
-    }
-    return request.kind == Request::Kind::write ? write(device->id, request, channel, origin)
-                                                : read(device->id, request.kind == Request::Kind::reread, *channel);
+    const auto plant = dispatcher_.get()->plant();
+    return line_of(Health{!stuck_line(*plant), status_line(*plant, board_), board_.journal_fault()});
 }
 
-std::string Desk::read(DeviceId device, bool afresh, const Channel& channel) {
-    const std::uint64_t call =
-        afresh && cache_.get(device)->state == DeviceState::online ? cache_.call_for_reread(device) : 0;
+std::string Desk::read(const Request& request, const Channel& channel) {
+    const auto plant = dispatcher_.get()->plant();
+    CacheSlot& slot = plant->cache.slot(device_in(plant->settings, request));
+    const bool afresh = request.kind == Request::Kind::reread && slot.get()->state == DeviceState::online;
+    const std::uint64_t call = afresh ? slot.call_for_reread() : 0;
     while (channel.is_open()) {
         // Until its first exchanges are over, nothing is known of a device, not even that it is offline.
-        const auto snapshot = cache_.get(device);
-        if (snapshot->state == DeviceState::online ? snapshot->rereads >= call : snapshot->exchanges > 0) {
+        const auto snapshot = slot.get();
+        if (snapshot->state == DeviceState::online ? snapshot->rereads >= call
+                                                   : snapshot->exchanges > 0 || snapshot->line_is_stuck) {
             return line_of(*snapshot);
+        }
+        if (const auto now = dispatcher_.get()->plant();
+            &now->cache.slot(device_in(now->settings, request)) != &slot) {
+            return error_line("a reload has changed this device; try again");
         }
         std::this_thread::sleep_for(10ms);
     }
-    return error_line("the service has stopped or reloaded");
+    return error_line(stopped);
 }
 
-std::string Desk::write(DeviceId device, const Request& request, const std::shared_ptr<Channel>& channel,
-                        const Origin& origin) {
+std::string Desk::write(const Request& request, const std::shared_ptr<Channel>& channel, const Origin& origin) {
     if (request.values.empty() || request.values.size() > most_values) {
         return error_line("a write takes 1 to 256 values");
     }
-    Command command{.device = device, .origin = origin, .disruptive = request.disruptive};
+    const auto dispatcher = dispatcher_.get();
+    Command command{.device = device_in(dispatcher->plant()->settings, request),
+                    .origin = origin,
+                    .disruptive = request.disruptive};
     for (const auto& [point, value] : request.values) {
         command.assignments.push_back({printable(point.substr(0, 128)), value});
     }
     const auto promise = std::make_shared<std::promise<Outcome>>();
     auto outcome = promise->get_future();
-    const Client client{[promise](const Outcome& result) { promise->set_value(result); },
-                        [channel] { return channel->is_open(); }};
-    const std::string fault = outbox_.journal_fault();
-    if (request.disruptive && !fault.empty() && request.values.front().first != "resume_control") {
-        dispatcher_.refuse(
-            command,
-            {Result::not_allowed,
-             "a disruptive write must be on record first, and the journal cannot be written: " + fault},
-            client);
-    } else {
-        dispatcher_.submit(command, client);
+    dispatcher->submit(command, {[promise](const Outcome& result) { promise->set_value(result); },
+                                 [channel] { return channel->is_open(); }});
+    // A line that is stuck never answers.
+    while (outcome.wait_for(50ms) != std::future_status::ready) {
+        if (is_stopping_) {
+            return error_line("the service has stopped, and what became of the write is not known");
+        }
     }
     return line_of(outcome.get());
 }
 
 void Desk::trace(const std::string& only_device, Channel& channel) {
-    const auto devices = settings_.devices();
-    for (Trace::Watcher watcher(cache_.trace); channel.is_open();) {
+    for (Trace::Watcher watcher(trace_); channel.is_open();) {
         for (const Exchange& exchange : watcher.take(50ms)) {
-            const DeviceSettings& device = *devices[exchange.device];
-            if (only_device.empty() || device.name == only_device) {
-                channel.send(line_of(exchange, device));
+            if (only_device.empty() || exchange.device == only_device) {
+                channel.send(line_of(exchange));
             }
         }
     }

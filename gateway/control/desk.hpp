@@ -1,28 +1,30 @@
 #pragma once
 
-#include "cache/outbox.hpp"
+#include "cache/status.hpp"
 #include "control/channel.hpp"
 #include "control/messages.hpp"
+#include "support/latest.hpp"
 #include "writes/dispatcher.hpp"
 
+#include <future>
 #include <list>
 #include <thread>
 
 namespace fg::control {
 
-/// Serves the command line, with a thread for each of its few clients.
+/// Serves the command line, with a thread for each of its few clients. It outlasts a reload.
 class Desk {
 public:
-    Desk(const Settings& settings, Cache& cache, const Outbox& outbox, Dispatcher& dispatcher);
+    Desk(const Latest<Dispatcher>& dispatcher, const StatusBoard& board, Trace& trace)
+        : dispatcher_(dispatcher), board_(board), trace_(trace) {}
     Desk(const Desk&) = delete;
     Desk& operator=(const Desk&) = delete;
     ~Desk() { stop(); }
 
-    /// Takes clients on the socket in `state_dir`, as soon as that can be made.
+    /// Takes clients on the socket in `state_dir`, which it makes again if that is deleted or moves.
     void listen();
     /// `user` names the client in the audit.
     void attend(Channel channel, const std::string& user);
-    /// No write may still be under way.
     void stop();
 
 private:
@@ -32,18 +34,18 @@ private:
         std::jthread thread{};
     };
 
-    void accept_clients(const std::stop_token& stop);
+    void accept_clients(const std::stop_token& stop, std::promise<void>& tried);
     [[nodiscard]] std::string answer(const Request& request, const std::shared_ptr<Channel>& channel,
                                      const Origin& origin);
-    [[nodiscard]] std::string read(DeviceId device, bool afresh, const Channel& channel);
-    [[nodiscard]] std::string write(DeviceId device, const Request& request,
-                                    const std::shared_ptr<Channel>& channel, const Origin& origin);
+    [[nodiscard]] std::string read(const Request& request, const Channel& channel);
+    [[nodiscard]] std::string write(const Request& request, const std::shared_ptr<Channel>& channel,
+                                    const Origin& origin);
     void trace(const std::string& only_device, Channel& channel);
 
-    const Settings& settings_;
-    Cache& cache_;
-    const Outbox& outbox_;
-    Dispatcher& dispatcher_;
+    const Latest<Dispatcher>& dispatcher_;
+    const StatusBoard& board_;
+    Trace& trace_;
+    std::atomic<bool> is_stopping_ = false;
     std::uint64_t visits_made_ = 0;
     std::list<Visit> visits_;
     std::jthread listener_;

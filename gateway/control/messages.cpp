@@ -61,12 +61,14 @@ std::string line_of(const Request& request) {
 }
 
 std::string line_of(const Health& health) {
-    return dump({{"healthy", health.healthy}, {"status", health.standing}});
+    Json json{{"healthy", health.healthy}, {"status", health.standing}};
+    set_unless_empty(json, "journal_fault", health.journal_fault);
+    return dump(json);
 }
 
 Health health_in(const std::string& line) {
     const Json json = parse_answer(line);
-    return {json.at("healthy").get<bool>(), json.at("status").get<std::string>()};
+    return {json.at("healthy").get<bool>(), json.at("status").get<std::string>(), json.value("journal_fault", "")};
 }
 
 Request request_in(const std::string& line) {
@@ -159,10 +161,10 @@ Outcome outcome_in(const std::string& line) {
             json.at("note").get<std::string>(),  optional_in<int>(json.at("code"))};
 }
 
-std::string line_of(const Exchange& exchange, const DeviceSettings& device) {
+std::string line_of(const Exchange& exchange) {
     const bool is_write = exchange.function >= 5;
     Json raw = Json::object();
-    for (const Point& point : device.profile->points) {
+    for (const Point& point : exchange.profile->points) {
         for (const Address address : {point.address, point.alias.value_or(point.address)}) {
             const int offset = address.number - exchange.first.number;
             const bool covered =
@@ -180,8 +182,8 @@ std::string line_of(const Exchange& exchange, const DeviceSettings& device) {
         }
     }
     return dump({{"time", iso_time(exchange.time)},
-                 {"device", device.name},
-                 {"address", device.address},
+                 {"device", exchange.device},
+                 {"address", exchange.address},
                  {"action", is_write ? "write" : "read"},
                  {"function", exchange.function},
                  {"first", to_string(exchange.first)},

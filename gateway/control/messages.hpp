@@ -20,6 +20,7 @@ struct Health {
     /// False while a line is stuck.
     bool healthy = false;
     std::string standing;
+    std::string journal_fault{};
 };
 
 [[nodiscard]] std::string line_of(const Request& request);
@@ -27,7 +28,7 @@ struct Health {
 [[nodiscard]] std::string line_of(const Snapshot& snapshot);
 [[nodiscard]] std::string line_of(const Outcome& outcome);
 /// With its points named, and ready to print.
-[[nodiscard]] std::string line_of(const Exchange& exchange, const DeviceSettings& device);
+[[nodiscard]] std::string line_of(const Exchange& exchange);
 [[nodiscard]] std::string error_line(const std::string& message);
 
 [[nodiscard]] Request request_in(const std::string& line);

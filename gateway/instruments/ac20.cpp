@@ -59,11 +59,6 @@ public:
 
     void reset() override { unexplained_ = false; }
 
-    void resume(const Snapshot& snapshot) override {
-        // How far the settling had got is not known, so it starts again.
-        in_procedure_ = snapshot.readings[id(word(122))].quality == Quality::uncertain;
-    }
-
     [[nodiscard]] Health health(const Image& image, const Identity& identity) const override {
         if (image.at(mode) == 6 || image.at(mode) == 7) {
             const bool shifted = image.at(identity_address) != no_value && !is_itself(image, identity);

@@ -24,6 +24,19 @@ const T* resolve(const Lookup<T>& lookup, const Image& image) {
     return lookup.otherwise ? &*lookup.otherwise : nullptr;
 }
 
+template <typename T>
+void collect_sources(const Lookup<T>& lookup, const Image& image, std::vector<PointId>& sources) {
+    if (!lookup.source) {
+        return;
+    }
+    sources.push_back(*lookup.source);
+    for (const auto& each : lookup.cases) {
+        if (std::cmp_equal(each.word, image.cell(*lookup.source).raw.value_or(no_value))) {
+            collect_sources(each.then, image, sources);
+        }
+    }
+}
+
 std::string_view fault_of(const Profile& profile, const Point& point, Raw whole) {
     if (point.type == Type::float32) {
         return std::isfinite(std::bit_cast<float>(whole)) ? "" : "the instrument sends no number";
@@ -78,6 +91,13 @@ Reading decode_point(const Image& image, PointId id) {
 }
 
 } // namespace
+
+std::vector<PointId> scale_of(const Point& point, const Image& image) {
+    std::vector<PointId> sources;
+    collect_sources(point.decimals, image, sources);
+    collect_sources(point.unit, image, sources);
+    return sources;
+}
 
 std::vector<Reading> decode(const Image& image) {
     const auto& points = image.profile().points;

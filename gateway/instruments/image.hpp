@@ -38,5 +38,7 @@ private:
 
 /// Every point's value and quality, as far as the profile alone can tell.
 [[nodiscard]] std::vector<Reading> decode(const Image& image);
+/// The points that its decimals and unit follow from at present.
+[[nodiscard]] std::vector<PointId> scale_of(const Point& point, const Image& image);
 
 } // namespace fg

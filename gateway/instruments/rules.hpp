@@ -49,8 +49,6 @@ public:
     virtual void flags_lost() {}
     /// Called when all that was known of the instrument is void.
     virtual void reset() = 0;
-    /// Called with the last snapshot from before a reload.
-    virtual void resume(const Snapshot& /*snapshot*/) {}
     [[nodiscard]] virtual Health health(const Image& image, const Identity& identity) const = 0;
     [[nodiscard]] virtual Pace pace(const Point& point) const { return point.pace; }
 

@@ -1,68 +1,56 @@
 #pragma once
 
-#include "cache/cache.hpp"
-#include "journal/archive.hpp"
-#include "journal/tally.hpp"
+#include "journal/spooler.hpp"
+#include "support/latest.hpp"
 #include "support/wakeup.hpp"
 
 #include <thread>
 
 namespace fg::journal {
 
-/// Takes records from any thread and samples from the cache, and leaves the disk to a thread of its own.
-class Journal final : public Recorder {
+/// The journal's two threads: one for the disk, and one that takes the samples and notices when the disk hangs.
+/// They outlast a reload.
+class Journal {
 public:
-    Journal(const Settings& settings, const Cache& cache, Outbox& outbox);
+    Journal(const Latest<const Plant>& plant, Outbox& outbox, StatusBoard& board);
     Journal(const Journal&) = delete;
     Journal& operator=(const Journal&) = delete;
-    ~Journal() override { stop(); }
+    /// Waits for the disk, however long it takes.
+    ~Journal();
 
+    [[nodiscard]] Recorder& recorder() { return inbox_; }
+    /// There must be a plant by now.
     void start();
-    void start_sampling();
-    /// Saves what is left, and closes the file. Later records go to the log only.
-    void stop();
-    /// Takes no more samples, and returns once all that it has been given is saved and on its way, or at the
-    /// deadline.
+    /// Has both threads look at the plant and the outbox.
+    void wake();
+    void set_sampling(bool on) { is_sampling_ = on; }
+    /// Returns once all that it has been given is saved and on its way, or has failed to be, or at the deadline.
     void flush(Instant deadline);
-
-    void record(Event event) override;
-    Receipt begin_attempt(std::uint64_t attempt, std::vector<Event> writes) override;
-    void end_attempt(std::uint64_t attempt, std::vector<Event> writes) override;
-    Receipt set_unlocked(const std::string& device, bool unlocked) override;
-    [[nodiscard]] std::optional<bool> left_unlocked(const std::string& device) const override;
+    /// Saves what is left and closes the file, and waits for that until the deadline.
+    void close(Instant deadline);
+    [[nodiscard]] bool is_closed() const { return is_closed_; }
 
 private:
-    /// Runs on the journal's thread.
-    using Task = std::function<void(Archive&)>;
+    void spool();
+    void watch();
+    void take_samples(const Plant& plant);
 
-    Receipt post(Task task);
-    [[nodiscard]] std::vector<Event> tally(std::vector<Event> events);
-    void list(std::vector<Event> events);
-    void list_sums(Instant due_by);
-    void keep();
-    void take_samples();
-    void stop_sampling();
+    const Latest<const Plant>& plant_;
+    Wakeup spool_wakeup_;
+    Wakeup watch_wakeup_;
+    Health health_;
+    Inbox inbox_;
+    Spooler spooler_;
+    /// By device, for the watching thread.
+    std::map<std::string, std::shared_ptr<const Layout>> layouts_;
 
-    const Settings& settings_;
-    const Cache& cache_;
-    Outbox& outbox_;
-    std::optional<Archive> archive_;
-
-    std::mutex mutex_;
-    Tally tally_;
-    std::vector<Task> tasks_;
-    std::shared_ptr<std::atomic<bool>> next_receipt_ = std::make_shared<std::atomic<bool>>(false);
-    /// Since when the disk has had the present batch.
-    Instant busy_since_ = never;
-    bool stalled_ = false;
-
-    std::atomic<bool> keeping_ = true;
-    std::atomic<bool> sampling_ = true;
-    Wakeup keeper_wakeup_;
-    Wakeup sampler_wakeup_;
-    std::thread keeper_;
-    /// Apart from the keeper, so that a slow disk costs no sample.
-    std::thread sampler_;
+    /// Since when the disk has had the present piece of work.
+    std::atomic<Instant> busy_since_ = never;
+    std::atomic<bool> is_sampling_ = false;
+    std::atomic<bool> is_closing_ = false;
+    std::atomic<bool> is_closed_ = false;
+    std::jthread spool_thread_;
+    std::jthread watch_thread_;
 };
 
 } // namespace fg::journal

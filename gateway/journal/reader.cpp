@@ -1,106 +1,239 @@
 #include "journal/reader.hpp"
 
+#include <algorithm>
+#include <fmt/core.h>
+
 namespace fg::journal {
 namespace {
 
 constexpr std::int64_t rows_at_a_time = 2000;
+/// Past a damaged page it tries id after id. After this many tries it takes longer strides, to get through a table
+/// that is wholly lost.
+constexpr std::int64_t tries_for_each_stride = 2000;
+/// Beyond the ids of any journal.
+constexpr std::int64_t highest_id = 1LL << 40;
 
-std::string select_from(Stream stream) {
-    return stream == Stream::events
-               ? "SELECT r.id, name, seq, time, body, type FROM events r JOIN devices d ON d.id = device "
-               : "SELECT r.id, name, seq, time, body, layout FROM samples r JOIN devices d ON d.id = device ";
+bool lies_in(Period period, const Record& record) {
+    return record.time >= period.from && record.time < period.to;
 }
 
 } // namespace
 
+Reader::Reader(Database& database, OnDamage on_damage)
+    : database_(database), on_damage_(on_damage), has_epochs_(database.number("PRAGMA user_version") >= 2) {}
+
 std::vector<Record> Reader::after(Stream stream, std::int64_t id, std::size_t at_most) {
-    return collect(stream, database_.query(select_from(stream) + "WHERE r.id > ? ORDER BY r.id LIMIT ?", id,
-                                           static_cast<std::int64_t>(at_most)));
+    return page(stream, id, Direction::on, at_most);
 }
 
 void Reader::each_event(Period period, const Visitor& visit) {
-    for (auto page = after(Stream::events, 0, rows_at_a_time); !page.empty();
-         page = after(Stream::events, page.back().id, rows_at_a_time)) {
-        for (const Record& record : page) {
-            if (record.time >= period.from && record.time < period.to) {
-                visit(record);
-            }
+    walk(Stream::events, 0, Direction::on, [&](const Record& record) {
+        if (lies_in(period, record)) {
+            show(record, visit);
         }
-    }
+        return true;
+    });
 }
 
 void Reader::each_sample(const std::string& device, Period period, const Visitor& visit) {
     const std::string sql = select_from(Stream::telemetry) +
                             "WHERE name = ?1 AND time >= ?2 AND time < ?4 AND (time > ?2 OR r.id > ?3) "
                             "ORDER BY time, r.id LIMIT ?5";
-    const auto page_after = [&](WallTime time, std::int64_t id) {
-        return collect(Stream::telemetry, database_.query(sql, device, milliseconds_of(time), id,
-                                                          milliseconds_of(period.to), rows_at_a_time));
-    };
-    for (auto page = page_after(period.from, 0); !page.empty();
-         page = page_after(page.back().time, page.back().id)) {
-        for (const Record& record : page) {
-            visit(record);
+    const auto show_sample = [&](const Record& sample) { return sample.layout && show(sample, visit); };
+    std::pair<WallTime, std::int64_t> reached{period.from, 0};
+    std::vector<Record> samples;
+    const auto fetch = [&] {
+        samples.clear();
+        for (Rows rows = database_.query(sql, device, milliseconds_of(reached.first), reached.second,
+                                         milliseconds_of(period.to), rows_at_a_time);
+             rows.next();) {
+            samples.push_back(record_in(Stream::telemetry, rows));
         }
+    };
+    while (gets_through(fetch)) {
+        if (samples.empty()) {
+            return;
+        }
+        std::ranges::for_each(samples, show_sample);
+        reached = {samples.back().time, samples.back().id};
     }
+    walk(Stream::telemetry, 0, Direction::on, [&](const Record& sample) {
+        if (sample.device == device && lies_in(period, sample) && std::pair(sample.time, sample.id) > reached) {
+            show_sample(sample);
+        }
+        return true;
+    });
 }
 
 std::vector<std::shared_ptr<const Layout>> Reader::layouts(const std::string& device, Period period) {
     std::vector<std::shared_ptr<const Layout>> found;
-    for (Rows rows = database_.query("SELECT DISTINCT layout FROM samples JOIN devices d ON d.id = device "
-                                     "WHERE name = ? AND time >= ? AND time < ?",
-                                     device, milliseconds_of(period.from), milliseconds_of(period.to));
-         rows.next();) {
-        found.push_back(layout(rows.integer(0)));
+    const auto include = [&](const std::shared_ptr<const Layout>& each) {
+        if (each && std::ranges::count(found, each) == 0) {
+            found.push_back(each);
+        }
+    };
+    const auto ask = [&] {
+        for (Rows rows = database_.query("SELECT DISTINCT layout FROM samples JOIN devices d ON d.id = device "
+                                         "WHERE name = ? AND time >= ? AND time < ?",
+                                         device, milliseconds_of(period.from), milliseconds_of(period.to));
+             rows.next();) {
+            include(layout(rows.integer(0)));
+        }
+    };
+    if (!gets_through(ask)) {
+        each_sample(device, period, [&](const Record& sample) { include(sample.layout); });
     }
     return found;
 }
 
-std::vector<Record> Reader::events_before(std::int64_t id, const std::string& device, const std::string& type,
-                                          std::int64_t at_most) {
-    return collect(
-        Stream::events,
-        database_.query(select_from(Stream::events) +
-                            "WHERE r.id < ?1 AND ?2 IN ('', name) AND ?3 IN ('', type) ORDER BY r.id DESC LIMIT ?4",
-                        id, device, type, at_most));
+void Reader::each_event_before(std::int64_t id, const std::string& device, const std::string& type,
+                               std::int64_t at_most, const Visitor& visit) {
+    std::vector<Record> events;
+    const auto ask = [&] {
+        for (Rows rows =
+                 database_.query(select_from(Stream::events) + "WHERE r.id < ?1 AND ?2 IN ('', name) AND "
+                                                               "?3 IN ('', type) ORDER BY r.id DESC LIMIT ?4",
+                                 id, device, type, at_most);
+             rows.next();) {
+            events.push_back(record_in(Stream::events, rows));
+        }
+    };
+    const bool is_whole = gets_through(ask);
+    std::int64_t shown = 0;
+    for (const Record& event : events) {
+        shown += show(event, visit) ? 1 : 0;
+    }
+    if (shown == at_most || (is_whole && std::ssize(events) < at_most)) {
+        return;
+    }
+    walk(Stream::events, events.empty() ? id : events.back().id, Direction::back, [&](const Record& event) {
+        if ((device.empty() || event.device == device) && (type.empty() || event.type == type)) {
+            shown += show(event, visit) ? 1 : 0;
+        }
+        return shown < at_most;
+    });
 }
 
 void Reader::each_summary(const std::string& device, Period period,
                           const std::function<void(WallTime, const std::string&)>& visit) {
-    for (Rows rows = database_.query("SELECT time, body FROM summaries JOIN devices d ON d.id = device WHERE name "
-                                     "= ? AND time >= ? AND time < ? ORDER BY time",
-                                     device, milliseconds_of(period.from), milliseconds_of(period.to));
-         rows.next();) {
-        visit(WallTime(rows.integer(0) * 1ms), rows.bytes(1));
-    }
+    const auto ask = [&] {
+        for (Rows rows = database_.query("SELECT time, body FROM summaries JOIN devices d ON d.id = device "
+                                         "WHERE name = ? AND time >= ? AND time < ? ORDER BY time",
+                                         device, milliseconds_of(period.from), milliseconds_of(period.to));
+             rows.next();) {
+            show({.time = WallTime(rows.integer(0) * 1ms), .body = rows.bytes(1)},
+                 [&](const Record& summary) { visit(summary.time, summary.body); });
+        }
+    };
+    std::ignore = gets_through(ask);
 }
 
 std::vector<std::string> Reader::device_names() {
     std::vector<std::string> names;
-    for (Rows rows = database_.query("SELECT name FROM devices"); rows.next();) {
+    for (Rows rows = database_.query("SELECT name FROM devices WHERE name != ''"); rows.next();) {
         names.push_back(rows.bytes(0));
     }
     return names;
 }
 
-std::vector<Record> Reader::collect(Stream stream, Rows rows) {
+std::vector<Record> Reader::page(Stream stream, std::int64_t id, Direction direction, std::size_t at_most) {
+    const std::int64_t sign = direction == Direction::on ? 1 : -1;
+    // By the first id that is wanted, or the search would touch the page before it, which may be the damaged one.
+    const std::string sql = select_from(stream) + (sign > 0 ? "WHERE r.id >= ? ORDER BY r.id LIMIT ?"
+                                                            : "WHERE r.id <= ? ORDER BY r.id DESC LIMIT ?");
     std::vector<Record> records;
-    while (rows.next()) {
-        const bool is_event = stream == Stream::events;
-        records.push_back({stream, rows.bytes(1), WallTime(rows.integer(3) * 1ms), is_event ? rows.bytes(5) : "",
-                           rows.bytes(4), is_event ? nullptr : layout(rows.integer(5)), rows.integer(0),
-                           rows.integer(2)});
+    const auto fetch = [&] {
+        for (Rows rows = database_.query(sql, id + sign, static_cast<std::int64_t>(at_most - records.size()));
+             rows.next();) {
+            const std::int64_t found = rows.integer(0);
+            if (found > highest_id || found < 0 || (found - id) * sign <= 0) {
+                throw Error("its records are out of order", Error::Kind::corrupt);
+            }
+            records.push_back(record_in(stream, rows));
+            id = found;
+        }
+    };
+    std::optional<std::int64_t> last;
+    for (std::int64_t tries = 0; !gets_through(fetch); ++tries) {
+        last = last ? last : last_id(stream);
+        const std::int64_t stride = 1LL << std::min<std::int64_t>(tries / tries_for_each_stride, 40);
+        id = std::min(id, *last + 1) + sign * stride;
+        if (id <= 0 || id > *last) {
+            break;
+        }
     }
     return records;
 }
 
-std::shared_ptr<const Layout> Reader::layout(std::int64_t id) {
-    auto& known = layouts_[id];
-    if (!known) {
-        Rows rows = database_.query("SELECT points FROM layouts WHERE id = ?", id);
-        known = std::make_shared<Layout>(rows.next() ? rows.bytes(0) : "");
+void Reader::walk(Stream stream, std::int64_t id, Direction direction,
+                  const std::function<bool(const Record&)>& go_on) {
+    auto records = page(stream, id, direction, rows_at_a_time);
+    while (!records.empty() && std::ranges::all_of(records, go_on)) {
+        records = page(stream, records.back().id, direction, rows_at_a_time);
     }
-    return known;
+}
+
+bool Reader::gets_through(const std::function<void()>& query) {
+    try {
+        query();
+        return true;
+    } catch (const Error& error) {
+        if (!error.corrupt() || on_damage_ == OnDamage::fail) {
+            throw;
+        }
+        has_met_damage_ = true;
+        return false;
+    }
+}
+
+bool Reader::show(const Record& record, const Visitor& visit) {
+    try {
+        visit(record);
+        return true;
+    } catch (const BadRecord&) {
+        has_met_damage_ = true;
+        return false;
+    }
+}
+
+std::string Reader::select_from(Stream stream) const {
+    const bool is_event = stream == Stream::events;
+    return fmt::format("SELECT r.id, name, seq, time, body, {}, {} FROM {} r JOIN devices d ON d.id = device ",
+                       is_event ? "type" : "layout", has_epochs_ ? "epoch" : "0", is_event ? "events" : "samples");
+}
+
+Record Reader::record_in(Stream stream, const Rows& rows) {
+    const bool is_event = stream == Stream::events;
+    return {stream,
+            rows.bytes(1),
+            WallTime(rows.integer(3) * 1ms),
+            is_event ? rows.bytes(5) : "",
+            rows.bytes(4),
+            is_event ? nullptr : layout(rows.integer(5)),
+            rows.integer(0),
+            rows.integer(2),
+            rows.integer(6)};
+}
+
+std::int64_t Reader::last_id(Stream stream) {
+    std::int64_t last = highest_id;
+    std::ignore = gets_through([&] {
+        last = database_.number("SELECT last FROM streams WHERE id = ?", static_cast<std::int64_t>(stream));
+    });
+    return last;
+}
+
+std::shared_ptr<const Layout> Reader::layout(std::int64_t id) {
+    if (!layouts_.contains(id)) {
+        Rows rows = database_.query("SELECT points FROM layouts WHERE id = ?", id);
+        try {
+            layouts_[id] = std::make_shared<Layout>(rows.next() ? rows.bytes(0) : "");
+        } catch (const BadRecord&) {
+            layouts_[id] = nullptr;
+            has_met_damage_ = true;
+        }
+    }
+    return layouts_.at(id);
 }
 
 } // namespace fg::journal

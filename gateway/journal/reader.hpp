@@ -13,33 +13,56 @@ struct Period {
     WallTime to = WallTime::max();
 };
 
+/// If it throws BadRecord, that record is left out.
 using Visitor = std::function<void(const Record&)>;
 
-/// Finds records in a journal. Long reads go in short transactions, so that they never hold up the service.
-/// Every failure throws Error.
+/// Finds records in a journal of any format. Long reads go in short transactions, so that they never hold up the
+/// service. Every failure throws Error.
 class Reader {
 public:
-    explicit Reader(Database& database) : database_(database) {}
+    /// What it does on a damaged page of the file.
+    enum class OnDamage : std::uint8_t { go_round, fail };
+    explicit Reader(Database& database, OnDamage on_damage = OnDamage::go_round);
 
     [[nodiscard]] std::vector<Record> after(Stream stream, std::int64_t id, std::size_t at_most);
     /// In the order in which they were recorded.
     void each_event(Period period, const Visitor& visit);
-    /// In the order of their times.
+    /// In the order of their times; past a damaged page, in that in which they were recorded.
     void each_sample(const std::string& device, Period period, const Visitor& visit);
     [[nodiscard]] std::vector<std::shared_ptr<const Layout>> layouts(const std::string& device, Period period);
     [[nodiscard]] std::vector<std::string> device_names();
     /// The newest first. An empty device or type fits any.
-    [[nodiscard]] std::vector<Record> events_before(std::int64_t id, const std::string& device,
-                                                    const std::string& type, std::int64_t at_most);
-    /// The stored summaries that start in the period, in order.
+    void each_event_before(std::int64_t id, const std::string& device, const std::string& type,
+                           std::int64_t at_most, const Visitor& visit);
+    /// The stored summaries that start in the period, in order, up to the first that is damaged.
     void each_summary(const std::string& device, Period period,
                       const std::function<void(WallTime, const std::string&)>& visit);
-
-private:
-    [[nodiscard]] std::vector<Record> collect(Stream stream, Rows rows);
+    /// Null if it is damaged.
     [[nodiscard]] std::shared_ptr<const Layout> layout(std::int64_t id);
 
+    /// Whether it has had to leave anything out.
+    [[nodiscard]] bool has_met_damage() const { return has_met_damage_; }
+
+private:
+    enum class Direction : std::int8_t { back = -1, on = 1 };
+
+    /// Up to so many records beyond the id, going round damaged pages.
+    [[nodiscard]] std::vector<Record> page(Stream stream, std::int64_t id, Direction direction,
+                                           std::size_t at_most);
+    /// Every record beyond the id, for as long as `go_on` says so.
+    void walk(Stream stream, std::int64_t id, Direction direction, const std::function<bool(const Record&)>& go_on);
+    /// False if the query has met a damaged page.
+    [[nodiscard]] bool gets_through(const std::function<void()>& query);
+    /// False if the record proves to be damaged.
+    bool show(const Record& record, const Visitor& visit);
+    [[nodiscard]] std::string select_from(Stream stream) const;
+    [[nodiscard]] Record record_in(Stream stream, const Rows& rows);
+    [[nodiscard]] std::int64_t last_id(Stream stream);
+
     Database& database_;
+    OnDamage on_damage_;
+    bool has_epochs_;
+    bool has_met_damage_ = false;
     std::map<std::int64_t, std::shared_ptr<const Layout>> layouts_;
 };
 

@@ -1,9 +1,9 @@
 #include "journal/record.hpp"
 
-#include "journal/sqlite.hpp"
 #include "model/json.hpp"
 
 #include <bit>
+#include <fmt/core.h>
 
 namespace fg::journal {
 namespace {
@@ -33,13 +33,9 @@ void pack(std::string& bytes, const Point& point, const Reading& reading) {
     }
 }
 
-[[noreturn]] void damaged() {
-    throw Error("a record in it is damaged", true);
-}
-
 unsigned take_byte(std::string_view& bytes) {
     if (bytes.empty()) {
-        damaged();
+        throw BadRecord();
     }
     const auto byte = static_cast<unsigned char>(bytes.front());
     bytes.remove_prefix(1);
@@ -51,7 +47,7 @@ SampledValue unpack(std::string_view& bytes, const Column& column) {
     const auto kind = static_cast<Packed>(head >> 2U);
     const auto quality = static_cast<Quality>(head & 3U);
     if (kind > Packed::real || quality > Quality::bad || (kind > Packed::off && !column.decimals)) {
-        damaged();
+        throw BadRecord();
     }
     if (kind <= Packed::off) {
         return {kind == Packed::off ? Value(std::string("off")) : Value(), quality};
@@ -71,6 +67,34 @@ bool has_value(const Value& value) {
     return !std::holds_alternative<std::monostate>(value);
 }
 
+/// The values of the chosen points, packed.
+Record packed(Record record, const Profile& profile, const std::vector<Reading>& readings,
+              bool (*is_chosen)(const Point&), std::shared_ptr<const Layout>& layout) {
+    Json columns = Json::array();
+    for (PointId id = 0; id < readings.size(); ++id) {
+        const Point& point = profile.points[id];
+        const Reading& reading = readings[id];
+        if (is_chosen(point)) {
+            columns.push_back({point.name, point.is_bit() ? "bit" : "number",
+                               reading.decimals ? Json(*reading.decimals) : Json(), reading.unit});
+            pack(record.body, point, reading);
+        }
+    }
+    if (std::string text = dump(columns); !layout || layout->text != text) {
+        layout = std::make_shared<Layout>(std::move(text));
+    }
+    record.layout = layout;
+    return record;
+}
+
+Json fields_of(const Record& event) {
+    Json fields = Json::parse(event.body, nullptr, false);
+    if (!fields.is_object()) {
+        throw BadRecord();
+    }
+    return fields;
+}
+
 } // namespace
 
 Layout::Layout(std::string stored) : text(std::move(stored)) {
@@ -78,13 +102,13 @@ Layout::Layout(std::string stored) : text(std::move(stored)) {
         for (const Json& entry : Json::parse(text)) {
             const auto decimals = entry.at(2).is_null() ? std::nullopt : std::optional(entry.at(2).get<int>());
             if (decimals.value_or(0) < 0 || decimals.value_or(0) > 4) {
-                damaged();
+                throw BadRecord();
             }
             columns.push_back(
                 {entry.at(0).get<std::string>(), entry.at(1) == "bit", decimals, entry.at(3).get<std::string>()});
         }
     } catch (const Json::exception&) {
-        damaged();
+        throw BadRecord();
     }
 }
 
@@ -112,27 +136,36 @@ Record record_of(const Event& event) {
     return {Stream::events, event.device, event.time, std::string(to_string(event.type)), dump(body)};
 }
 
+Event write_in(const Record& record) {
+    const Json fields = fields_of(record);
+    const auto field = [&](const char* key) { return value_of(fields.value(key, Json())); };
+    return {.device = record.device,
+            .type = EventType::write,
+            .time = record.time,
+            .point = to_string(field("point")),
+            .old_value = field("old"),
+            .asked = field("asked"),
+            .unit = to_string(field("unit")),
+            .source = to_string(field("source")),
+            .id = to_string(field("id"))};
+}
+
+Record watched_values_of(const DeviceSettings& device, const std::vector<Reading>& readings,
+                         std::shared_ptr<const Layout>& layout) {
+    const auto is_watched = [](const Point& point) { return point.is_watched(); };
+    return packed({Stream::telemetry, device.name}, *device.profile, readings, is_watched, layout);
+}
+
 Record sample_of(const std::string& device, const Snapshot& snapshot, WallTime time,
                  std::shared_ptr<const Layout>& layout) {
-    Record sample{Stream::telemetry, device, time};
-    Json columns = Json::array();
-    for (PointId id = 0; id < snapshot.readings.size(); ++id) {
-        const Point& point = snapshot.profile->points[id];
-        const Reading& reading = snapshot.readings[id];
-        if (point.pace == Pace::live && point.has_value()) {
-            columns.push_back({point.name, point.is_bit() ? "bit" : "number",
-                               reading.decimals ? Json(*reading.decimals) : Json(), reading.unit});
-            pack(sample.body, point, reading);
-        }
-    }
-    if (std::string text = dump(columns); !layout || layout->text != text) {
-        layout = std::make_shared<Layout>(std::move(text));
-    }
-    sample.layout = layout;
-    return sample;
+    const auto is_live = [](const Point& point) { return point.pace == Pace::live && point.has_value(); };
+    return packed({Stream::telemetry, device, time}, *snapshot.profile, snapshot.readings, is_live, layout);
 }
 
 std::vector<SampledValue> values_of(const Record& sample) {
+    if (!sample.layout) {
+        throw BadRecord();
+    }
     std::vector<SampledValue> values;
     values.reserve(sample.layout->columns.size());
     std::string_view bytes = sample.body;
@@ -144,28 +177,33 @@ std::vector<SampledValue> values_of(const Record& sample) {
 
 std::string payload_of(const Record& record) {
     Json payload{{"seq", record.seq}, {"ts", iso_time(record.time)}};
+    if (record.epoch != no_epoch) {
+        payload["epoch"] = fmt::format("{:08x}", record.epoch);
+    }
     if (record.stream == Stream::events) {
-        const Json body = Json::parse(record.body, nullptr, false);
-        if (!body.is_object()) {
-            damaged();
-        }
         payload["type"] = record.type;
-        payload.update(body);
+        payload.update(fields_of(record));
         return dump(payload);
     }
     // The names are unique, so they are appended without the search that indexing would make.
     Json::object_t values;
     Json::object_t qualities;
+    Json::object_t units;
     const auto sampled = values_of(record);
     values.reserve(sampled.size());
     qualities.reserve(sampled.size());
     for (std::size_t i = 0; i < sampled.size(); ++i) {
         const bool off = std::holds_alternative<std::string>(sampled[i].value);
-        values.emplace_back(record.layout->columns[i].name, off ? Json() : json_of(sampled[i].value));
-        qualities.emplace_back(record.layout->columns[i].name, to_string(sampled[i].quality));
+        const Column& column = record.layout->columns[i];
+        values.emplace_back(column.name, off ? Json() : json_of(sampled[i].value));
+        qualities.emplace_back(column.name, to_string(sampled[i].quality));
+        if (!column.unit.empty()) {
+            units.emplace_back(column.name, column.unit);
+        }
     }
     payload["values"] = std::move(values);
     payload["quality"] = std::move(qualities);
+    payload["units"] = std::move(units);
     return dump(payload);
 }
 

@@ -1,9 +1,15 @@
 #pragma once
 
 #include "cache/outbox.hpp"
-#include "model/event.hpp"
+#include "model/recorder.hpp"
 
 namespace fg::journal {
+
+/// One record cannot be decoded. The others are none the worse.
+class BadRecord : public std::runtime_error {
+public:
+    BadRecord() : std::runtime_error("a record in it is damaged") {}
+};
 
 /// One point of a sample's layout.
 struct Column {
@@ -19,9 +25,14 @@ struct Layout {
     std::string text;
     std::vector<Column> columns;
 
-    /// Throws Error if the text is damaged.
+    /// Throws BadRecord if the text is damaged.
     explicit Layout(std::string stored);
 };
+
+/// A random number, shown as eight hexadecimal digits.
+using Epoch = std::int64_t;
+/// Of a record in a journal of format 1.
+inline constexpr Epoch no_epoch = 0;
 
 /// An event or a sample, as the journal keeps it.
 struct Record {
@@ -32,9 +43,11 @@ struct Record {
     std::string type{};
     /// An event's fields as JSON, or a sample's packed values.
     std::string body{};
+    /// Null for an event, and for a sample whose layout is damaged.
     std::shared_ptr<const Layout> layout{};
     std::int64_t id = 0;
     std::int64_t seq = 0;
+    Epoch epoch = no_epoch;
 };
 
 struct SampledValue {
@@ -43,12 +56,17 @@ struct SampledValue {
 };
 
 [[nodiscard]] Record record_of(const Event& event);
+/// What `record_of` has kept of a write that tells it from others. Throws BadRecord.
+[[nodiscard]] Event write_in(const Record& record);
+/// The watched values. `layout` is as for a sample.
+[[nodiscard]] Record watched_values_of(const DeviceSettings& device, const std::vector<Reading>& readings,
+                                       std::shared_ptr<const Layout>& layout);
 /// The live values. `layout` is the device's last one, and is replaced if it no longer fits.
 [[nodiscard]] Record sample_of(const std::string& device, const Snapshot& snapshot, WallTime time,
                                std::shared_ptr<const Layout>& layout);
-/// In the order of the layout's columns. Throws Error if the sample is damaged.
+/// In the order of the layout's columns. Throws BadRecord.
 [[nodiscard]] std::vector<SampledValue> values_of(const Record& sample);
-/// The JSON that goes to the broker. Throws Error if the record is damaged.
+/// The JSON that goes to the broker. Throws BadRecord.
 [[nodiscard]] std::string payload_of(const Record& record);
 
 [[nodiscard]] inline std::int64_t milliseconds_of(WallTime time) {

@@ -1,8 +1,11 @@
 #include "journal/schema.hpp"
 
+#include "journal/ledger.hpp"
+
 #include <array>
 #include <filesystem>
 #include <fmt/core.h>
+#include <span>
 
 namespace fg::journal {
 namespace {
@@ -24,6 +27,16 @@ constexpr std::array migrations{
        CREATE INDEX samples_by_time ON samples (device, time);
        CREATE TABLE summaries (device INTEGER NOT NULL, time INTEGER NOT NULL, body TEXT NOT NULL,
                                UNIQUE (device, time));)",
+    // The records that are there already get a first epoch, without being rewritten.
+    R"(ALTER TABLE events ADD COLUMN epoch INTEGER NOT NULL DEFAULT {epoch};
+       ALTER TABLE samples ADD COLUMN epoch INTEGER NOT NULL DEFAULT {epoch};
+       ALTER TABLE devices ADD COLUMN seen_at INTEGER NOT NULL DEFAULT 0;
+       CREATE TABLE ledger (id INTEGER PRIMARY KEY, identity TEXT NOT NULL, epoch INTEGER NOT NULL,
+                            provisional INTEGER NOT NULL);
+       INSERT INTO ledger VALUES (0, '', {epoch}, 0);
+       CREATE TABLE seen (device INTEGER PRIMARY KEY, layout INTEGER NOT NULL, body BLOB NOT NULL,
+                          unknown_writes TEXT NOT NULL);
+       CREATE TABLE notes (name TEXT PRIMARY KEY, text TEXT NOT NULL) WITHOUT ROWID;)",
 };
 
 void refuse_newer(std::int64_t version) {
@@ -50,9 +63,9 @@ void refuse_newer_file(Database& database) {
 std::int64_t version_of(Database& database) {
     const std::int64_t version = database.number("PRAGMA user_version");
     refuse_newer(version);
-    if (database.number("SELECT count(*) FROM sqlite_schema") > 0 &&
-        database.number("PRAGMA application_id") != application_id) {
-        throw Error("it is some other program's database", true);
+    if (version < 0 || (database.number("SELECT count(*) FROM sqlite_schema") > 0 &&
+                        database.number("PRAGMA application_id") != application_id)) {
+        throw Error("it is some other program's database", Error::Kind::corrupt);
     }
     return version;
 }
@@ -76,11 +89,13 @@ Database open_to_write(const std::string& path) {
         database.script("PRAGMA auto_vacuum = INCREMENTAL");
     }
     database.script("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -512");
-    for (std::int64_t step = version; step < format_version(); ++step) {
+    if (version < format_version()) {
         Transaction transaction(database);
-        database.script(migrations.at(static_cast<std::size_t>(step)));
+        for (const char* migration : std::span(migrations).subspan(static_cast<std::size_t>(version))) {
+            database.script(fmt::format(fmt::runtime(migration), fmt::arg("epoch", new_epoch())));
+        }
         database.script(
-            fmt::format("PRAGMA user_version = {}; PRAGMA application_id = {}", step + 1, application_id));
+            fmt::format("PRAGMA user_version = {}; PRAGMA application_id = {}", format_version(), application_id));
         transaction.commit();
     }
     return database;
@@ -92,8 +107,8 @@ Database open_to_read(const std::string& path) {
     }
     Database database(path, Database::Mode::read);
     refuse_newer_file(database);
-    if (version_of(database) < format_version()) {
-        throw Error("it has an older format; the service migrates it when it starts");
+    if (version_of(database) == 0) {
+        throw Error("it is empty; the service fills it when it first runs");
     }
     return database;
 }

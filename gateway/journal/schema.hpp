@@ -9,6 +9,7 @@ namespace fg::journal {
 
 /// Creates the journal, or migrates it to the present format. Refuses a newer one untouched. Throws Error.
 [[nodiscard]] Database open_to_write(const std::string& path);
+/// Takes any format up to the present one as it is.
 [[nodiscard]] Database open_to_read(const std::string& path);
 
 } // namespace fg::journal

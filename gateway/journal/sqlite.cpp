@@ -1,18 +1,45 @@
 #include "journal/sqlite.hpp"
 
+#include "support/text.hpp"
+
+#include <cerrno>
 #include <sqlite3.h>
 
 namespace fg::journal {
 namespace {
 
 void check(int code, sqlite3* connection) {
-    if (code != SQLITE_OK) {
-        const int kind = code & 0xFF;
-        throw Error(sqlite3_errmsg(connection), kind == SQLITE_CORRUPT || kind == SQLITE_NOTADB);
+    if (code == SQLITE_OK) {
+        return;
     }
+    const std::string message = sqlite3_errmsg(connection);
+    switch (code & 0xFF) {
+    case SQLITE_CORRUPT:
+    case SQLITE_NOTADB: throw Error(message, Error::Kind::corrupt);
+    case SQLITE_FULL: throw Error(message, Error::Kind::full);
+    case SQLITE_READONLY: throw Error(message, Error::Kind::read_only);
+    case SQLITE_IOERR:
+    case SQLITE_CANTOPEN:
+        if (const int number = sqlite3_system_errno(connection); number != 0) {
+            const Error cause = Error::of_system(number);
+            throw Error(message + " (" + cause.what() + ")", cause.kind());
+        }
+        break;
+    default: break;
+    }
+    // Another program has taken a table or a column away.
+    throw Error(message, message.starts_with("no such ") ? Error::Kind::corrupt : Error::Kind::other);
 }
 
 } // namespace
+
+Error Error::of_system(int number) {
+    if (number == ENOSPC || number == EDQUOT || number == EFBIG) {
+        return Error(error_text(number), Kind::full);
+    }
+    const bool is_forbidden = number == EROFS || number == EACCES || number == EPERM;
+    return Error(error_text(number), is_forbidden ? Kind::read_only : Kind::other);
+}
 
 void Rows::Reset::operator()(sqlite3_stmt* statement) const {
     sqlite3_reset(statement);
@@ -62,6 +89,11 @@ Database::Database(const std::string& path, Mode mode) {
     connection_.reset(opened);
     check(code, opened);
     sqlite3_busy_timeout(opened, mode == Mode::read ? 5000 : 300);
+    const auto note_length = [](void* length, sqlite3* /*connection*/, const char* /*name*/, int pages) {
+        *static_cast<int*>(length) = pages;
+        return SQLITE_OK;
+    };
+    sqlite3_wal_hook(opened, note_length, pages_in_log_.get());
 }
 
 void Database::script(const std::string& sql) {
@@ -80,6 +112,10 @@ std::string Database::header(int size) {
 
 void Database::tidy_on_close(bool on) {
     sqlite3_db_config(connection_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, on ? 0 : 1, nullptr);
+}
+
+void Database::interrupt() {
+    sqlite3_interrupt(connection_.get());
 }
 
 sqlite3_stmt* Database::prepare(const std::string& sql) {

@@ -13,12 +13,22 @@ namespace fg::journal {
 
 class Error : public std::runtime_error {
 public:
-    explicit Error(const std::string& cause, bool corrupt = false) : std::runtime_error(cause), corrupt_(corrupt) {}
-    /// The file is at fault, not the disk.
-    [[nodiscard]] bool corrupt() const { return corrupt_; }
+    enum class Kind : std::uint8_t {
+        other,
+        corrupt, ///< The file is at fault, not the disk.
+        full,
+        read_only,
+    };
+
+    explicit Error(const std::string& cause, Kind kind = Kind::other) : std::runtime_error(cause), kind_(kind) {}
+    /// From the C library's number.
+    [[nodiscard]] static Error of_system(int number);
+
+    [[nodiscard]] Kind kind() const { return kind_; }
+    [[nodiscard]] bool corrupt() const { return kind_ == Kind::corrupt; }
 
 private:
-    bool corrupt_;
+    Kind kind_;
 };
 
 struct Blob {
@@ -81,6 +91,10 @@ public:
 
     /// Whether closing may fold the write-ahead log into the file.
     void tidy_on_close(bool on);
+    /// How long the log was after the last commit. Nothing folds it in by itself.
+    [[nodiscard]] int pages_in_log() const { return *pages_in_log_; }
+    /// Makes the running statement fail. May be called from any thread.
+    void interrupt();
 
 private:
     friend class Transaction;
@@ -91,6 +105,7 @@ private:
 
     [[nodiscard]] sqlite3_stmt* prepare(const std::string& sql);
 
+    std::unique_ptr<int> pages_in_log_ = std::make_unique<int>(0);
     std::unique_ptr<sqlite3, Close> connection_;
     std::map<std::string, std::unique_ptr<sqlite3_stmt, Close>> statements_;
 };

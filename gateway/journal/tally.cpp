@@ -9,6 +9,7 @@ constexpr Duration first_interval = 10s;
 constexpr Duration longest_interval = 1h;
 /// Past this, as under a flood of made-up names, events are counted by device and result alone.
 constexpr std::size_t most_kinds = 256;
+constexpr std::size_t most_values_listed = 10;
 
 } // namespace
 
@@ -32,13 +33,18 @@ std::vector<Event> Tally::add(Event event, Instant now) {
     if (entries_.size() >= most_kinds && !entries_.contains(key)) {
         key = {event.device, "", "", std::get<Result>(key)};
     }
-    const auto [entry, is_first] = entries_.try_emplace(key, Entry{event, first_interval, now + first_interval});
-    if (is_first) {
+    Entry& entry = entries_.try_emplace(key, Entry{event, first_interval, now + first_interval}).first->second;
+    if (entry.listed.size() < most_values_listed && std::ranges::count(entry.listed, event.asked) == 0) {
+        entry.listed.push_back(event.asked);
         listed.push_back(std::move(event));
-    } else {
-        event.repeats = entry->second.latest.repeats + 1;
-        entry->second.latest = std::move(event);
+        return listed;
     }
+    // A sum names a value only if all that it stands for asked for it.
+    if (entry.latest.repeats > 0 && entry.latest.asked != event.asked) {
+        event.asked = {};
+    }
+    event.repeats = entry.latest.repeats + 1;
+    entry.latest = std::move(event);
     return listed;
 }
 

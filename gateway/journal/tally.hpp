@@ -5,7 +5,7 @@
 namespace fg::journal {
 
 /// Keeps a SCADA system that rewrites a set point every second from filling the audit: the first of a kind is
-/// listed, and its repeats are summed up at growing intervals.
+/// listed, and its repeats are summed up at growing intervals. A few that ask for other values are listed too.
 class Tally {
 public:
     /// The events to list because of this one.
@@ -18,6 +18,8 @@ private:
         Event latest;
         Duration interval{};
         Instant due;
+        /// The values asked for that have been listed.
+        std::vector<Value> listed;
     };
     /// Device, point, source and result.
     using Key = std::tuple<std::string, std::string, std::string, Result>;

@@ -29,9 +29,13 @@ Span span_in(const Json& summary, const std::string& point) {
     if (!summary.contains(point)) {
         return {.was_bad = true};
     }
-    const Json& stored = summary.at(point);
-    return {stored.at(0).get<double>(), stored.at(1).get<double>(), stored.at(2).get<std::string>(),
-            stored.at(3) == 1, stored.at(4) == 1};
+    try {
+        const Json& stored = summary.at(point);
+        return {stored.at(0).get<double>(), stored.at(1).get<double>(), stored.at(2).get<std::string>(),
+                stored.at(3) == 1, stored.at(4) == 1};
+    } catch (const Json::exception&) {
+        throw BadRecord();
+    }
 }
 
 /// Values in two units cannot share an axis, so only those in the latest are kept.
@@ -89,7 +93,7 @@ Trend trend_of(Reader& reader, const std::string& device, const std::vector<std:
     if (is_long) {
         reader.each_summary(device, {start_of_summary(period.from), period.to},
                             [&](WallTime start, const std::string& body) {
-                                const Json summary = Json::parse(body);
+                                const Json summary = Json::parse(body, nullptr, false);
                                 for (const std::string& point : points) {
                                     add(start, point, span_in(summary, point));
                                 }

@@ -7,6 +7,10 @@ namespace {
 
 /// An AC20 leaves remote mode after 3 s without traffic.
 constexpr Duration silence_that_ends_remote_mode = 3500ms;
+/// With nothing owed. It leaves the rest of 2 s for the last messages and the journal.
+constexpr Duration time_to_stop = 1s;
+/// An idle line steps too, or it would look stuck.
+constexpr Duration longest_rest = 1s;
 
 /// Enough for a write through a lock to go in one piece.
 Duration full_credit(const BusSettings& settings) {
@@ -15,59 +19,60 @@ Duration full_credit(const BusSettings& settings) {
 
 } // namespace
 
-Line::Line(const BusSettings& settings, Port& port, const Clock& clock, Outlets outlets, Dispatcher& dispatcher,
-           const std::function<void()>& wake)
-    : clock_(clock), master_(settings, port, clock), scheduler_(master_, make_stations(*this, outlets, wake)),
-      credit_(full_credit(settings)), credited_at_(clock.now()), stepped_at_(clock.now()) {
-    for (Station& station : stations_) {
-        dispatcher.attach(station.poller.device().id, station.writer.queue());
-    }
+Line::Line(const BusSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake)
+    : clock_(clock), sinks_(std::move(sinks)), wake_(std::move(wake)), settings_(settings),
+      master_(settings_, port, clock), scheduler_(master_), credit_(full_credit(settings)),
+      credited_at_(clock.now()) {
+    master_.after_exchange = [this] { beat(); };
+    beat();
 }
 
-std::vector<Poller*> Line::make_stations(Line& line, Outlets outlets, const std::function<void()>& wake) {
-    std::vector<Poller*> pollers;
-    for (const DeviceSettings& device : line.master_.settings().devices) {
-        pollers.push_back(&line.stations_.emplace_back(device, line.master_, outlets, wake).poller);
-    }
-    return pollers;
-}
-
-void Line::resume(DeviceId device, const Snapshot& snapshot) {
-    stations_.at(device - stations_.front().poller.device().id).poller.resume(snapshot);
-}
-
-bool Line::is_stuck() const {
-    const BusSettings& settings = master_.settings();
-    const Duration patience = 5s + 2 * settings.timeout + 700 * settings.character_time();
-    return clock_.now() - std::max(stepped_at_.load(), master_.exchanged_at()) > patience;
+void Line::beat() {
+    // Longer than the slowest exchange can take.
+    heartbeat_->beat(clock_.now(), 5s + 2 * settings_.timeout + 700 * settings_.character_time());
 }
 
 Instant Line::step() {
-    const Instant now = clock_.now();
-    stepped_at_ = now;
-    if (stop_by_.load() != never) {
-        return wind_down();
+    beat();
+    std::unique_lock lock(mutex_);
+    const auto stop = stop_;
+    lock.unlock();
+    if (!stop) {
+        change_over();
     }
-    for (Station& station : stations_) {
-        station.writer.expire();
+    for (const auto& station : stations_) {
+        station->writer.tidy_up();
+    }
+    const Instant next = stop ? wind_down(*stop) : work();
+    if (!stopped_) {
+        publish_debts(present_debts());
+    }
+    return std::min(next, clock_.now() + longest_rest);
+}
+
+Instant Line::work() {
+    const Instant now = clock_.now();
+    if (heartbeat_->resumed_at() != resumed_at_) {
+        resumed_at_ = heartbeat_->resumed_at();
+        scheduler_.make_all_due();
     }
     if (now < silent_until_) {
         return std::min(silent_until_, now + 50ms);
     }
 
     // Writes earn 0.4 s for each second that they leave to polling, so a flood slows live values by less than half.
-    credit_ = std::min(credit_ + (now - credited_at_) * 2 / 5, full_credit(master_.settings()));
+    credit_ = std::min(credit_ + (now - credited_at_) * 2 / 5, full_credit(settings_));
     credited_at_ = now;
 
     const auto turn = scheduler_.next();
     if (Writer* writer = next_writer(turn.has_value())) {
         write(*writer);
     } else if (std::ranges::any_of(stations_,
-                                   [](const Station& station) { return station.writer.expects_receipt(); })) {
+                                   [](const auto& station) { return station->writer.expects_receipt(); })) {
         return now + 1ms;
     } else if (turn) {
         scheduler_.give_turn(*turn);
-        stations_[*turn].writer.observe();
+        stations_[*turn]->writer.observe();
     } else {
         return std::min(scheduler_.next_due(), writers_due());
     }
@@ -77,76 +82,119 @@ Instant Line::step() {
 }
 
 Writer* Line::next_writer(bool poll_is_due) {
-    Writer::Claim least = Writer::Claim::pressing;
+    Claim least = Claim::pressing;
     if (!poll_is_due || credit_ > 0s) {
-        least = Writer::Claim::repeat;
-    } else if (credit_ > -full_credit(master_.settings())) {
-        least = Writer::Claim::newcomer;
+        least = Claim::repeat;
+    } else if (credit_ > -full_credit(settings_)) {
+        least = Claim::newcomer;
     }
-    // The device served last goes on only with what is pressing; otherwise the devices take turns.
-    if (stations_[last_writer_].writer.claim() == Writer::Claim::pressing) {
-        return &stations_[last_writer_].writer;
-    }
+    // Devices take turns, the one served last coming last. Only what is pressing or owed goes out of turn.
+    std::optional<std::size_t> chosen;
+    Claim strongest = Claim::none;
     for (std::size_t offset = 1; offset <= stations_.size(); ++offset) {
         const std::size_t index = (last_writer_ + offset) % stations_.size();
-        if (stations_[index].writer.claim() >= least) {
-            last_writer_ = index;
-            return &stations_[index].writer;
+        const Claim claim = stations_[index]->writer.claim();
+        const bool goes_on = claim == Claim::pressing && strongest == claim && offset == stations_.size();
+        if (claim >= least && (!chosen || goes_on || (claim >= Claim::pressing && claim > strongest))) {
+            chosen = index;
+            strongest = claim;
         }
     }
-    return nullptr;
+    last_writer_ = chosen.value_or(last_writer_);
+    return chosen ? &stations_[*chosen]->writer : nullptr;
 }
 
 void Line::write(Writer& writer) {
+    // Should the thread hang in this step, a stop must not take it that nothing is owed.
+    std::vector<Debt> debts = present_debts();
+    debts.push_back({stations_[last_writer_]->device.name,
+                     "A WRITE WAS UNDER WAY, which may have left it unlocked or out of control; look at it"});
+    publish_debts(std::move(debts));
+
     const Instant started = clock_.now();
     writer.step();
     credited_at_ = clock_.now();
     // Time in which no poll was waiting costs nothing.
     const Instant polls_waited_from = std::clamp(scheduler_.next_due(), started, credited_at_);
-    credit_ = std::max(credit_ - (credited_at_ - polls_waited_from), -3 * full_credit(master_.settings()));
+    credit_ = std::max(credit_ - (credited_at_ - polls_waited_from), -3 * full_credit(settings_));
 }
 
 void Line::heed_calls_for_silence() {
-    for (Station& station : stations_) {
-        if (station.writer.take_call_for_silence()) {
-            silent_until_ = clock_.now() + silence_that_ends_remote_mode;
-            scheduler_.excuse_until(silent_until_);
-        }
+    // It would keep another instrument waiting for its lock or its return to control.
+    const auto needs_the_line = [](const auto& station) {
+        return station->writer.is_busy() || station->writer.claim() >= Claim::owed;
+    };
+    if (std::ranges::none_of(stations_, [](const auto& station) { return station->writer.calls_for_silence(); }) ||
+        std::ranges::any_of(stations_, needs_the_line)) {
+        return;
     }
+    for (const auto& station : stations_) {
+        station->writer.note_silence();
+    }
+    silent_until_ = clock_.now() + silence_that_ends_remote_mode;
+    scheduler_.excuse_until(silent_until_);
 }
 
 Instant Line::writers_due() const {
     Instant due = never;
-    for (const Station& station : stations_) {
-        due = std::min(due, station.writer.next_due());
+    for (const auto& station : stations_) {
+        due = std::min(due, station->writer.next_due());
     }
     return due;
 }
 
-void Line::begin_stop(Instant deadline) {
-    master_.give_up_at(deadline);
-    stop_by_ = deadline;
+void Line::begin_stop(const std::string& reason) {
+    const std::lock_guard lock(mutex_);
+    if (stop_) {
+        return;
+    }
+    const Instant now = clock_.now();
+    stop_ = Stop{reason, now + longest_wind_down};
+    master_.give_up_at(debts_.empty() ? now + time_to_stop : stop_->deadline);
+    heartbeat_->end_at(now + 2s);
+    wake_();
 }
 
-Instant Line::wind_down() {
-    const Instant now = clock_.now();
-    for (Station& station : stations_) {
-        station.writer.stop();
+Instant Line::wind_down(const Stop& stop) {
+    for (const auto& station : stations_) {
+        station->writer.close_queue(stop.reason);
+        station->writer.wind_down(stop.reason, stop.deadline);
     }
-    if (now < stop_by_.load()) {
-        if (Writer* writer = next_writer(false)) {
-            writer->step();
-            return now;
+    if (!std::ranges::all_of(stations_, [](const auto& station) { return station->writer.has_wound_down(); })) {
+        Writer* writer = next_writer(false);
+        if (writer) {
+            write(*writer);
         }
-        if (const Instant due = writers_due(); due < stop_by_.load()) {
-            return due;
-        }
+        return writer ? clock_.now() : std::min(writers_due(), stop.deadline);
     }
-    for (Station& station : stations_) {
-        station.writer.close();
+    std::vector<Debt> undone;
+    for (const auto& station : stations_) {
+        std::ranges::move(station->writer.finish_winding_down(), std::back_inserter(undone));
     }
+    publish_debts(std::move(undone));
     stopped_ = true;
-    return now;
+    return clock_.now();
+}
+
+std::vector<Debt> Line::present_debts() const {
+    std::vector<Debt> debts;
+    for (const auto& station : stations_) {
+        std::ranges::move(station->writer.debts(), std::back_inserter(debts));
+    }
+    return debts;
+}
+
+void Line::publish_debts(std::vector<Debt> debts) {
+    const std::lock_guard lock(mutex_);
+    debts_ = std::move(debts);
+    if (stop_ && !debts_.empty()) {
+        master_.give_up_at(stop_->deadline);
+    }
+}
+
+std::vector<Debt> Line::debts() const {
+    const std::lock_guard lock(mutex_);
+    return debts_;
 }
 
 } // namespace fg

@@ -6,55 +6,94 @@
 
 namespace fg {
 
+/// The longest that a line works at what it owes, in a stop or before a reload takes a device away. The systemd
+/// unit and the compose file allow for it.
+inline constexpr Duration longest_wind_down = 60s;
+
 /// One RS-485 line: decides whether a write or a poll goes next, and does it. It has no thread and never sleeps,
 /// so it runs in simulated time too.
 class Line {
 public:
-    /// `wake` is called from other threads when there is a write to do.
-    Line(const BusSettings& settings, Port& port, const Clock& clock, Outlets outlets, Dispatcher& dispatcher,
-         const std::function<void()>& wake);
-
-    /// Call before the first step. The device must be one of this line's.
-    void resume(DeviceId device, const Snapshot& snapshot);
+    /// It has no device before `configure`. `wake` is called from other threads when there is something to do.
+    Line(const BusSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake);
 
     /// Does one piece of work, and returns when to call it again.
     [[nodiscard]] Instant step();
 
-    /// Ends the work and gives back the keypads, by the deadline at the latest. May be called from any thread.
-    void begin_stop(Instant deadline);
+    // The rest may be called from any thread, and waits for nothing.
+
+    /// Has the next steps change over to these settings, which name the same port. An instrument that keeps its
+    /// address and profile keeps its handle, and all that is known of it or owed to it.
+    [[nodiscard]] std::vector<DeviceHandle> configure(const BusSettings& settings);
+    /// Ends the polling, and gives back what is owed.
+    void begin_stop(const std::string& reason);
+    /// After this time a stopping line sends nothing more.
+    [[nodiscard]] Instant gives_up_at() const { return master_.gives_up_at(); }
     [[nodiscard]] bool stopped() const { return stopped_; }
-    /// Whether no step has begun, and no exchange ended, for longer than the slowest exchange can take. Dead
-    /// instruments are no such case. May be called from any thread.
-    [[nodiscard]] bool is_stuck() const;
+    /// What it owes. Once it has stopped, that is left undone.
+    [[nodiscard]] std::vector<Debt> debts() const;
 
 private:
     struct Station {
-        Station(const DeviceSettings& device, Master& master, Outlets outlets, const std::function<void()>& wake)
-            : poller(device, master, outlets), writer(poller, outlets.recorder, master.clock(), wake) {}
+        Station(DeviceSettings settings, DeviceHandle its_handle, Master& master, const Sinks& sinks)
+            : device(std::move(settings)), handle(std::move(its_handle)),
+              poller(device, master, *handle.slot, sinks),
+              writer(poller, *handle.queue, sinks.recorder, master.clock()) {}
+        DeviceSettings device;
+        DeviceHandle handle;
         Poller poller;
         Writer writer;
     };
+    /// Settings, with a handle for each of their devices.
+    struct Wiring {
+        BusSettings settings;
+        std::vector<DeviceHandle> handles;
 
-    [[nodiscard]] static std::vector<Poller*> make_stations(Line& line, Outlets outlets,
-                                                            const std::function<void()>& wake);
-    [[nodiscard]] Instant wind_down();
+        [[nodiscard]] const DeviceSettings* settings_for(const Station& station) const;
+    };
+    struct Stop {
+        std::string reason;
+        Instant deadline;
+    };
+
+    void beat();
+    [[nodiscard]] Instant work();
     [[nodiscard]] Writer* next_writer(bool poll_is_due);
     void write(Writer& writer);
     void heed_calls_for_silence();
     [[nodiscard]] Instant writers_due() const;
+    [[nodiscard]] Instant wind_down(const Stop& stop);
+    void publish_debts(std::vector<Debt> debts);
+    [[nodiscard]] std::vector<Debt> present_debts() const;
+
+    // Changing over, in line_reload.cpp.
+    void change_over();
+    [[nodiscard]] bool wind_down_what_must(const Wiring& goal, bool reframes);
+    static void update(Station& station, const DeviceSettings& settings);
+    [[nodiscard]] bool add_new_stations(const Wiring& goal);
 
     const Clock& clock_;
+    const Sinks sinks_;
+    const std::function<void()> wake_;
+    const std::shared_ptr<Heartbeat> heartbeat_ = std::make_shared<Heartbeat>();
+    /// Its devices are in the stations.
+    BusSettings settings_;
     Master master_;
-    std::deque<Station> stations_;
+    std::vector<std::unique_ptr<Station>> stations_;
     Scheduler scheduler_;
+    std::shared_ptr<const Wiring> reached_;
     std::size_t last_writer_ = 0;
     /// The time that writes may still take from polling.
     Duration credit_;
     Instant credited_at_;
     Instant silent_until_;
-    std::atomic<Instant> stepped_at_;
-    std::atomic<Instant> stop_by_ = never;
-    bool stopped_ = false;
+    Instant resumed_at_;
+
+    mutable std::mutex mutex_;
+    std::shared_ptr<const Wiring> wanted_;
+    std::optional<Stop> stop_;
+    std::vector<Debt> debts_;
+    std::atomic<bool> stopped_ = false;
 };
 
 } // namespace fg

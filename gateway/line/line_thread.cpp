@@ -3,47 +3,25 @@
 #include <sys/prctl.h>
 
 namespace fg {
-namespace {
 
-/// Leaves the rest of 2 s for the last messages and the journal.
-constexpr Duration time_to_stop = 1200ms;
-
-} // namespace
-
-LineThread::LineThread(const BusSettings& settings, Outlets outlets, Dispatcher& dispatcher)
+LineThread::LineThread(const BusSettings& settings, const Sinks& sinks)
     : port_(make_port(settings)),
-      line_(settings, *port_, system_clock(), outlets, dispatcher, [this] { wakeup_.notify(); }) {}
+      line_(settings, *port_, system_clock(), sinks, [wakeup = wakeup_] { wakeup->notify(); }),
+      thread_([this] { run(); }) {}
 
 LineThread::~LineThread() {
-    join();
+    line_.begin_stop("the gateway is stopping");
 }
 
-void LineThread::start() {
-    thread_ = std::thread([this] {
-        // By default the kernel may add 50 µs to each wait for silence.
-        ::prctl(PR_SET_TIMERSLACK, 1000);
-        ::prctl(PR_SET_NAME, "line");
-        while (!line_.stopped()) {
-            // An idle line steps too, or it would look stuck.
-            const Instant next = line_.step();
-            wakeup_.wait_until(std::min(next, system_clock().now() + 1s));
-        }
-        port_->close();
-    });
-}
-
-void LineThread::begin_stop() {
-    if (!std::exchange(stopping_, true)) {
-        line_.begin_stop(system_clock().now() + time_to_stop);
-        wakeup_.notify();
+void LineThread::run() {
+    // By default the kernel may add 50 µs to each wait for silence.
+    ::prctl(PR_SET_TIMERSLACK, 1000);
+    ::prctl(PR_SET_NAME, "line");
+    while (!line_.stopped()) {
+        wakeup_->wait_until(line_.step());
     }
-}
-
-void LineThread::join() {
-    begin_stop();
-    if (thread_.joinable()) {
-        thread_.join();
-    }
+    port_.reset();
+    has_ended_ = true;
 }
 
 } // namespace fg

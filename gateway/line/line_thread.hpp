@@ -10,26 +10,24 @@ namespace fg {
 /// Runs a line on its real port, in a thread of its own.
 class LineThread {
 public:
-    LineThread(const BusSettings& settings, Outlets outlets, Dispatcher& dispatcher);
+    LineThread(const BusSettings& settings, const Sinks& sinks);
     LineThread(const LineThread&) = delete;
     LineThread& operator=(const LineThread&) = delete;
-    /// Waits until the line has given back what it owes, or its time for that is up.
+    /// Waits for the line to stop, which a stuck one never does.
     ~LineThread();
 
-    void resume(DeviceId device, const Snapshot& snapshot) { line_.resume(device, snapshot); }
-    void start();
-    void wake() { wakeup_.notify(); }
-    [[nodiscard]] bool is_stuck() const { return line_.is_stuck(); }
-    /// Lets several lines stop side by side.
-    void begin_stop();
-    void join();
+    [[nodiscard]] Line& line() { return line_; }
+    [[nodiscard]] bool has_ended() const { return has_ended_; }
 
 private:
-    Wakeup wakeup_;
+    void run();
+
+    /// Shared with the devices' handles, which may outlive the line.
+    std::shared_ptr<Wakeup> wakeup_ = std::make_shared<Wakeup>();
     std::unique_ptr<Port> port_;
     Line line_;
-    std::thread thread_;
-    bool stopping_ = false;
+    std::atomic<bool> has_ended_ = false;
+    std::jthread thread_;
 };
 
 } // namespace fg

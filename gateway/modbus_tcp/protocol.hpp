@@ -18,7 +18,8 @@ struct Peer {
 /// Modbus TCP from bytes to bytes, without sockets.
 class Protocol {
 public:
-    Protocol(const Settings& settings, const Cache& cache, Dispatcher& dispatcher, const Clock& clock);
+    /// Serves the dispatcher's plant.
+    Protocol(std::shared_ptr<Dispatcher> dispatcher, const Clock& clock);
 
     /// Serves the whole requests at the start of the input, and appends the replies that are ready.
     /// Returns how many bytes that used up, or nothing if the input is not Modbus TCP.
@@ -31,9 +32,9 @@ private:
     [[nodiscard]] Served serve_read(ByteView frame, DeviceId device, Table table, Bytes& output) const;
     [[nodiscard]] Served serve_write(ByteView frame, DeviceId device, Table table, const Peer& peer);
 
+    std::shared_ptr<Dispatcher> dispatcher_;
     const ModbusTcpSettings& settings_;
     const Cache& cache_;
-    Dispatcher& dispatcher_;
     const Clock& clock_;
     std::array<std::optional<DeviceId>, 256> units_;
 };

@@ -18,6 +18,7 @@ namespace {
 using asio::ip::tcp;
 
 constexpr std::size_t most_clients = 256;
+constexpr Duration longest_call = 2s;
 
 } // namespace
 
@@ -32,12 +33,22 @@ public:
         thread_.join();
     }
 
-    /// Runs it on the server's thread, and waits.
-    void call(std::function<void()> job) {
-        const auto task = std::make_shared<std::packaged_task<void()>>(std::move(job));
+    void post(std::function<void()> job) { asio::post(context_, std::move(job)); }
+
+    /// Runs it on the server's thread, and waits. Throws std::runtime_error if that does not get to it.
+    template <typename Result>
+    Result call(std::function<Result()> job) {
+        const auto task = std::make_shared<std::packaged_task<Result()>>(std::move(job));
         auto done = task->get_future();
-        asio::post(context_, [task] { (*task)(); });
-        done.get();
+        post([wanted = std::weak_ptr(task)] {
+            if (const auto still = wanted.lock()) {
+                (*still)();
+            }
+        });
+        if (done.wait_for(longest_call) != std::future_status::ready) {
+            throw std::runtime_error("the Modbus TCP server does not answer");
+        }
+        return done.get();
     }
 
     void listen(const Endpoint& endpoint) {
@@ -60,10 +71,10 @@ public:
         }
     }
 
-    void serve(const Settings& settings, const Cache& cache, Dispatcher& dispatcher) {
+    void serve(const std::shared_ptr<Dispatcher>& dispatcher) {
         const bool first = !protocol_;
-        protocol_.emplace(settings, cache, dispatcher, system_clock());
-        allow_from_ = settings.modbus_tcp->allow_from;
+        protocol_.emplace(dispatcher, system_clock());
+        allow_from_ = dispatcher->plant()->settings.modbus_tcp->allow_from;
         for (const auto& each : connections_) {
             if (const auto connection = each.lock(); connection && !may_connect(connection->address())) {
                 connection->close();
@@ -166,17 +177,15 @@ Server::Server() : state_(std::make_unique<State>()) {}
 Server::~Server() = default;
 
 std::vector<ScadaClient> Server::clients() const {
-    std::vector<ScadaClient> all;
-    state_->call([&] { all = state_->clients(); });
-    return all;
+    return state_->call<std::vector<ScadaClient>>([state = state_.get()] { return state->clients(); });
 }
 
 void Server::listen(const Endpoint& endpoint) {
-    state_->call([&] { state_->listen(endpoint); });
+    state_->call<void>([state = state_.get(), endpoint] { state->listen(endpoint); });
 }
 
-void Server::serve(const Settings& settings, const Cache& cache, Dispatcher& dispatcher) {
-    state_->call([&] { state_->serve(settings, cache, dispatcher); });
+void Server::serve(std::shared_ptr<Dispatcher> dispatcher) {
+    state_->post([state = state_.get(), dispatcher = std::move(dispatcher)] { state->serve(dispatcher); });
 }
 
 } // namespace fg::modbus_tcp

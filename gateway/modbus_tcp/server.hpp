@@ -16,8 +16,8 @@ public:
     /// Moves to this address, and keeps its clients. If it cannot, it stays where it was, and throws
     /// std::runtime_error with the address.
     void listen(const Endpoint& endpoint);
-    /// Serves these from now on. On return it has done with any earlier ones.
-    void serve(const Settings& settings, const Cache& cache, Dispatcher& dispatcher);
+    /// Serves its plant from now on.
+    void serve(std::shared_ptr<Dispatcher> dispatcher);
 
     [[nodiscard]] std::vector<ScadaClient> clients() const;
 

@@ -129,10 +129,14 @@ std::vector<std::string> Profile::point_names() const {
 }
 
 std::string Profile::explain(int exception) const {
-    const auto known = exceptions.find(exception);
+    // These mean the same on every Modbus device.
+    static const std::map<int, std::string> standard{{4, "the instrument has failed to carry it out"},
+                                                     {5, "the instrument needs more time"},
+                                                     {6, "the instrument is busy"}};
+    const auto& table = exceptions.contains(exception) ? exceptions : standard;
+    const auto known = table.find(exception);
     return fmt::format("{} (exception {})",
-                       known == exceptions.end() ? "a reason that the profile does not list" : known->second,
-                       exception);
+                       known == table.end() ? "a reason that the profile does not list" : known->second, exception);
 }
 
 } // namespace fg

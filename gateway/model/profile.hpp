@@ -165,6 +165,8 @@ struct Point {
     [[nodiscard]] std::vector<Word> words(Raw raw) const;
     /// Empty if the number is none of its choices.
     [[nodiscard]] std::string_view choice(double value) const;
+    /// Whether its changes are events.
+    [[nodiscard]] bool is_watched() const { return change != Change::none && has_value(); }
     /// Every unit that it can have.
     [[nodiscard]] std::vector<std::string> units() const;
 };
@@ -176,6 +178,8 @@ enum class Family : std::uint8_t { ac20, indicator, other };
 struct Profile {
     std::string name;
     std::string model;
+    /// Of a user's file. It changes when the file does.
+    std::string checksum;
     Family family = Family::ac20;
     int max_words = 0;
     int max_bits = 0;
@@ -201,6 +205,10 @@ struct Profile {
     /// The point that a write to this place means: a command may share its place with a value.
     [[nodiscard]] std::optional<PointId> written_at(Address address) const;
     [[nodiscard]] std::vector<std::string> point_names() const;
+    /// Whether a point is bad only because the instrument lacks it in its present configuration.
+    [[nodiscard]] bool says_absent(std::string_view reason) const {
+        return no_value_skips && reason == no_value_reason;
+    }
     /// An exception code in words.
     [[nodiscard]] std::string explain(int exception) const;
 

@@ -25,6 +25,21 @@ Duration BusSettings::character_time() const {
     return Duration(1s) * bits / baud;
 }
 
+bool BusSettings::has_framing_of(const BusSettings& other) const {
+    const auto framing = [](const BusSettings& bus) {
+        return std::tie(bus.baud, bus.parity, bus.stop_bits, bus.kernel_rs485, bus.rts);
+    };
+    return framing(*this) == framing(other);
+}
+
+bool MqttSettings::has_connection_of(const MqttSettings& other) const {
+    const auto connection = [](const MqttSettings& mqtt) {
+        return std::tie(mqtt.broker, mqtt.tls, mqtt.ca_file, mqtt.cert_file, mqtt.key_file, mqtt.username,
+                        mqtt.password, mqtt.client_id, mqtt.topic_prefix, mqtt.protocol, mqtt.keep_alive);
+    };
+    return connection(*this) == connection(other);
+}
+
 bool Network::contains(const IpAddress& other) const {
     for (std::size_t i = 0; i < static_cast<std::size_t>(prefix); ++i) {
         if (((address.at(i / 8) ^ other.at(i / 8)) & (0x80 >> (i % 8))) != 0) {

@@ -8,7 +8,7 @@
 
 namespace fg {
 
-/// A position among the devices of all lines.
+/// A position among the devices of all lines, in one configuration.
 using DeviceId = std::size_t;
 
 enum class Via : std::uint8_t { modbus_tcp, mqtt, cli };
@@ -26,6 +26,7 @@ struct Allowance {
     std::optional<std::vector<Via>> via;
 
     [[nodiscard]] bool admits(Via way) const;
+    friend bool operator==(const Allowance&, const Allowance&) = default;
 };
 
 enum class RemotePolicy : std::uint8_t { on_demand, manual };
@@ -38,6 +39,7 @@ struct WriteSettings {
     std::optional<Word> configuration_key;
     bool maintenance = false;
     std::map<PointId, Allowance> allow;
+    friend bool operator==(const WriteSettings&, const WriteSettings&) = default;
 };
 
 struct DeviceSettings {
@@ -61,6 +63,7 @@ struct DeviceSettings {
 struct Endpoint {
     std::string host;
     std::uint16_t port = 0;
+    friend bool operator==(const Endpoint&, const Endpoint&) = default;
 };
 
 [[nodiscard]] std::string to_string(const Endpoint& endpoint);
@@ -87,6 +90,8 @@ struct BusSettings {
     std::vector<DeviceSettings> devices;
 
     [[nodiscard]] Duration character_time() const;
+    /// Whether the port would be set up alike.
+    [[nodiscard]] bool has_framing_of(const BusSettings& other) const;
 };
 
 /// IPv6, or IPv4 mapped into it.
@@ -131,6 +136,9 @@ struct MqttSettings {
     Duration min_interval = 0s;
     /// By point name, in the point's unit.
     std::map<std::string, double, std::less<>> deadband;
+
+    /// Whether a connection that was made for the other can serve these settings too.
+    [[nodiscard]] bool has_connection_of(const MqttSettings& other) const;
 };
 
 struct JournalSettings {

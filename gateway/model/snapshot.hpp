@@ -41,6 +41,9 @@ struct Reading {
     WallTime time;
 
     [[nodiscard]] Value value(const Point& point) const;
+    [[nodiscard]] bool has_scale_of(const Reading& other) const {
+        return decimals == other.decimals && unit == other.unit;
+    }
     /// Whether a client would see no difference but the time.
     [[nodiscard]] bool same_as(const Reading& other) const;
     /// Takes the number away, so that it cannot be shown.
@@ -80,11 +83,16 @@ struct Snapshot {
     /// One for each of the profile's points.
     std::vector<Reading> readings;
     std::optional<Instant> live_at;
+    /// When the turn began that read the live values, and how long after that they may be served.
+    Instant turn_began_at;
+    Duration greatest_age{};
     WallTime time;
     std::uint64_t rounds = 0;
     std::uint64_t setting_changes = 0;
-    /// Set from outside, while its line's thread makes no progress.
+    /// Set by the cache, while its line's thread makes no progress.
     bool line_is_stuck = false;
+    /// Its last answer was that it is busy.
+    bool is_busy = false;
     Traffic traffic;
     /// The mean time from one reading of its live values to the next.
     Duration round_time{};

@@ -14,42 +14,44 @@ constexpr std::size_t longest_name = 128;
 
 } // namespace
 
-Commands::Commands(const Settings& settings, Dispatcher& dispatcher, std::function<void()> wake)
-    : settings_(settings), dispatcher_(dispatcher), wake_(std::move(wake)),
-      prefix_(settings.mqtt->topic_prefix + "/") {}
-
 void Commands::receive(const Message& message) {
-    const auto levels =
-        split(std::string_view(message.topic).substr(std::min(prefix_.size(), message.topic.size())), '/');
+    const auto dispatcher = dispatcher_.get();
+    const Settings& settings = dispatcher->plant()->settings;
+    // A reload may have taken the broker or this prefix away a moment ago.
+    const std::string prefix = settings.mqtt ? settings.mqtt->topic_prefix + "/" : "";
+    if (!settings.mqtt || !message.topic.starts_with(prefix)) {
+        return;
+    }
+    const auto levels = split(std::string_view(message.topic).substr(prefix.size()), '/');
     // An empty retained message only clears the topic.
     if (levels.size() != 3 || levels[0].size() > longest_name || (message.retained && message.payload.empty())) {
         return;
     }
     const std::string point = printable(levels[2].substr(0, longest_name));
     const CommandPayload payload = parse_command(message.payload);
-    const Client client{[this, payload, topic = prefix_ + levels[0] + "/result"](const Outcome& outcome) {
+    const Client client{[this, payload, topic = prefix + levels[0] + "/result"](const Outcome& outcome) {
         answer({topic, result_payload(payload, outcome), 1});
     }};
-    const DeviceSettings* device = settings_.find_device(levels[0]);
+    const DeviceSettings* device = settings.find_device(levels[0]);
     if (!device) {
         client.reply(
             {Result::invalid,
-             fmt::format("there is no device \"{}\"{}", levels[0], suggestion(levels[0], settings_.device_names())),
+             fmt::format("there is no device \"{}\"{}", levels[0], suggestion(levels[0], settings.device_names())),
              point});
         return;
     }
     const Command command{device->id, {Via::mqtt}, payload.id, {{point, payload.value.value_or(Value())}}};
-    if (!settings_.mqtt->commands) {
-        dispatcher_.refuse(command,
+    if (!settings.mqtt->commands) {
+        dispatcher->refuse(command,
                            {Result::not_allowed, R"(commands over MQTT are off; "commands: true" turns them on)"},
                            client);
     } else if (message.retained) {
-        dispatcher_.refuse(
+        dispatcher->refuse(
             command, {Result::not_allowed, "a retained command is never run; publish it without retain"}, client);
     } else if (!payload.value) {
-        dispatcher_.refuse(command, {Result::invalid, payload.value.error()}, client);
+        dispatcher->refuse(command, {Result::invalid, payload.value.error()}, client);
     } else {
-        dispatcher_.submit(command, client);
+        dispatcher->submit(command, client);
     }
 }
 

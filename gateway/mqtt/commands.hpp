@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mqtt/connection.hpp"
+#include "support/latest.hpp"
 #include "writes/dispatcher.hpp"
 
 namespace fg::mqtt {
@@ -8,9 +9,12 @@ namespace fg::mqtt {
 /// Turns messages on `<device>/set/<point>` into commands, and keeps their results until they can be sent.
 class Commands {
 public:
-    Commands(const Settings& settings, Dispatcher& dispatcher, std::function<void()> wake);
+    Commands(const Latest<Dispatcher>& dispatcher, std::function<void()> wake)
+        : dispatcher_(dispatcher), wake_(std::move(wake)) {}
 
-    [[nodiscard]] std::string filter() const { return prefix_ + "+/set/+"; }
+    [[nodiscard]] static std::string filter(const MqttSettings& settings) {
+        return settings.topic_prefix + "/+/set/+";
+    }
     /// Both may be called from any thread.
     void receive(const Message& message);
     [[nodiscard]] std::optional<Message> next_result();
@@ -18,10 +22,8 @@ public:
 private:
     void answer(Message result);
 
-    const Settings& settings_;
-    Dispatcher& dispatcher_;
+    const Latest<Dispatcher>& dispatcher_;
     std::function<void()> wake_;
-    std::string prefix_;
     std::mutex mutex_;
     std::deque<Message> results_;
 };

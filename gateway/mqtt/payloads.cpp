@@ -38,7 +38,7 @@ std::string gateway_status_payload(bool online, std::string_view journal_fault) 
     Json payload{{"state", online ? "online" : "offline"}};
     if (!journal_fault.empty()) {
         payload["journal"] = "failing";
-        payload["reason"] = "the journal cannot be written: " + std::string(journal_fault);
+        payload["reason"] = journal_fault;
     }
     return dump(payload);
 }

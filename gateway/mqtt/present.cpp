@@ -22,11 +22,23 @@ bool same_status(const Snapshot& one, const Snapshot& other) {
 
 } // namespace
 
-Present::Present(const Settings& settings, const Cache& cache) : settings_(*settings.mqtt), cache_(cache) {
-    for (const DeviceSettings* device : settings.devices()) {
-        devices_.push_back({device});
+void Present::follow(std::shared_ptr<const Plant> plant) {
+    std::map<std::string, Device> earlier;
+    for (Device& device : devices_) {
+        earlier[device.settings->name] = std::move(device);
     }
-    forget();
+    devices_.clear();
+    first_ = 0;
+    for (const DeviceSettings* settings : plant->settings.devices()) {
+        Device& device = devices_.emplace_back(std::move(earlier[settings->name]));
+        if (!device.settings || device.settings->profile != settings->profile) {
+            device = {.points = std::vector<std::optional<Told>>(settings->profile->points.size())};
+        }
+        device.settings = settings;
+        // A deadband may have changed.
+        device.seen.reset();
+    }
+    plant_ = std::move(plant);
 }
 
 void Present::forget() {
@@ -46,11 +58,11 @@ std::vector<Message> Present::news(Instant now, std::size_t at_most) {
 }
 
 void Present::gather(Device& device, Instant now, std::size_t at_most, std::vector<Message>& messages) const {
-    const auto snapshot = cache_.get(device.settings->id);
+    const auto snapshot = plant_->cache.get(device.settings->id);
     if (snapshot == device.seen && now < device.due) {
         return;
     }
-    const std::string topic = settings_.topic_prefix + "/" + device.settings->name;
+    const std::string topic = plant_->settings.mqtt->topic_prefix + "/" + device.settings->name;
     device.seen.reset();
     device.due = never;
     for (PointId id = 0; id < device.points.size(); ++id) {
@@ -95,12 +107,13 @@ Instant Present::when_to_tell(const Point& point, const Reading& reading, const 
     if (!drifted) {
         return told.at;
     }
-    const auto deadband = settings_.deadband.find(point.name);
-    if (deadband != settings_.deadband.end() &&
+    const MqttSettings& settings = *plant_->settings.mqtt;
+    const auto deadband = settings.deadband.find(point.name);
+    if (deadband != settings.deadband.end() &&
         std::abs(*reading.number - *told.reading.number) < deadband->second * (1 - 1e-9)) {
         return repeat;
     }
-    return told.at + settings_.min_interval;
+    return told.at + settings.min_interval;
 }
 
 Instant Present::next_due() const {

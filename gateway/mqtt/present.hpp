@@ -10,7 +10,8 @@ namespace fg::mqtt {
 /// It queues nothing: on a slow link, values that are overtaken are never sent.
 class Present {
 public:
-    Present(const Settings& settings, const Cache& cache);
+    /// The plant must have a broker. What has been told of the devices that stay still counts.
+    void follow(std::shared_ptr<const Plant> plant);
 
     /// The broker knows nothing, as after a new connection.
     void forget();
@@ -38,8 +39,7 @@ private:
     void gather(Device& device, Instant now, std::size_t at_most, std::vector<Message>& messages) const;
     [[nodiscard]] Instant when_to_tell(const Point& point, const Reading& reading, const Told& told) const;
 
-    const MqttSettings& settings_;
-    const Cache& cache_;
+    std::shared_ptr<const Plant> plant_;
     std::vector<Device> devices_;
     std::size_t first_ = 0;
 };

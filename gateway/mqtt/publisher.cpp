@@ -6,51 +6,74 @@ namespace fg::mqtt {
 namespace {
 
 constexpr std::size_t points_in_flight = 256;
-constexpr std::size_t results_in_flight = 16;
+constexpr std::size_t results_in_flight = 256;
 /// Small, because on a slow link a result waits behind these.
 constexpr std::size_t parcels_in_flight = 16;
+constexpr std::size_t clearings_in_flight = 16;
 constexpr Duration shortest_back_off = 250ms;
 constexpr Duration longest_back_off = 4s;
 constexpr Duration longest_back_off_when_refused = 60s;
-/// Nothing wakes it when a connection ends without a callback.
+/// Nothing wakes it when values grow too old, or a connection ends without a callback.
 constexpr Duration longest_sleep = 1s;
-constexpr Duration time_for_goodbye = 300ms;
+constexpr Duration time_for_goodbye = 1s;
+constexpr Duration time_for_the_status = 200ms;
 
 } // namespace
 
-Publisher::Publisher(const Settings& settings, Cache& cache, Outbox& outbox, Dispatcher& dispatcher)
-    : settings_(*settings.mqtt), outbox_(outbox), present_(settings, cache),
-      commands_(settings, dispatcher, [this] { wakeup_.notify(); }),
-      connection_fault_("MQTT broker " + to_string(settings_.broker)), delivery_fault_("MQTT") {
-    cache.subscribe([this] { wakeup_.notify(); });
-    outbox.on_parcel = [this] { wakeup_.notify(); };
-}
-
-Publisher::~Publisher() {
-    stop();
+Publisher::Publisher(const Latest<Dispatcher>& dispatcher, Outbox& outbox, StatusBoard& board, Recorder& recorder)
+    : dispatcher_(dispatcher), outbox_(outbox), board_(board), leftovers_(recorder),
+      commands_(dispatcher, [this] { wake(); }) {
+    outbox.on_parcel = [this] { wake(); };
 }
 
 void Publisher::start() {
-    thread_ = std::thread([this] { run(); });
+    if (!thread_.joinable()) {
+        thread_ = std::thread([this] { run(); });
+    }
 }
 
-void Publisher::stop() {
-    running_ = false;
-    wakeup_.notify();
+void Publisher::stop(Instant deadline) {
+    stop_by_ = deadline;
+    wake();
     if (thread_.joinable()) {
         thread_.join();
     }
 }
 
 void Publisher::run() {
-    while (running_) {
-        const Instant retry = keep_connected();
-        wakeup_.wait_until(std::min(in_session_ ? send() : retry, system_clock().now() + longest_sleep));
+    while (stop_by_.load() == never) {
+        follow_reload();
+        Instant next = plant_ ? keep_connected() : never;
+        if (in_session_) {
+            next = send();
+        }
+        wakeup_.wait_until(std::min(next, system_clock().now() + longest_sleep));
     }
-    if (in_session_) {
-        say_goodbye();
+    end_connection(stop_by_);
+}
+
+void Publisher::follow_reload() {
+    const auto latest = dispatcher_.get()->plant();
+    const auto& wanted = latest->settings.mqtt;
+    if (latest == plant_ || (!plant_ && !wanted)) {
+        return;
     }
-    connection_.reset();
+    if (!plant_ || !wanted || !wanted->has_connection_of(settings())) {
+        end_connection(system_clock().now() + time_for_goodbye);
+        connection_fault_ = FaultLog("MQTT broker " + (wanted ? to_string(wanted->broker) : ""));
+        back_off_ = {};
+    }
+    // A reload is what follows a renewed certificate or a mended login.
+    retry_at_ = Instant();
+    if (!wanted) {
+        plant_.reset();
+        outbox_.clear();
+        results_.clear();
+        return;
+    }
+    plant_ = latest;
+    present_.follow(plant_);
+    leftovers_.follow(plant_->settings);
 }
 
 Instant Publisher::keep_connected() {
@@ -58,7 +81,7 @@ Instant Publisher::keep_connected() {
     if (connection_ && connection_->state() == Connection::State::down) {
         connection_->collect();
         connection_fault_.occurred(connection_->cause());
-        outbox_.set_broker_fault(connection_->cause());
+        board_.set_broker_fault(connection_->cause());
         // A session that ends at once, as when two gateways share a client id, does not reset the back-off.
         const bool was_stable = std::exchange(in_session_, false) && now - session_began_ > 5s;
         back_off_ =
@@ -68,7 +91,7 @@ Instant Publisher::keep_connected() {
         connection_.reset();
     }
     if (!connection_ && now >= retry_at_) {
-        connection_.emplace(settings_, status(false),
+        connection_.emplace(settings(), status(false),
                             Connection::Hooks{[this] { wakeup_.notify(); },
                                               [this](const Message& message) { commands_.receive(message); }});
     }
@@ -80,10 +103,10 @@ Instant Publisher::keep_connected() {
 
 void Publisher::begin_session() {
     if (!connection_fault_.active()) {
-        log::info("MQTT broker {}: connected", to_string(settings_.broker));
+        log::info("MQTT broker {}: connected", to_string(settings().broker));
     }
     connection_fault_.ended("connected");
-    outbox_.set_broker_fault("");
+    board_.set_broker_fault("");
     in_session_ = true;
     session_began_ = system_clock().now();
     present_.forget();
@@ -92,10 +115,12 @@ void Publisher::begin_session() {
     parcels_sent_ = 0;
     backlog_resumes_.reset();
     outbox_.rewind();
-    connection_->subscribe(commands_.filter(), [this](bool taken) {
-        if (!taken && settings_.commands) {
+    outbox_.on_room();
+    leftovers_.rewind();
+    connection_->subscribe(Commands::filter(settings()), [this](bool taken) {
+        if (!taken && settings().commands) {
             log::warning("MQTT: the broker refuses the subscription to {}, so no command will arrive",
-                         commands_.filter());
+                         Commands::filter(settings()));
         }
     });
 }
@@ -125,6 +150,7 @@ Instant Publisher::send() {
         status_due_ = now + 1min;
     }
     send_results();
+    clear_leftovers();
     send_backlog();
     return all_told ? std::min({present_.next_due(), status_due_,
                                 parcels_sent_ == 0 ? backlog_resumes_.value_or(never) : never})
@@ -150,8 +176,8 @@ void Publisher::send_backlog() {
         if (!parcel) {
             return;
         }
-        const std::string topic = fmt::format("{}/{}/{}", settings_.topic_prefix, parcel->device,
-                                              parcel->stream == Stream::events ? "events" : "telemetry");
+        const std::string topic = settings().topic_prefix + (parcel->device.empty() ? "" : "/" + parcel->device) +
+                                  (parcel->stream == Stream::events ? "/events" : "/telemetry");
         ++parcels_sent_;
         connection_->publish({topic, std::move(parcel->payload), 1}, [this, topic](bool taken) {
             --parcels_sent_;
@@ -167,24 +193,45 @@ void Publisher::send_backlog() {
     }
 }
 
-void Publisher::say_goodbye() {
-    const Instant deadline = system_clock().now() + time_for_goodbye;
-    std::ignore = send();
-    bool heard = false;
-    connection_->publish(status(false), [&heard](bool /*taken*/) { heard = true; });
-    while (!heard && connection_->state() == Connection::State::up && system_clock().now() < deadline) {
-        wakeup_.wait_until(deadline);
-        connection_->collect();
+void Publisher::clear_leftovers() {
+    for (const std::string& topic : leftovers_.take(clearings_in_flight)) {
+        connection_->publish({settings().topic_prefix + "/" + topic, "", 1, true},
+                             [this, topic](bool /*taken*/) { leftovers_.cleared(topic); });
     }
-    // If it was not heard, the connection is dropped instead, and the will says the same.
-    if (heard) {
-        connection_->disconnect(deadline);
+}
+
+void Publisher::end_connection(Instant deadline) {
+    if (in_session_) {
+        // The last records would follow on the next connection, but a result is sent now or never.
+        send_last_results(deadline - time_for_the_status);
+        deadline = std::min(deadline, system_clock().now() + time_for_the_status);
+        bool is_heard = false;
+        connection_->publish(status(false), [&is_heard](bool /*taken*/) { is_heard = true; });
+        while (!is_heard && connection_->state() == Connection::State::up && system_clock().now() < deadline) {
+            wakeup_.wait_until(deadline);
+            connection_->collect();
+        }
+        // If it was not heard, the connection is dropped instead, and the will says the same.
+        if (is_heard) {
+            connection_->disconnect(deadline);
+        }
+    }
+    in_session_ = false;
+    board_.set_broker_fault("not connected yet");
+    connection_.reset();
+}
+
+void Publisher::send_last_results(Instant deadline) {
+    std::ignore = send();
+    while (!results_.empty() && connection_->state() == Connection::State::up && system_clock().now() < deadline) {
+        wakeup_.wait_until(deadline);
+        std::ignore = send();
     }
 }
 
 Message Publisher::status(bool online) const {
-    return {settings_.topic_prefix + "/status",
-            gateway_status_payload(online, online ? outbox_.journal_fault() : ""), 1, true};
+    return {settings().topic_prefix + "/status",
+            gateway_status_payload(online, online ? board_.journal_fault() : ""), 1, true};
 }
 
 } // namespace fg::mqtt

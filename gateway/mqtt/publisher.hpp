@@ -1,7 +1,9 @@
 #pragma once
 
 #include "cache/outbox.hpp"
+#include "cache/status.hpp"
 #include "mqtt/commands.hpp"
+#include "mqtt/leftovers.hpp"
 #include "mqtt/present.hpp"
 #include "support/fault_log.hpp"
 #include "support/wakeup.hpp"
@@ -11,37 +13,46 @@
 namespace fg::mqtt {
 
 /// The gateway's MQTT client, in a thread of its own. It keeps connecting, and sends first the present state, then
-/// results, and last the journal's backlog.
+/// results, and last the journal's backlog. It follows a reload by itself, and keeps its connection if it can.
 class Publisher {
 public:
-    Publisher(const Settings& settings, Cache& cache, Outbox& outbox, Dispatcher& dispatcher);
+    Publisher(const Latest<Dispatcher>& dispatcher, Outbox& outbox, StatusBoard& board, Recorder& recorder);
     Publisher(const Publisher&) = delete;
     Publisher& operator=(const Publisher&) = delete;
+    ~Publisher() { stop(system_clock().now()); }
 
-    ~Publisher();
-
+    /// Does nothing if it runs already.
     void start();
-    /// Says goodbye to the broker, if that can be done quickly.
-    void stop();
+    void wake() { wakeup_.notify(); }
+    /// Sends the results that wait and says goodbye, as far as that can be done by the deadline.
+    void stop(Instant deadline);
 
 private:
     void run();
+    void follow_reload();
     /// Both return when there is next something to do.
     [[nodiscard]] Instant keep_connected();
     [[nodiscard]] Instant send();
     void begin_session();
     void send_results();
     void send_backlog();
-    void say_goodbye();
+    void clear_leftovers();
+    void end_connection(Instant deadline);
+    void send_last_results(Instant deadline);
     [[nodiscard]] Message status(bool online) const;
+    [[nodiscard]] const MqttSettings& settings() const { return *plant_->settings.mqtt; }
 
-    const MqttSettings& settings_;
+    const Latest<Dispatcher>& dispatcher_;
     Outbox& outbox_;
+    StatusBoard& board_;
     Wakeup wakeup_;
+    /// Null while the configuration has no broker.
+    std::shared_ptr<const Plant> plant_;
     Present present_;
+    Leftovers leftovers_;
     Commands commands_;
-    FaultLog connection_fault_;
-    FaultLog delivery_fault_;
+    FaultLog connection_fault_{"MQTT broker"};
+    FaultLog delivery_fault_{"MQTT"};
 
     bool in_session_ = false;
     Instant session_began_;
@@ -56,7 +67,7 @@ private:
     /// Set while the broker refuses the backlog.
     std::optional<Instant> backlog_resumes_;
 
-    std::atomic<bool> running_ = true;
+    std::atomic<Instant> stop_by_ = never;
     std::optional<Connection> connection_;
     std::thread thread_;
 };

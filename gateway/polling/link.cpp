@@ -28,7 +28,7 @@ Contact Link::identify() {
         return {};
     }
     if (!reply.ok()) {
-        return contact_after_exception(reply.exception);
+        return contact_after_exception(reply);
     }
     const auto found = recognise(reply.values);
     if (!found) {
@@ -60,6 +60,9 @@ Contact Link::identify_by_profile() {
     if (!reply.answered()) {
         return {};
     }
+    if (reply.is_passing_state()) {
+        return contact_after_exception(reply);
+    }
     if (profile.signature &&
         (!reply.ok() || std::ranges::count(profile.signature->words, point.joined(reply.values)) == 0)) {
         return settle_on(DeviceState::wrong_instrument,
@@ -70,12 +73,13 @@ Contact Link::identify_by_profile() {
     return settle_on(DeviceState::online, "", Identity{profile.model, ""});
 }
 
-Contact Link::contact_after_exception(int exception) {
+Contact Link::contact_after_exception(const Reply& reply) {
+    const int exception = reply.exception;
+    if (reply.is_passing_state()) {
+        fail(fmt::format("it answers that it is busy or has failed (exception {})", exception));
+        return {};
+    }
     if (!is_standing_error(exception) || device_.profile->family != Family::ac20) {
-        if (exception >= 4 && exception <= 6) {
-            fail(fmt::format("it answers that it is busy or has failed (exception {})", exception));
-            return {};
-        }
         return settle_on(DeviceState::wrong_instrument,
                          fmt::format("the device at address {} refuses to be identified (exception {})",
                                      device_.address, exception),
@@ -145,13 +149,6 @@ Reply Link::write(Address address, Raw value) {
     return exchange(is_bit ? Function::write_bit : Function::write_word, on_the_wire(address), words.front());
 }
 
-void Link::resume(const Snapshot& snapshot) {
-    identity_ = snapshot.identity;
-    traffic_ = snapshot.traffic;
-    failures_ = snapshot.failed_exchanges;
-    last_exception_ = snapshot.last_exception;
-}
-
 void Link::trace(const Request& request, const Reply& reply, Duration took) const {
     const auto function = static_cast<int>(request.function);
     const bool is_input = device_.profile->family == Family::other && (function == 2 || function == 4);
@@ -159,7 +156,9 @@ void Link::trace(const Request& request, const Reply& reply, Duration took) cons
     const int offset = identity_ && identity_->addressing == Addressing::jbus ? 1 : 0;
     const bool single = request.is_write() && request.block.empty();
     Exchange entry{master_.clock().wall(),
-                   device_.id,
+                   device_.name,
+                   device_.address,
+                   device_.profile,
                    function,
                    {table, static_cast<Word>(request.address - offset)},
                    single ? 1 : request.operand,
@@ -185,6 +184,7 @@ Reply Link::exchange(Function function, Word wire_address, Word operand, std::ve
     if (trace_.is_watched()) {
         trace(request, reply, master_.clock().now() - began);
     }
+    is_busy_ = reply.exception == device_is_busy;
     if (!reply.answered()) {
         fail(reply.cause);
         return reply;
@@ -193,7 +193,7 @@ Reply Link::exchange(Function function, Word wire_address, Word operand, std::ve
     if (!reply.ok()) {
         last_exception_ = reply.exception;
     }
-    if (reply.ok() || reply.exception < 4 || reply.exception > 6) {
+    if (!reply.is_passing_state()) {
         failures_in_a_row_ = 0;
     }
     return reply;

@@ -28,8 +28,6 @@ public:
     [[nodiscard]] Contact identify();
     Reply read(Address first, int count);
     Reply write(Address address, Raw value);
-    /// Carries on from a snapshot of before a reload, until the next identification says otherwise.
-    void resume(const Snapshot& snapshot);
     /// The device has given an answer that cannot be used.
     void fail(std::string_view cause);
     /// The device must be identified before anything more is sent.
@@ -45,6 +43,8 @@ public:
     [[nodiscard]] Duration reply_time() const { return reply_time_; }
     [[nodiscard]] std::string cause() const;
     [[nodiscard]] int last_exception() const { return last_exception_; }
+    [[nodiscard]] bool is_busy() const { return is_busy_; }
+    [[nodiscard]] const Master& master() const { return master_; }
     /// Whether a frame that got no reply may still reach the device.
     [[nodiscard]] bool may_deliver_late() const { return master_.settings().server.has_value(); }
 
@@ -54,7 +54,7 @@ private:
     void trace(const Request& request, const Reply& reply, Duration took) const;
     Contact identify_by_profile();
     [[nodiscard]] Word on_the_wire(Address address) const;
-    Contact contact_after_exception(int exception);
+    Contact contact_after_exception(const Reply& reply);
     Contact contact_without_identity(const std::vector<Word>& words);
     Contact settle_on(DeviceState state, std::string reason, std::optional<Identity> identity);
 
@@ -69,6 +69,7 @@ private:
     std::uint64_t failures_ = 0;
     Duration reply_time_{};
     int last_exception_ = 0;
+    bool is_busy_ = false;
     std::string cause_;
     Instant ready_at_;
 };

@@ -53,7 +53,7 @@ Plan::Plan(const Profile& profile, const Rules& rules) : profile_(profile), rule
     rebuild();
 }
 
-void Plan::rebuild(Block::Need need) {
+void Plan::rebuild() {
     blocks_.clear();
     // Flags come before what they vouch for, so that no edit falls between the two.
     for (const Pace pace : {Pace::live, Pace::slow, Pace::changing, Pace::setting}) {
@@ -65,9 +65,6 @@ void Plan::rebuild(Block::Need need) {
             }
         }
         std::ranges::move(make_blocks(profile_, points, profile_.max_gap), std::back_inserter(blocks_));
-    }
-    for (Block& block : blocks_) {
-        block.need = need;
     }
 }
 

@@ -25,6 +25,8 @@ struct Periods {
     Duration changing;
     /// The safety net reads one block of settings this often.
     Duration sweep_step;
+    /// No value is served once it is this old.
+    Duration greatest_age;
 };
 
 /// Which blocks a device is read in, and which of them are due.
@@ -33,7 +35,7 @@ public:
     Plan(const Profile& profile, const Rules& rules);
 
     /// Back to whole blocks, all of them unread.
-    void rebuild(Block::Need need = Block::Need::now);
+    void rebuild();
     /// Replaces a block that the instrument has refused with smaller ones. False if it is one address.
     [[nodiscard]] bool split(std::size_t index);
 

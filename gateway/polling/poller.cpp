@@ -15,53 +15,54 @@ constexpr int most_passes_in_a_turn = 3;
 
 } // namespace
 
-Poller::Poller(const DeviceSettings& device, Master& master, Outlets outlets)
-    : device_(device), clock_(master.clock()), cache_(outlets.cache), rules_(make_rules(device)),
-      link_(device, master, outlets.cache.trace), image_(*device.profile), plan_(*device.profile, *rules_),
-      reporter_(device, link_, *rules_, clock_, outlets) {}
-
-void Poller::resume(const Snapshot& snapshot) {
-    for (PointId id = 0; id < snapshot.readings.size(); ++id) {
-        if (const Reading& reading = snapshot.readings[id];
-            reading.current && device_.profile->points[id].has_value()) {
-            image_.store(id, *reading.raw, reading.time);
-        }
-    }
-    link_.resume(snapshot);
-    rules_->resume(snapshot);
-    reporter_.resume(snapshot);
-    plan_.rebuild(Block::Need::soon);
-    plan_.need_scales();
-}
+Poller::Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const Sinks& sinks)
+    : device_(device), clock_(master.clock()), slot_(slot), rules_(make_rules(device)),
+      link_(device, master, sinks.trace), image_(*device.profile), plan_(*device.profile, *rules_),
+      reporter_(device, link_, *rules_, slot, sinks) {}
 
 void Poller::take_turn(Periods periods) {
-    if (const auto call = cache_.rereads_called_for(device_.id); std::exchange(reread_begun_, call) != call) {
+    greatest_age_ = periods.greatest_age;
+    if (const auto call = slot_.rereads_called_for(); call != reread_begun_) {
+        reread_begun_ = call;
         plan_.need_everything(Block::Need::now);
     }
     if (online()) {
         plan_.schedule_background(clock_.now(), periods);
+        for (const PointId id : changes().points_in_doubt()) {
+            plan_.need(id, Block::Need::now);
+        }
     }
-    run_turn({});
+    run_turn({}, OnStop::give_way);
 }
 
 bool Poller::refresh(const std::vector<PointId>& points, Depth depth) {
     if (!online()) {
         return false;
     }
-    if (depth == Depth::whole_turn || !link_.in_step()) {
-        return run_turn(points);
+    if (depth == Depth::whole_turn) {
+        return run_turn(points, OnStop::give_way);
     }
+    if (!link_.in_step()) {
+        return run_turn(points, OnStop::finish);
+    }
+    return read_now(points) && (!plan_.needs_scales() || run_turn({}, OnStop::finish));
+}
+
+bool Poller::read_now(const std::vector<PointId>& points) {
     if (!read_points(points)) {
         return false;
     }
-    if (plan_.needs_scales()) {
-        return run_turn({});
+    if (online() && !plan_.needs_scales()) {
+        reporter_.online(image_, std::nullopt);
     }
-    reporter_.online(image_, std::nullopt);
     return true;
 }
 
-bool Poller::run_turn(const std::vector<PointId>& extra) {
+bool Poller::gives_way(OnStop on_stop) const {
+    return on_stop == OnStop::give_way && link_.master().is_stopping();
+}
+
+bool Poller::run_turn(const std::vector<PointId>& extra, OnStop on_stop) {
     const Instant started = clock_.now();
     if ((!link_.in_step() || (!online() && !loading_)) && !confirm_identity()) {
         return false;
@@ -81,13 +82,13 @@ bool Poller::run_turn(const std::vector<PointId>& extra) {
     }
     Duration live_time{};
     for (int pass = 1; pass == 1 || (plan_.needs_scales() && pass <= most_passes_in_a_turn); ++pass) {
-        if (!read_opening(started) || !read_closing()) {
+        if (!read_opening(started, on_stop) || gives_way(on_stop) || !read_closing()) {
             return false;
         }
         live_time = pass == 1 ? live_time_this_turn_ : live_time;
     }
     loading_ = false;
-    reporter_.online(image_, Reporter::Round{live_time, reread_begun_});
+    reporter_.online(image_, Reporter::Round{started, greatest_age_, live_time, reread_begun_});
     return true;
 }
 
@@ -111,12 +112,12 @@ bool Poller::confirm_identity() {
     return true;
 }
 
-bool Poller::read_opening(Instant started) {
+bool Poller::read_opening(Instant started, OnStop on_stop) {
     if (!clear_flags()) {
         return false;
     }
     while (const auto index = plan_.next_opening()) {
-        if (!read_planned(*index) || !clear_flags()) {
+        if (gives_way(on_stop) || !read_planned(*index) || !clear_flags()) {
             return false;
         }
         if (loading_ && plan_.pace(plan_[*index]) != Pace::live && clock_.now() - started > longest_loading_turn &&

@@ -11,15 +11,16 @@ namespace fg {
 /// it is still the same instrument with the same scale, so nothing is published before them.
 class Poller {
 public:
-    Poller(const DeviceSettings& device, Master& master, Outlets outlets);
+    Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const Sinks& sinks);
 
-    /// Carries on from a snapshot of before a reload, so that its values do not lapse.
-    void resume(const Snapshot& snapshot);
+    /// A stop ends it after the exchange under way.
     void take_turn(Periods periods);
 
     enum class Depth : std::uint8_t { points_only, whole_turn };
     /// Reads the points now and publishes them. False if that failed, or the device is not online.
     [[nodiscard]] bool refresh(const std::vector<PointId>& points, Depth depth);
+    /// Reads just these points, in whatever state the device is, for `image`. False if that failed.
+    [[nodiscard]] bool read_now(const std::vector<PointId>& points);
     /// Makes sure at this moment that writes would reach the instrument and addressing that they are meant for.
     [[nodiscard]] bool confirm_identity();
     /// Acts on what a failed exchange means for the device's state.
@@ -36,16 +37,22 @@ public:
     /// It answers, and is being read for the first time.
     [[nodiscard]] bool loading() const { return loading_; }
     [[nodiscard]] bool owes_a_reread() const {
-        return online() && cache_.rereads_called_for(device_.id) != snapshot().rereads;
+        return online() && slot_.rereads_called_for() != snapshot().rereads;
     }
     [[nodiscard]] Link& link() { return link_; }
     [[nodiscard]] const Link& link() const { return link_; }
     [[nodiscard]] const Rules& rules() const { return *rules_; }
+    [[nodiscard]] const Image& image() const { return image_; }
     [[nodiscard]] Reporter& reporter() { return reporter_; }
+    [[nodiscard]] ChangeLog& changes() { return reporter_.changes(); }
 
 private:
-    bool run_turn(const std::vector<PointId>& extra);
-    [[nodiscard]] bool read_opening(Instant started);
+    /// What a turn does when the line is told to stop.
+    enum class OnStop : std::uint8_t { give_way, finish };
+
+    bool run_turn(const std::vector<PointId>& extra, OnStop on_stop);
+    [[nodiscard]] bool gives_way(OnStop on_stop) const;
+    [[nodiscard]] bool read_opening(Instant started, OnStop on_stop);
     [[nodiscard]] bool read_closing();
     [[nodiscard]] bool read_points(const std::vector<PointId>& points);
     [[nodiscard]] bool read_planned(std::size_t index);
@@ -58,7 +65,7 @@ private:
 
     const DeviceSettings& device_;
     const Clock& clock_;
-    const Cache& cache_;
+    const CacheSlot& slot_;
     std::unique_ptr<Rules> rules_;
     Link link_;
     Image image_;
@@ -66,6 +73,7 @@ private:
     Reporter reporter_;
     bool loading_ = false;
     Duration live_time_this_turn_{};
+    Duration greatest_age_{};
     std::uint64_t reread_begun_ = 0;
 };
 

@@ -19,25 +19,21 @@ std::string_view consequence(DeviceState state) {
     }
 }
 
-EventType event_type(Change change) {
-    if (change == Change::keypad_edit) {
-        return EventType::keypad_edit;
-    }
-    return change == Change::alarm ? EventType::alarm : EventType::mode;
-}
-
 } // namespace
 
-Reporter::Reporter(const DeviceSettings& device, const Link& link, Rules& rules, const Clock& clock,
-                   Outlets outlets)
-    : device_(device), link_(link), rules_(rules), clock_(clock), outlets_(outlets) {
+std::shared_ptr<const Snapshot> first_snapshot(const DeviceSettings& device, WallTime time) {
     auto first = std::make_shared<Snapshot>();
     first->profile = device.profile;
     first->reason = not_read_yet;
     first->readings = decode(Image(*device.profile));
-    first->time = clock.wall();
-    publish(std::move(first));
+    first->time = time;
+    return first;
 }
+
+Reporter::Reporter(const DeviceSettings& device, const Link& link, Rules& rules, CacheSlot& slot,
+                   const Sinks& sinks)
+    : device_(device), link_(link), rules_(rules), clock_(link.master().clock()), slot_(slot), sinks_(sinks),
+      snapshot_(first_snapshot(device, clock_.wall())), changes_(device, sinks.recorder, clock_) {}
 
 void Reporter::online(const Image& image, std::optional<Round> round) {
     auto next = successor(DeviceState::online, "");
@@ -51,31 +47,26 @@ void Reporter::online(const Image& image, std::optional<Round> round) {
         next->live_time = round->live_time;
         next->rereads = round->rereads;
         next->live_at = clock_.now();
+        next->turn_began_at = round->began_at;
+        next->greatest_age = round->greatest_age;
         ++next->rounds;
     }
     auto events = rules_.annotate(*next, clock_.now());
     report_state(*next);
-    report_changes(*next);
+    // The readers may have seen an absence that the line slept through.
+    if (slot_.get()->state != DeviceState::online) {
+        changes_.note_absence();
+    }
+    next->setting_changes += changes_.review(next->readings);
     report_warnings(*next);
     report_lost_exchanges(*next);
     for (Event& event : events) {
         if (!event.reason.empty()) {
             log::warning("{}: {}", device_.name, event.reason);
         }
-        outlets_.recorder.record(std::move(event));
+        sinks_.recorder.record(std::move(event));
     }
     publish(std::move(next));
-}
-
-void Reporter::resume(const Snapshot& snapshot) {
-    auto same = std::make_shared<Snapshot>(snapshot);
-    same->rereads = 0;
-    for (PointId id = 0; id < same->readings.size(); ++id) {
-        if (same->readings[id].quality != Quality::bad && device_.profile->points[id].change != Change::none) {
-            remembered_[id] = same->readings[id];
-        }
-    }
-    publish(std::move(same));
 }
 
 void Reporter::unavailable(DeviceState state, std::string reason) {
@@ -106,6 +97,9 @@ std::shared_ptr<Snapshot> Reporter::successor(DeviceState state, std::string rea
     next->reason = std::move(reason);
     next->identity = link_.identity();
     next->live_at = snapshot_->live_at;
+    next->turn_began_at = snapshot_->turn_began_at;
+    next->greatest_age = snapshot_->greatest_age;
+    next->is_busy = link_.is_busy();
     next->time = clock_.wall();
     next->rounds = snapshot_->rounds;
     next->setting_changes = snapshot_->setting_changes;
@@ -118,40 +112,6 @@ std::shared_ptr<Snapshot> Reporter::successor(DeviceState state, std::string rea
     next->failed_exchanges = link_.failures();
     next->last_exception = link_.last_exception();
     return next;
-}
-
-void Reporter::report_changes(Snapshot& next) {
-    for (PointId id = 0; id < next.readings.size(); ++id) {
-        const Point& point = device_.profile->points[id];
-        const Reading& now = next.readings[id];
-        if (point.change == Change::none || now.quality == Quality::bad) {
-            continue;
-        }
-        const auto expected = expected_.find(id);
-        const bool written = expected != expected_.end();
-        if (written &&
-            (expected->second != now.time || !remembered_.contains(id) || !now.same_as(remembered_.at(id)))) {
-            expected_.erase(expected);
-        }
-        const Reading before = std::exchange(remembered_.try_emplace(id, now).first->second, now);
-        // A new scale changes how a value reads, and is reported as the edit that it is itself.
-        const bool rescaled = before.decimals != now.decimals || before.unit != now.unit;
-        if (before.raw == now.raw || rescaled) {
-            continue;
-        }
-        next.setting_changes += point.change == Change::keypad_edit ? 1 : 0;
-        if (written && point.change == Change::keypad_edit) {
-            continue;
-        }
-        Event event{device_.name, event_type(point.change), next.time,
-                    point.name,   before.value(point),      now.value(point)};
-        event.unit = now.unit;
-        event.source = point.change == Change::keypad_edit ? "keypad" : "";
-        if (!point.choices.empty()) {
-            event.details = {{"old_text", std::string(before.text)}, {"new_text", std::string(now.text)}};
-        }
-        outlets_.recorder.record(std::move(event));
-    }
 }
 
 void Reporter::report_state(const Snapshot& next) {
@@ -178,14 +138,14 @@ void Reporter::report_state(const Snapshot& next) {
     event.old_value = first_news ? Value() : std::string(to_string(last.state));
     event.new_value = std::string(to_string(next.state));
     event.reason = next.reason;
-    outlets_.recorder.record(std::move(event));
+    sinks_.recorder.record(std::move(event));
 }
 
 void Reporter::report_warnings(const Snapshot& next) {
     for (const std::string& warning : next.warnings) {
         if (std::ranges::count(snapshot_->warnings, warning) == 0) {
             log::warning("{}: {}", device_.name, warning);
-            outlets_.recorder.record(
+            sinks_.recorder.record(
                 {.device = device_.name, .type = EventType::warning, .time = next.time, .reason = warning});
         }
     }
@@ -206,7 +166,8 @@ void Reporter::report_lost_exchanges(const Snapshot& next) {
 
 void Reporter::publish(std::shared_ptr<Snapshot> next) {
     snapshot_ = std::move(next);
-    outlets_.cache.publish(device_.id, snapshot_);
+    slot_.publish(snapshot_);
+    sinks_.on_snapshot();
 }
 
 } // namespace fg

@@ -2,40 +2,45 @@
 
 #include "cache/cache.hpp"
 #include "instruments/rules.hpp"
+#include "polling/change_log.hpp"
 #include "polling/link.hpp"
 
 namespace fg {
 
-/// Where a line's news goes.
-struct Outlets {
-    Cache& cache;
+/// Where the lines' news goes, beside the cache.
+struct Sinks {
     Recorder& recorder;
+    Trace& trace;
+    /// Called on a line's thread after each new snapshot, so it must only wake another.
+    std::function<void()> on_snapshot;
 };
+
+/// A device of which nothing has been read yet.
+[[nodiscard]] std::shared_ptr<const Snapshot> first_snapshot(const DeviceSettings& device, WallTime time);
 
 /// Turns what has been read of one device into snapshots, events and lines in the log.
 class Reporter {
 public:
-    Reporter(const DeviceSettings& device, const Link& link, Rules& rules, const Clock& clock, Outlets outlets);
+    Reporter(const DeviceSettings& device, const Link& link, Rules& rules, CacheSlot& slot, const Sinks& sinks);
 
     struct Round {
+        Instant began_at;
+        Duration greatest_age;
         Duration live_time;
         std::uint64_t rereads;
     };
     /// `round` is empty if only some points were read.
     void online(const Image& image, std::optional<Round> round);
-    void resume(const Snapshot& snapshot);
     /// Any state but online: every value turns bad.
     void unavailable(DeviceState state, std::string reason);
 
-    /// The point's next change is the gateway's doing, not the operator's.
-    void expect_write(PointId point) { expected_[point] = snapshot_->readings[point].time; }
     void set_warnings(std::vector<std::string> warnings) { warnings_ = std::move(warnings); }
 
     [[nodiscard]] const Snapshot& snapshot() const { return *snapshot_; }
+    [[nodiscard]] ChangeLog& changes() { return changes_; }
 
 private:
     [[nodiscard]] std::shared_ptr<Snapshot> successor(DeviceState state, std::string reason) const;
-    void report_changes(Snapshot& next);
     void report_state(const Snapshot& next);
     void report_warnings(const Snapshot& next);
     void report_lost_exchanges(const Snapshot& next);
@@ -45,12 +50,10 @@ private:
     const Link& link_;
     Rules& rules_;
     const Clock& clock_;
-    Outlets outlets_;
+    CacheSlot& slot_;
+    const Sinks& sinks_;
     std::shared_ptr<const Snapshot> snapshot_;
-    /// The last usable reading of each point whose changes are events. It outlasts an outage.
-    std::map<PointId, Reading> remembered_;
-    /// With the time of the last reading before the write.
-    std::map<PointId, WallTime> expected_;
+    ChangeLog changes_;
     std::vector<std::string> warnings_;
     std::uint64_t failures_before_fault_ = 0;
     /// When an exchange was last lost, while that is a fault in the log.

@@ -12,13 +12,19 @@ constexpr Duration interval_while_unusable = 1s;
 constexpr Duration oldest_live_values = 2600ms;
 /// Just under 5 s, to leave room for a turn that runs long.
 constexpr Duration changing_values_within = 4750ms;
+/// Reading all of an AC20 at 600 baud takes nearly this long, and the other devices wait meanwhile.
+constexpr Duration longest_turn = 30s;
+constexpr int rounds_that_may_be_missed = 5;
 
 } // namespace
 
-Scheduler::Scheduler(const Master& master, const std::vector<Poller*>& pollers)
-    : master_(master), clock_(master.clock()) {
-    for (Poller* poller : pollers) {
-        entries_.push_back({.poller = poller, .last_answer = clock_.now()});
+void Scheduler::remove(const Poller& poller) {
+    std::erase_if(entries_, [&](const Entry& entry) { return entry.poller == &poller; });
+}
+
+void Scheduler::make_all_due() {
+    for (Entry& entry : entries_) {
+        entry.due = std::min(entry.due, clock_.now());
     }
 }
 
@@ -45,7 +51,7 @@ std::optional<std::size_t> Scheduler::next() const {
 }
 
 Instant Scheduler::next_due() const {
-    return std::ranges::min(entries_, {}, &Entry::ready).ready();
+    return entries_.empty() ? never : std::ranges::min(entries_, {}, &Entry::ready).ready();
 }
 
 void Scheduler::give_turn(std::size_t index) {
@@ -104,7 +110,8 @@ Periods Scheduler::periods() const {
     const Duration changing =
         round > 1s ? 15 * round : std::max<Duration>(changing_values_within - std::max(interval, round), 0s);
     const bool has_time_to_spare = interval >= 2 * round;
-    return {changing, has_time_to_spare ? 3s : std::max<Duration>(110 * round, 3s)};
+    return {changing, has_time_to_spare ? 3s : std::max<Duration>(110 * round, 3s),
+            longest_turn + rounds_that_may_be_missed * std::max(interval, round)};
 }
 
 } // namespace fg

@@ -10,7 +10,12 @@ namespace fg {
 /// of the line, and a dead one is asked ever less often.
 class Scheduler {
 public:
-    Scheduler(const Master& master, const std::vector<Poller*>& pollers);
+    explicit Scheduler(const Master& master) : master_(master), clock_(master.clock()) {}
+
+    /// Devices are counted in the order in which they were added.
+    void add(Poller& poller) { entries_.push_back({.poller = &poller, .last_answer = clock_.now()}); }
+    void remove(const Poller& poller);
+    void make_all_due();
 
     /// The device whose turn it is, if any is due.
     [[nodiscard]] std::optional<std::size_t> next() const;

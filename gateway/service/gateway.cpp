@@ -3,119 +3,142 @@
 namespace fg {
 namespace {
 
+/// A disk that hangs must not keep the furnace from being polled.
+constexpr Duration longest_wait_for_the_journal = 1s;
+/// Of the time that a stop has left after the lines.
+constexpr Duration time_for_the_last_records = 150ms;
+
 class NoRecord final : public Recorder {
 public:
     void record(Event /*event*/) override {}
-    Receipt begin_attempt(std::uint64_t /*attempt*/, std::vector<Event> /*writes*/) override { return done_; }
+    Receipt begin_attempt(std::uint64_t /*attempt*/, std::vector<Event> /*writes*/) override { return failed_; }
     void end_attempt(std::uint64_t /*attempt*/, std::vector<Event> /*writes*/) override {}
-    Receipt set_unlocked(const std::string& /*device*/, bool /*unlocked*/) override { return done_; }
-    [[nodiscard]] std::optional<bool> left_unlocked(const std::string& /*device*/) const override {
-        return std::nullopt;
+    Receipt set_unlocked(const std::string& /*device*/, bool /*unlocked*/) override { return failed_; }
+    [[nodiscard]] std::optional<bool> left_unlocked(const std::string& /*device*/) const override { return false; }
+    void remember(const DeviceSettings& /*device*/, const std::vector<Reading>& /*readings*/,
+                  const std::vector<Event>& /*unknown_writes*/) override {}
+    void set_seen_at(const std::string& /*device*/, WallTime /*time*/) override {}
+    [[nodiscard]] std::optional<Recollection> recall(const std::string& /*device*/) const override {
+        return Recollection{};
     }
+    void set_note(const std::string& /*name*/, std::string /*text*/) override {}
+    [[nodiscard]] std::optional<std::string> note(const std::string& /*name*/) const override { return ""; }
 
 private:
-    Receipt done_ = std::make_shared<std::atomic<bool>>(true);
+    Receipt failed_ = std::make_shared<std::atomic<Saving>>(Saving::failed);
 };
 
-constexpr std::string_view stuck_reason = "its line is stuck; the serial port's driver may hang";
-
-std::shared_ptr<const Snapshot> on_a_stuck_line(Snapshot snapshot) {
-    snapshot.state = DeviceState::offline;
-    snapshot.reason = stuck_reason;
-    snapshot.line_is_stuck = true;
-    snapshot.time = system_clock().wall();
-    snapshot.spoil_all(stuck_reason);
-    return std::make_shared<const Snapshot>(std::move(snapshot));
-}
-
-/// The device at that place on that line, if it has this profile.
-const DeviceSettings* find_same(const Settings& settings, const BusSettings& bus, const DeviceSettings& device) {
-    for (const BusSettings& line : settings.buses) {
-        for (const DeviceSettings& each : line.devices) {
-            if (line.port == bus.port && each.address == device.address && each.profile == device.profile) {
-                return &each;
-            }
+/// A line knows an instrument by its profile, so one that has been read anew and is the same gives way to the old.
+void keep_unchanged_profiles(Settings& settings, const Settings& before) {
+    std::map<std::pair<std::string, std::string>, std::shared_ptr<const Profile>> in_use;
+    const auto one_for = [&](const std::shared_ptr<const Profile>& profile) {
+        return in_use.try_emplace({profile->name, profile->checksum}, profile).first->second;
+    };
+    for (const DeviceSettings* device : before.devices()) {
+        one_for(device->profile);
+    }
+    for (BusSettings& bus : settings.buses) {
+        for (DeviceSettings& device : bus.devices) {
+            device.profile = one_for(device.profile);
         }
     }
-    return nullptr;
 }
 
 } // namespace
 
 Gateway::Gateway(Settings settings, Role role)
-    : settings_(std::move(settings)), role_(role), cache_(settings_.devices().size()),
-      journal_(role == Role::reader ? nullptr : std::make_unique<journal::Journal>(settings_, cache_, outbox_)),
-      dispatcher_(settings_, cache_, recorder(), system_clock()), desk_(settings_, cache_, outbox_, dispatcher_) {
-    for (const BusSettings& bus : settings_.buses) {
-        lines_.emplace_back(bus, Outlets{cache_, recorder()}, dispatcher_);
+    : role_(role),
+      journal_(role == Role::reader ? nullptr : std::make_unique<journal::Journal>(plant_, outbox_, board_)),
+      mqtt_(dispatcher_, outbox_, board_, recorder()), desk_(dispatcher_, board_, trace_),
+      lines_({recorder(), trace_, [this] { mqtt_.wake(); }}) {
+    if (journal_) {
+        // The lines come after the journal, which tells them what the last run has left. It has no device to sample
+        // until then.
+        plant_.set(std::make_shared<Plant>(Plant{settings, Cache({})}));
+        journal_->start();
+        journal_->flush(system_clock().now() + longest_wait_for_the_journal);
     }
-    cache_.on_call = [this] { std::ranges::for_each(lines_, &LineThread::wake); };
-    if (settings_.mqtt && role == Role::service) {
-        mqtt_.emplace(settings_, cache_, outbox_, dispatcher_);
+    if (role_ == Role::service) {
+        run_log_.emplace(settings, recorder(), system_clock());
+    }
+    configure(std::move(settings));
+    if (role_ == Role::service) {
+        journal_->set_sampling(true);
+        desk_.listen();
+    }
+}
+
+void Gateway::stop() {
+    if (stage_ == Stage::running) {
+        std::ignore = stop_lines();
+    }
+    if (stage_ == Stage::lines_stopped) {
+        finish(system_clock().now() + 1s);
     }
 }
 
 Recorder& Gateway::recorder() {
     static NoRecord none;
-    return journal_ ? static_cast<Recorder&>(*journal_) : none;
+    return journal_ ? journal_->recorder() : none;
 }
 
-void Gateway::resume(Gateway& predecessor) {
-    dispatcher_.resume(predecessor.dispatcher_);
-    for (std::size_t line = 0; line < lines_.size(); ++line) {
-        for (const DeviceSettings& device : settings_.buses[line].devices) {
-            const DeviceSettings* same = find_same(predecessor.settings_, settings_.buses[line], device);
-            if (const auto snapshot = same ? predecessor.cache_.get(same->id) : nullptr;
-                snapshot && snapshot->state == DeviceState::online) {
-                lines_[line].resume(device.id, *snapshot);
-            }
-        }
+void Gateway::configure(Settings settings) {
+    auto handles = lines_.configure(settings);
+    const auto dispatcher = std::make_shared<Dispatcher>(std::move(settings), std::move(handles), recent_commands_,
+                                                         recorder(), system_clock());
+    plant_.set(dispatcher->plant());
+    dispatcher_.set(dispatcher);
+    if (role_ == Role::service && dispatcher->plant()->settings.mqtt) {
+        mqtt_.start();
     }
 }
 
-void Gateway::start() {
+void Gateway::reload(Settings settings) {
+    keep_unchanged_profiles(settings, plant_.get()->settings);
+    run_log_->record_reload(settings);
+    configure(std::move(settings));
+    journal_->wake();
+    mqtt_.wake();
+}
+
+bool Gateway::supervise() {
+    run_log_->tick();
+    lines_.reap();
+    const auto stuck = stuck_line(*plant_.get());
+    if (stuck && stuck != stuck_line_) {
+        log::error("line {}: its devices are offline, because it is stuck; the serial port's driver may hang",
+                   *stuck);
+    }
+    stuck_line_ = stuck;
+    return !stuck;
+}
+
+std::vector<Debt> Gateway::stop_lines(const std::function<void()>& meanwhile) {
+    stage_ = Stage::lines_stopped;
+    auto undone = lines_.stop(meanwhile);
     if (journal_) {
-        journal_->start();
+        journal_->set_sampling(false);
     }
-    std::ranges::for_each(lines_, &LineThread::start);
-    if (role_ == Role::service) {
-        journal_->start_sampling();
-        desk_.listen();
+    std::string reason;
+    for (const Debt& debt : undone) {
+        reason += fmt::format("{}{}: {}", reason.empty() ? "" : "; ", debt.device, debt.text);
     }
-    if (mqtt_) {
-        mqtt_->start();
+    if (run_log_) {
+        run_log_->record_stop(reason);
     }
+    return undone;
 }
 
-bool Gateway::watch_lines() {
-    bool all_move = true;
-    for (std::size_t line = 0; line < lines_.size(); ++line) {
-        if (!lines_[line].is_stuck()) {
-            continue;
-        }
-        all_move = false;
-        for (const DeviceSettings& device : settings_.buses[line].devices) {
-            if (const auto last = cache_.get(device.id); !last->line_is_stuck) {
-                cache_.publish(device.id, on_a_stuck_line(*last));
-                log::error("{}: offline: {}", device.name, stuck_reason);
-            }
-        }
+void Gateway::finish(Instant deadline) {
+    stage_ = Stage::finished;
+    if (journal_) {
+        journal_->flush(system_clock().now() + time_for_the_last_records);
     }
-    return all_move;
-}
-
-void Gateway::stop() {
-    // The keypads come first. The front ends stay until the last write has its answer.
-    std::ranges::for_each(lines_, &LineThread::begin_stop);
-    std::ranges::for_each(lines_, &LineThread::join);
+    mqtt_.stop(deadline - time_for_the_last_records);
+    if (journal_) {
+        journal_->close(deadline);
+    }
     desk_.stop();
-    if (mqtt_) {
-        journal_->flush(system_clock().now() + 150ms);
-        mqtt_->stop();
-    }
-    if (journal_) {
-        journal_->stop();
-    }
 }
 
 } // namespace fg

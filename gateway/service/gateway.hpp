@@ -2,12 +2,13 @@
 
 #include "control/desk.hpp"
 #include "journal/journal.hpp"
-#include "line/line_thread.hpp"
 #include "mqtt/publisher.hpp"
+#include "service/lines.hpp"
+#include "service/run_log.hpp"
 
 namespace fg {
 
-/// All that one configuration makes, but for the two servers, whose clients outlast a reload.
+/// The lines, the journal, the broker's client and the command line's socket. All outlast a reload.
 class Gateway {
 public:
     enum class Role : std::uint8_t {
@@ -18,41 +19,53 @@ public:
         reader,
     };
 
-    /// Nothing runs before `start`.
+    /// It runs from now on.
     Gateway(Settings settings, Role role);
     Gateway(const Gateway&) = delete;
     Gateway& operator=(const Gateway&) = delete;
+    /// Waits for whatever hangs.
     ~Gateway() { stop(); }
 
-    /// Takes over the values of the devices that are the same in a stopped gateway, and its commands' ids.
-    void resume(Gateway& predecessor);
-    void start();
-    /// Gives back the keypads, answers every write, and lets go of the ports, the journal and the broker.
-    /// Its cache and its dispatcher still answer afterwards.
+    /// Hands the settings to each part, which changes over by itself. It waits for nothing.
+    void reload(Settings settings);
+    /// Call it each second. False while a line is stuck.
+    [[nodiscard]] bool supervise();
+
+    /// The first half of a stop: answers every write, gives back what is owed, and returns what could not be.
+    [[nodiscard]] std::vector<Debt> stop_lines(const std::function<void()>& meanwhile = [] {});
+    /// The second half: sends the last results, and closes the journal, as far as that can be done by the deadline.
+    void finish(Instant deadline);
+    /// Whatever has not been done of the two.
     void stop();
+    /// After a stop: a line or the disk still hangs, and would hold up its destruction.
+    [[nodiscard]] bool hangs() const { return lines_.any_hangs() || (journal_ && !journal_->is_closed()); }
 
-    /// Speaks for a line that is stuck, as in a driver that hangs: its devices become offline, since it cannot say
-    /// itself that their values are stale. Call it each second. False while there is such a line.
-    [[nodiscard]] bool watch_lines();
-
-    [[nodiscard]] const Settings& settings() const { return settings_; }
-    [[nodiscard]] const Cache& cache() const { return cache_; }
-    [[nodiscard]] const Outbox& outbox() const { return outbox_; }
-    [[nodiscard]] Dispatcher& dispatcher() { return dispatcher_; }
+    [[nodiscard]] const Latest<const Plant>& plant() const { return plant_; }
+    [[nodiscard]] std::shared_ptr<Dispatcher> dispatcher() const { return dispatcher_.get(); }
+    [[nodiscard]] StatusBoard& board() { return board_; }
     [[nodiscard]] control::Desk& desk() { return desk_; }
 
 private:
+    enum class Stage : std::uint8_t { running, lines_stopped, finished };
+
+    void configure(Settings settings);
     [[nodiscard]] Recorder& recorder();
 
-    Settings settings_;
     Role role_;
-    Cache cache_;
+    Stage stage_ = Stage::running;
+    Latest<const Plant> plant_;
+    Latest<Dispatcher> dispatcher_;
+    StatusBoard board_;
     Outbox outbox_;
+    Trace trace_;
+    RecentCommands recent_commands_;
+    /// Null for a reader.
     std::unique_ptr<journal::Journal> journal_;
-    Dispatcher dispatcher_;
-    std::deque<LineThread> lines_;
+    std::optional<RunLog> run_log_;
+    mqtt::Publisher mqtt_;
     control::Desk desk_;
-    std::optional<mqtt::Publisher> mqtt_;
+    Lines lines_;
+    std::optional<std::string> stuck_line_;
 };
 
 } // namespace fg

@@ -2,36 +2,51 @@
 
 namespace fg {
 
+Service::~Service() {
+    // The servers stay until the last write has its answer.
+    gateway_->stop();
+}
+
 void Service::reload(Settings settings) {
-    // What can fail comes before anything is stopped.
-    const bool web_moves =
-        settings.http && (!web_ || to_string(*settings.http) != to_string(*gateway_->settings().http));
+    // What can fail comes before anything is changed.
+    const bool web_moves = settings.http && (!web_ || settings.http != gateway_->plant().get()->settings.http);
     auto moved_web = web_moves ? std::make_unique<web::Server>(*settings.http) : nullptr;
+    auto modbus = settings.modbus_tcp ? modbus_tcp_.get() : nullptr;
     if (settings.modbus_tcp) {
-        (modbus_tcp_ ? *modbus_tcp_ : modbus_tcp_.emplace()).listen(settings.modbus_tcp->listen);
+        modbus = modbus ? modbus : std::make_shared<modbus_tcp::Server>();
+        modbus->listen(settings.modbus_tcp->listen);
     }
+    const bool has_web = settings.http.has_value();
+
     if (gateway_) {
-        gateway_->stop();
-    }
-    auto next = std::make_unique<Gateway>(std::move(settings), Gateway::Role::service);
-    if (gateway_) {
-        next->resume(*gateway_);
-    }
-    if (web_moves || !next->settings().http) {
-        web_ = std::move(moved_web);
-    }
-    if (web_) {
-        const modbus_tcp::Server* modbus = next->settings().modbus_tcp ? &*modbus_tcp_ : nullptr;
-        web_->serve({next->settings(), next->cache(), next->outbox(),
-                     [modbus] { return modbus ? modbus->clients() : std::vector<ScadaClient>{}; }});
-    }
-    if (next->settings().modbus_tcp) {
-        modbus_tcp_->serve(next->settings(), next->cache(), next->dispatcher());
+        gateway_->reload(std::move(settings));
     } else {
-        modbus_tcp_.reset();
+        gateway_.emplace(std::move(settings), Gateway::Role::service);
     }
-    next->start();
-    gateway_ = std::move(next);
+    auto earlier_modbus = modbus_tcp_.get();
+    modbus_tcp_.set(modbus);
+    if (modbus) {
+        modbus->serve(gateway_->dispatcher());
+    } else {
+        dismiss(std::move(earlier_modbus));
+    }
+    if (web_moves || !has_web) {
+        dismiss(std::exchange(web_, std::move(moved_web)));
+    }
+    if (web_moves) {
+        web_->serve({gateway_->plant(), gateway_->board(), [this] {
+                         const auto server = modbus_tcp_.get();
+                         return server ? server->clients() : std::vector<ScadaClient>{};
+                     }});
+    }
+}
+
+void Service::dismiss(std::shared_ptr<void> server) {
+    std::erase_if(dismissals_, [](const auto& each) { return each.wait_for(0s) == std::future_status::ready; });
+    if (server) {
+        dismissals_.push_back(
+            std::async(std::launch::async, [server = std::move(server)]() mutable { server.reset(); }));
+    }
 }
 
 } // namespace fg

@@ -49,6 +49,10 @@ public:
     }
     Address address() { return address_of(next()); }
     int value() { return whole(next(), -32768, 65535); }
+    Duration time() {
+        const std::string text = next();
+        return required(parse_duration(text), text, "a time");
+    }
     bool on() {
         const std::string text = next();
         return required(parse_switch(text), text, "on or off");
@@ -59,8 +63,8 @@ private:
 };
 
 Fault read_fault(Words& words) {
-    const std::vector<std::string> kinds{"lose_request",  "lose_reply", "corrupt",  "truncate",
-                                         "wrong_address", "delay",      "exception"};
+    const std::vector<std::string> kinds{"lose_request",  "lose_reply", "corrupt",   "truncate",
+                                         "wrong_address", "delay",      "exception", "acknowledge"};
     const auto parts = split(words.next(), '=');
     const auto kind = std::ranges::find(kinds, parts.front());
     if (kind == kinds.end()) {
@@ -124,8 +128,9 @@ std::string obey_instrument(Wire& wire, const std::string& verb, Words& words) {
     } else if (verb == "error") {
         instrument.set_error(whole(words.next(), 0, 255));
     } else if (verb == "turnaround") {
-        const std::string text = words.next();
-        drop->turnaround = required(parse_duration(text), text, "a time");
+        drop->turnaround = words.time();
+    } else if (verb == "lag") {
+        instrument.lag = words.time();
     } else if (verb == "gaps") {
         instrument.refuses_gaps = words.on();
     } else {

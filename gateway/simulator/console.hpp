@@ -19,10 +19,11 @@ inline constexpr std::string_view console_help =
   unplug N, plug N, restart N, swap N MODEL
   error N CODE            a standing error of an AC20; 0 ends it
   turnaround N TIME       the time that it takes to reply
+  lag N TIME              the time until a read shows a write
   gaps N on|off           whether it refuses reads that span unused addresses
   fault KIND N [A] [reads|writes] [xTIMES]
                           strikes the next exchange: lose_request, lose_reply, corrupt, truncate,
-                          wrong_address, delay=TIME or exception=CODE
+                          wrong_address, delay=TIME, exception=CODE, or acknowledge (done, but answered with 05)
   echo|strays|pieces|noise|adapter on|off
   writes, requests        what was heard, with ";" between; "forget" empties it
   early                   how many frames came before 3.5 characters of silence)";

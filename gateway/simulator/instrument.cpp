@@ -31,11 +31,13 @@ tl::expected<Bytes, int> Instrument::serve_read(ByteView request, Table table) {
     }
     std::vector<Word> values;
     for (int number = first; number < first + count; ++number) {
-        const Answer answer = read({table, static_cast<Word>(number)});
+        const Address at{table, static_cast<Word>(number)};
+        const Answer answer = read(at);
         if (!answer) {
             return tl::unexpected(answer.error());
         }
-        values.push_back(*answer);
+        const auto old = lagging_.find(at);
+        values.push_back(old != lagging_.end() && now_ < old->second.second ? old->second.first : *answer);
     }
     Bytes reply{request[0], 0};
     for (int number = first; number < first + count; ++number) {
@@ -65,8 +67,12 @@ tl::expected<Bytes, int> Instrument::serve_write(ByteView request, Table table, 
     int number = word_at(request, 1) - address_offset();
     for (const Word each : values) {
         const Address at{table, static_cast<Word>(number++)};
+        const Word before = get(at);
         if (const int refusal = write(at, each, block); refusal != accepted) {
             return tl::unexpected(refusal);
+        }
+        if (lag > 0s && get(at) != before) {
+            lagging_[at] = {before, now_ + lag};
         }
         ++executed[at];
     }

@@ -50,6 +50,8 @@ public:
     bool furnace_runs = true;
     /// The manuals leave open whether a read may span unused and write-only addresses.
     bool refuses_gaps = false;
+    /// For this long after a write, reads give the word as it was. The manuals promise no better.
+    Duration lag{};
     /// How often each write has taken effect.
     std::map<Address, int> executed;
 
@@ -86,6 +88,8 @@ private:
 
     std::map<Address, Word> memory_;
     std::set<Address> held_;
+    /// The old word, and until when it shows.
+    std::map<Address, std::pair<Word, Instant>> lagging_;
     Instant now_;
     Instant booted_at_;
 };

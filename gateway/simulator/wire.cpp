@@ -83,6 +83,9 @@ void Wire::transmit(ByteView frame, Instant start) {
     auto answer = fault && fault->kind == Fault::Kind::exception
                       ? Bytes{static_cast<std::uint8_t>(body[0] | 0x80U), static_cast<std::uint8_t>(fault->code)}
                       : drop->instrument->answer(body);
+    if (answer && fault && fault->kind == Fault::Kind::acknowledge && (*answer)[0] < 0x80) {
+        answer = Bytes{static_cast<std::uint8_t>(body[0] | 0x80U), device_needs_time};
+    }
     if (answer) {
         request.exception = (*answer)[0] >= 0x80 ? (*answer)[1] : 0;
         answer->insert(answer->begin(), frame[0]);

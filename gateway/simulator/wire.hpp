@@ -8,7 +8,16 @@ namespace fg::sim {
 
 /// A mishap that strikes the next exchanges that fit it.
 struct Fault {
-    enum class Kind : std::uint8_t { lose_request, lose_reply, corrupt, truncate, wrong_address, delay, exception };
+    enum class Kind : std::uint8_t {
+        lose_request,
+        lose_reply,
+        corrupt,
+        truncate,
+        wrong_address,
+        delay,
+        exception,
+        acknowledge
+    };
 
     Kind kind = Kind::lose_reply;
     std::optional<int> device{};

@@ -188,6 +188,15 @@ std::string suggestion(std::string_view typed, const std::vector<std::string>& c
     return best ? fmt::format("; did you mean \"{}\"?", *best) : "";
 }
 
+std::string checksum(std::string_view text) {
+    // FNV-1a.
+    std::uint64_t sum = 0xCBF29CE484222325;
+    for (const char each : text) {
+        sum = (sum ^ static_cast<unsigned char>(each)) * 0x100000001B3;
+    }
+    return fmt::format("{:016x}", sum);
+}
+
 std::string error_text(int number) {
     return std::generic_category().message(number);
 }

@@ -33,6 +33,9 @@ namespace fg {
 /// `; did you mean "x"?` for the closest candidate, or nothing if none is close.
 [[nodiscard]] std::string suggestion(std::string_view typed, const std::vector<std::string>& candidates);
 
+/// Sixteen hexadecimal digits that tell texts apart, the same on every machine. It is no defence against forgery.
+[[nodiscard]] std::string checksum(std::string_view text);
+
 /// What the C library calls an error number.
 [[nodiscard]] std::string error_text(int number);
 

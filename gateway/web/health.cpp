@@ -59,13 +59,13 @@ std::string HealthReport::json(const Sources& sources) {
     Json broker;
     if (sources.settings.mqtt) {
         broker = {{"address", to_string(sources.settings.mqtt->broker)},
-                  {"fault", sources.outbox.broker_fault()},
-                  {"backlog", sources.outbox.backlog()}};
+                  {"fault", sources.board.broker_fault()},
+                  {"backlog", sources.board.backlog()}};
     }
     return dump({{"lines", lines},
                  {"scada_clients", clients},
                  {"broker", broker},
-                 {"journal_fault", sources.outbox.journal_fault()}});
+                 {"journal_fault", sources.board.journal_fault()}});
 }
 
 } // namespace fg::web

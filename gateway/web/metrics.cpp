@@ -75,11 +75,22 @@ void add_device(Metrics& metrics, const Sources& sources, const BusSettings& bus
                     with("outcome", Traffic::outcome_names.at(i)),
                     static_cast<double>(snapshot->traffic.outcomes.at(i)));
     }
-    auto counts = sources.cache.result_counts(device.id);
+    auto counts = sources.cache.slot(device.id).result_counts();
     for (auto number = static_cast<int>(Result::ok); number <= static_cast<int>(Result::unknown); ++number) {
         const auto result = static_cast<Result>(number);
         metrics.add("writes_total", "Writes, by result.", with("result", to_string(result)),
                     static_cast<double>(counts[result]));
+    }
+}
+
+void add_journal(Metrics& metrics, const std::vector<JournalFault>& faults) {
+    metrics.add("journal_writable", "1 while the journal can be written.", {},
+                std::ranges::none_of(faults, &JournalFault::stops_saving) ? 1 : 0);
+    for (std::size_t kind = 0; kind < JournalFault::kind_names.size(); ++kind) {
+        metrics.add("journal_fault", "1 while the status names this fault of the journal.",
+                    {{"kind", JournalFault::kind_names.at(kind)}},
+                    std::ranges::count(faults, static_cast<JournalFault::Kind>(kind), &JournalFault::kind) > 0 ? 1
+                                                                                                               : 0);
     }
 }
 
@@ -94,13 +105,12 @@ std::string metrics_text(const Sources& sources) {
     }
     metrics.add("modbus_clients", "Open Modbus TCP connections.", {},
                 static_cast<double>(sources.scada_clients().size()));
-    metrics.add("journal_writable", "1 while the journal can be written.", {},
-                sources.outbox.journal_fault().empty() ? 1 : 0);
+    add_journal(metrics, sources.board.journal_faults());
     if (sources.settings.mqtt) {
         metrics.add("mqtt_connected", "1 while there is a connection to the broker.", {},
-                    sources.outbox.broker_fault().empty() ? 1 : 0);
+                    sources.board.broker_fault().empty() ? 1 : 0);
         metrics.add("backlog_records", "Samples and events that the broker has not acknowledged.", {},
-                    static_cast<double>(sources.outbox.backlog()));
+                    static_cast<double>(sources.board.backlog()));
     }
     return metrics.text();
 }

@@ -1,4 +1,3 @@
-#include "cache/standing.hpp"
 #include "model/json.hpp"
 #include "web/sources.hpp"
 
@@ -103,10 +102,8 @@ private:
         for (PointId id = 0; id < snapshot_.readings.size(); ++id) {
             const Point& point = snapshot_.profile->points[id];
             const Reading& reading = snapshot_.readings[id];
-            const bool merely_absent =
-                snapshot_.profile->no_value_skips && reading.reason == snapshot_.profile->no_value_reason;
             if (point.pace == Pace::live && point.has_value() && reading.quality != Quality::good &&
-                !merely_absent) {
+                !snapshot_.profile->says_absent(reading.reason)) {
                 std::string& listed = labels[{reading.quality, reading.reason}];
                 listed += (listed.empty() ? "" : ", ") + (point.label.empty() ? point.name : point.label);
             }
@@ -143,7 +140,8 @@ std::string overview_json(const Sources& sources) {
     }
     return dump({{"name", sources.settings.name},
                  {"ts", iso_time(system_clock().wall())},
-                 {"stuck_line", stuck_line(sources.settings, sources.cache).value_or("")},
+                 {"stuck_line", stuck_line(*sources.plant).value_or("")},
+                 {"journal_fault", sources.board.journal_fault()},
                  {"devices", devices}});
 }
 

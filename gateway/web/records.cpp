@@ -42,11 +42,24 @@ journal::Period period_in(const Query& query) {
     return period;
 }
 
-struct OpenJournal {
-    explicit OpenJournal(const std::string& state_dir)
-        : database(journal::open_to_read(journal::file_in(state_dir))) {}
-    journal::Database database;
-    journal::Reader reader{database};
+class OpenJournal {
+public:
+    explicit OpenJournal(const JournalPlace& place)
+        : board_(place.board), database_(journal::open_to_read(journal::file_in(place.state_dir))) {}
+    OpenJournal(const OpenJournal&) = delete;
+    OpenJournal& operator=(const OpenJournal&) = delete;
+    ~OpenJournal() {
+        if (reader_.has_met_damage()) {
+            board_.report_damage();
+        }
+    }
+
+    [[nodiscard]] journal::Reader& reader() { return reader_; }
+
+private:
+    StatusBoard& board_;
+    journal::Database database_;
+    journal::Reader reader_{database_};
 };
 
 Json series_of(const std::map<WallTime, journal::Span>& spans) {
@@ -72,8 +85,8 @@ std::string trend_json(const Subject& subject, const Query& query) {
     // A step shorter than two samples would show gaps that are none.
     const auto steps = std::clamp<std::int64_t>((period.to - period.from) / (2 * subject.sample_interval), 1,
                                                 whole_in(query, "steps", 600, 1, 2000));
-    OpenJournal source(subject.state_dir);
-    const journal::Trend trend = trend_of(source.reader, subject.device, points, period, static_cast<int>(steps));
+    OpenJournal source(subject.journal);
+    const journal::Trend trend = trend_of(source.reader(), subject.device, points, period, static_cast<int>(steps));
     Json answer{{"from", journal::milliseconds_of(period.from)},
                 {"to", journal::milliseconds_of(period.to)},
                 {"step", trend.step / 1ms}};
@@ -83,24 +96,25 @@ std::string trend_json(const Subject& subject, const Query& query) {
     return dump(answer);
 }
 
-std::string events_json(const std::string& state_dir, const Query& query) {
+std::string events_json(const JournalPlace& place, const Query& query) {
     constexpr std::int64_t any = 1LL << 53;
     const std::int64_t before = whole_in(query, "before", any, 1, any);
     const std::int64_t limit = whole_in(query, "limit", 100, 1, 1000);
-    OpenJournal source(state_dir);
+    OpenJournal source(place);
     Json events = Json::array();
-    for (const journal::Record& record :
-         source.reader.events_before(before, text_in(query, "device"), text_in(query, "type"), limit)) {
-        events.push_back({{"number", record.id}, {"device", record.device}});
-        events.back().update(Json::parse(payload_of(record)));
-    }
+    source.reader().each_event_before(before, text_in(query, "device"), text_in(query, "type"), limit,
+                                      [&](const journal::Record& record) {
+                                          Json event{{"number", record.id}, {"device", record.device}};
+                                          event.update(Json::parse(payload_of(record)));
+                                          events.push_back(std::move(event));
+                                      });
     return dump({{"events", events}});
 }
 
 std::function<bool(const Sink&)> history_csv(const Subject& subject, const Query& query) {
     const journal::Period period = period_in(query);
-    const auto source = std::make_shared<OpenJournal>(subject.state_dir);
-    journal::Sheet sheet(source->reader.layouts(subject.device, period), subject.profile.get());
+    const auto source = std::make_shared<OpenJournal>(subject.journal);
+    journal::Sheet sheet(source->reader().layouts(subject.device, period), subject.profile.get());
     if (query.contains("points")) {
         sheet.narrow_to(split(text_in(query, "points"), ','));
     }
@@ -108,7 +122,7 @@ std::function<bool(const Sink&)> history_csv(const Subject& subject, const Query
         const auto titles = sheet.titles();
         std::string piece = std::string(byte_order_mark) + csv_row({titles.begin(), titles.end()});
         try {
-            source->reader.each_sample(device, period, [&](const journal::Record& sample) {
+            source->reader().each_sample(device, period, [&](const journal::Record& sample) {
                 piece += csv_row(sheet.row(sample, iso_time(sample.time)));
                 if (piece.size() > 65536 && !sink(std::exchange(piece, {}))) {
                     throw journal::Error("the client has gone");

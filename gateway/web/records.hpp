@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/status.hpp"
 #include "journal/reader.hpp"
 
 /// The answers that come from the journal. They throw std::invalid_argument for a wrong query, and journal::Error.
@@ -7,16 +8,22 @@ namespace fg::web {
 
 using Query = std::multimap<std::string, std::string>;
 
-/// A copy of what such an answer needs of the settings, so that a long download does not hold up a reload.
-struct Subject {
+struct JournalPlace {
     std::string state_dir;
+    /// Is told of any damage that an answer has had to go round.
+    StatusBoard& board;
+};
+
+/// What such an answer needs of the settings.
+struct Subject {
+    JournalPlace journal;
     Duration sample_interval;
     std::string device;
     std::shared_ptr<const Profile> profile;
 };
 
 [[nodiscard]] std::string trend_json(const Subject& subject, const Query& query);
-[[nodiscard]] std::string events_json(const std::string& state_dir, const Query& query);
+[[nodiscard]] std::string events_json(const JournalPlace& place, const Query& query);
 
 /// Takes a piece of the output. False if the client has gone.
 using Sink = std::function<bool(std::string_view)>;

@@ -1,6 +1,5 @@
 #include "web/server.hpp"
 
-#include "cache/standing.hpp"
 #include "embedded_files.inc"
 #include "model/json.hpp"
 #include "support/log.hpp"
@@ -11,7 +10,6 @@
 #include <fstream>
 #include <httplib.h>
 #include <semaphore>
-#include <shared_mutex>
 
 namespace fg::web {
 namespace {
@@ -83,16 +81,13 @@ public:
         log::info("HTTP: the page is at http://{}/", to_string(endpoint));
     }
 
-    void serve(Sources sources) {
-        const std::unique_lock lock(mutex_);
-        sources_.emplace(std::move(sources));
-        if (!listener_) {
-            listener_.emplace(std::move(socket_), [this](const std::string& line, int socket) {
-                OneRequest stream(line, socket);
-                bool closed = false;
-                process_request(stream, true, closed, nullptr);
-            });
-        }
+    void serve(Origins origins) {
+        origins_.emplace(std::move(origins));
+        listener_.emplace(std::move(socket_), [this](const std::string& line, int socket) {
+            OneRequest stream(line, socket);
+            bool closed = false;
+            process_request(stream, true, closed, nullptr);
+        });
     }
 
 private:
@@ -140,26 +135,24 @@ private:
         });
     }
 
-    /// A route that looks at the sources, which a reload must not replace meanwhile.
     void add(const std::string& pattern, const char* type,
-             std::function<std::string(const Request&, Response&)> answer) {
+             std::function<std::string(const Sources&, const Request&, Response&)> answer) {
         Get(pattern, [this, type, answer = std::move(answer)](const Request& request, Response& response) {
-            const std::shared_lock lock(mutex_);
-            response.set_content(answer(request, response), type);
+            response.set_content(answer(sources(), request, response), type);
         });
     }
 
     void add_present() {
         add("/api/overview", json_type,
-            [this](auto& /*request*/, auto& /*response*/) { return overview_json(*sources_); });
+            [](auto& now, auto& /*request*/, auto& /*response*/) { return overview_json(now); });
         add("/api/health", json_type,
-            [this](auto& /*request*/, auto& /*response*/) { return health_.json(*sources_); });
+            [this](auto& now, auto& /*request*/, auto& /*response*/) { return health_.json(now); });
         add("/api/devices/([^/]+)", json_type,
-            [this](auto& request, auto& /*response*/) { return device_json(*sources_, device_in(request)); });
+            [](auto& now, auto& request, auto& /*response*/) { return device_json(now, device_in(now, request)); });
         add("/metrics", "text/plain; version=0.0.4; charset=utf-8",
-            [this](auto& /*request*/, auto& /*response*/) { return metrics_text(*sources_); });
-        add("/healthz", "text/plain; charset=utf-8", [this](auto& /*request*/, Response& response) {
-            const auto stuck = stuck_line(sources_->settings, sources_->cache);
+            [](auto& now, auto& /*request*/, auto& /*response*/) { return metrics_text(now); });
+        add("/healthz", "text/plain; charset=utf-8", [](const Sources& now, auto& /*request*/, Response& response) {
+            const auto stuck = stuck_line(*now.plant);
             response.status = stuck ? 503 : 200;
             return stuck ? fmt::format("the line {} is stuck\n", *stuck) : "ok\n";
         });
@@ -172,9 +165,8 @@ private:
             response.set_content(trend_json(subject, request.params), json_type);
         });
         Get("/api/events", [this](const Request& request, Response& response) {
-            const std::string folder = state_dir();
             const std::lock_guard one_at_a_time(searching_);
-            response.set_content(events_json(folder, request.params), json_type);
+            response.set_content(events_json(journal_place(), request.params), json_type);
         });
         Get(R"(/api/devices/([^/]+)/history\.csv)", [this](const Request& request, Response& response) {
             if (!downloads_.try_acquire()) {
@@ -197,29 +189,29 @@ private:
         });
     }
 
-    [[nodiscard]] const DeviceSettings& device_in(const Request& request) const {
-        const DeviceSettings* device = sources_->settings.find_device(request.matches[1].str());
+    [[nodiscard]] Sources sources() const {
+        const auto plant = origins_->plant.get();
+        return {plant, plant->settings, plant->cache, origins_->board, origins_->scada_clients};
+    }
+
+    [[nodiscard]] static const DeviceSettings& device_in(const Sources& now, const Request& request) {
+        const DeviceSettings* device = now.settings.find_device(request.matches[1].str());
         if (!device) {
             throw NotFound("there is no such device");
         }
         return *device;
     }
 
-    [[nodiscard]] Subject subject_of(const Request& request) {
-        const std::shared_lock lock(mutex_);
-        const DeviceSettings& device = device_in(request);
-        return {sources_->settings.state_dir, sources_->settings.journal.sample_interval, device.name,
-                device.profile};
-    }
+    [[nodiscard]] JournalPlace journal_place() const { return {sources().settings.state_dir, origins_->board}; }
 
-    [[nodiscard]] std::string state_dir() {
-        const std::shared_lock lock(mutex_);
-        return sources_->settings.state_dir;
+    [[nodiscard]] Subject subject_of(const Request& request) const {
+        const Sources now = sources();
+        const DeviceSettings& device = device_in(now, request);
+        return {journal_place(), now.settings.journal.sample_interval, device.name, device.profile};
     }
 
     Descriptor socket_;
-    std::shared_mutex mutex_;
-    std::optional<Sources> sources_;
+    std::optional<Origins> origins_;
     HealthReport health_;
     /// However many ask, searches take one core, and leave the rest to polling.
     std::mutex searching_;
@@ -231,8 +223,8 @@ Server::Server(const Endpoint& endpoint) : routes_(std::make_unique<Routes>(endp
 
 Server::~Server() = default;
 
-void Server::serve(Sources sources) {
-    routes_->serve(std::move(sources));
+void Server::serve(Origins origins) {
+    routes_->serve(std::move(origins));
 }
 
 } // namespace fg::web

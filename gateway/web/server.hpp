@@ -1,8 +1,16 @@
 #pragma once
 
+#include "support/latest.hpp"
 #include "web/sources.hpp"
 
 namespace fg::web {
+
+/// Where the server looks. All of it outlives the server.
+struct Origins {
+    const Latest<const Plant>& plant;
+    StatusBoard& board;
+    std::function<std::vector<ScadaClient>()> scada_clients;
+};
 
 /// Serves the page, its JSON and the metrics.
 class Server {
@@ -13,8 +21,8 @@ public:
     Server& operator=(const Server&) = delete;
     ~Server();
 
-    /// Serves these from now on. On return it has done with any earlier ones.
-    void serve(Sources sources);
+    /// Begins to answer. Call it once.
+    void serve(Origins origins);
 
 private:
     class Routes;

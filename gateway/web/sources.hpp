@@ -1,16 +1,16 @@
 #pragma once
 
-#include "cache/cache.hpp"
-#include "cache/outbox.hpp"
+#include "cache/status.hpp"
 
 namespace fg::web {
 
-/// All that the page can see. None of it lets anything be changed.
+/// All that one request can see. A reload does not wait for it, nor change it.
 struct Sources {
+    std::shared_ptr<const Plant> plant;
     const Settings& settings;
     const Cache& cache;
-    const Outbox& outbox;
-    std::function<std::vector<ScadaClient>()> scada_clients;
+    const StatusBoard& board;
+    const std::function<std::vector<ScadaClient>()>& scada_clients;
 };
 
 /// The cards of the overview.

@@ -8,115 +8,40 @@
 namespace fg {
 namespace {
 
-constexpr std::size_t ids_remembered = 4096;
-constexpr std::size_t most_clients_of_an_errand = 64;
+Cache cache_of(const std::vector<DeviceHandle>& handles) {
+    std::vector<std::shared_ptr<CacheSlot>> slots;
+    std::ranges::transform(handles, std::back_inserter(slots), &DeviceHandle::slot);
+    return Cache(std::move(slots));
+}
 
 } // namespace
 
-/// One command, and all who wait for its outcome.
-class Dispatcher::Errand {
-public:
-    Errand(std::vector<Assignment> assignments, Client first)
-        : assignments_(std::move(assignments)), clients_{std::move(first)} {}
-
-    [[nodiscard]] bool is_retried_by(const Command& command) const {
-        const std::lock_guard lock(mutex_);
-        return !outcome_ && command.assignments == assignments_;
-    }
-
-    void join(const Client& client) {
-        std::unique_lock lock(mutex_);
-        if (!outcome_ && clients_.size() < most_clients_of_an_errand) {
-            clients_.push_back(client);
-            return;
-        }
-        const Outcome outcome = outcome_.value_or(Outcome{Result::busy, "this write is already under way"});
-        lock.unlock();
-        client.reply(outcome);
-    }
-
-    void finish(const Outcome& outcome) {
-        std::unique_lock lock(mutex_);
-        outcome_ = outcome;
-        const auto clients = std::move(clients_);
-        lock.unlock();
-        for (const Client& client : clients) {
-            client.reply(outcome);
-        }
-    }
-
-    [[nodiscard]] bool is_wanted() const {
-        const std::lock_guard lock(mutex_);
-        return std::ranges::any_of(clients_, [](const Client& client) { return client.present(); });
-    }
-
-private:
-    mutable std::mutex mutex_;
-    std::vector<Assignment> assignments_;
-    std::vector<Client> clients_;
-    std::optional<Outcome> outcome_;
-};
-
-Dispatcher::Dispatcher(const Settings& settings, Cache& cache, Recorder& recorder, const Clock& clock)
-    : devices_(settings.devices()), queues_(devices_.size()), cache_(cache), recorder_(recorder), clock_(clock) {}
-
-void Dispatcher::resume(Dispatcher& predecessor) {
-    const std::scoped_lock lock(mutex_, predecessor.mutex_);
-    for (const Key& old : predecessor.ids_in_order_) {
-        const auto same = std::ranges::find(devices_, predecessor.devices_[old.first]->name, &DeviceSettings::name);
-        if (same != devices_.end()) {
-            by_id_[ids_in_order_.emplace_back((*same)->id, old.second)] = predecessor.by_id_.at(old);
-        }
-    }
-}
+Dispatcher::Dispatcher(Settings settings, std::vector<DeviceHandle> handles, RecentCommands& recent,
+                       Recorder& recorder, const Clock& clock)
+    : handles_(std::move(handles)), plant_(std::make_shared<Plant>(Plant{std::move(settings), cache_of(handles_)})),
+      devices_(plant_->settings.devices()), recent_(recent), recorder_(recorder), clock_(clock) {}
 
 void Dispatcher::submit(const Command& command, const Client& client) {
-    const auto [errand, is_new] = find_errand(command, client);
-    if (!is_new) {
-        errand->join(client);
-        return;
+    const RecentCommands::Match match = recent_.match(*devices_.at(command.device), command, client);
+    switch (match.kind) {
+    case RecentCommands::Kind::repeat: match.pending->join(client); break;
+    case RecentCommands::Kind::clash:
+        refuse(command, {Result::invalid, "this id has been used for another point or value; use a new one"},
+               client);
+        break;
+    case RecentCommands::Kind::fresh:
+        carry_out(command,
+                  {[slot = handles_.at(command.device).slot, pending = match.pending](const Outcome& outcome) {
+                       slot->set_last_result(outcome.result);
+                       pending->finish(outcome);
+                   },
+                   [pending = match.pending] { return pending->is_wanted(); }});
     }
-    carry_out(command, {[this, device = command.device, errand = errand](const Outcome& outcome) {
-                            cache_.set_last_result(device, outcome.result);
-                            errand->finish(outcome);
-                        },
-                        [errand = errand] { return errand->is_wanted(); }});
 }
 
 void Dispatcher::refuse(const Command& command, Outcome refusal, const Client& client) {
-    cache_.set_last_result(command.device, refusal.result);
+    handles_.at(command.device).slot->set_last_result(refusal.result);
     conclude(command, command.assignments.front(), std::move(refusal), client);
-}
-
-std::pair<std::shared_ptr<Dispatcher::Errand>, bool> Dispatcher::find_errand(const Command& command,
-                                                                             const Client& client) {
-    const std::lock_guard lock(mutex_);
-    const Key id{command.device, command.id};
-    const Key host{command.device, command.origin.host};
-    if (const auto known = by_id_.find(id); known != by_id_.end()) {
-        return {known->second, false};
-    }
-    // Modbus has no ids. A driver that has run out of patience sends the same request again, often on a new
-    // connection.
-    if (command.origin.via == Via::modbus_tcp) {
-        std::erase_if(by_host_, [](const auto& entry) { return entry.second.expired(); });
-        if (const auto latest = by_host_[host].lock(); latest && latest->is_retried_by(command)) {
-            return {latest, false};
-        }
-    }
-    const auto errand = std::make_shared<Errand>(command.assignments, client);
-    if (command.origin.via == Via::modbus_tcp) {
-        by_host_[host] = errand;
-    }
-    if (!command.id.empty()) {
-        by_id_[id] = errand;
-        ids_in_order_.push_back(id);
-    }
-    if (ids_in_order_.size() > ids_remembered) {
-        by_id_.erase(ids_in_order_.front());
-        ids_in_order_.pop_front();
-    }
-    return {errand, true};
 }
 
 void Dispatcher::carry_out(const Command& command, const Client& client) {
@@ -141,10 +66,12 @@ void Dispatcher::carry_out(const Command& command, const Client& client) {
         conclude(command, command.assignments.front(), {Result::ok, "nothing to send"}, client);
         return;
     }
-    const auto snapshot = cache_.get(command.device);
+    const auto snapshot = plant_->cache.get(command.device);
     auto refusal = Maintenance::is_needed_for(order, *snapshot) ? std::nullopt : refusal_for_state(*snapshot);
-    if (!refusal) {
-        refusal = queues_.at(command.device)->push(order);
+    WriteQueue& queue = *handles_.at(command.device).queue;
+    // A line that is stopping shows its devices as offline, but the queue knows the real cause.
+    if (!refusal || queue.is_closed()) {
+        refusal = queue.push(order);
     }
     if (refusal) {
         conclude(command, command.assignments.front(), std::move(*refusal), client);
@@ -157,7 +84,7 @@ void Dispatcher::conclude(const Command& command, const Assignment& culprit, Out
     Event event{device.name, EventType::write, clock_.wall()};
     if (const auto point = target_of(*device.profile, culprit)) {
         const Order order{command.origin, command.id, {}, {}, {}};
-        event = write_event(device, order, {*point, culprit.value}, *cache_.get(command.device), event.time);
+        event = write_event(device, order, {*point, culprit.value}, *plant_->cache.get(command.device), event.time);
     } else {
         // The value is left out: it may be a key, sent to a misspelt name.
         const auto* name = std::get_if<std::string>(&culprit.target);

@@ -1,87 +1,117 @@
 #pragma once
 
-#include "writes/job.hpp"
+#include "writes/task.hpp"
 
 namespace fg {
+
+/// In their usual order. docs/architecture.md draws them.
+enum class MaintenancePhase : std::uint8_t {
+    prepare,
+    await_journal,
+    enter,
+    await_mode,
+    write,
+    read_back,
+    close_menu,
+    undo,
+    confirm_undo,
+    leave,
+    verify,
+    await_online,
+};
 
 /// A write to an AC20 that takes it out of control mode, or finds it so: to its configuration or security menus, or
 /// to mend an error. It enters the mode, writes, closes each menu, returns to control, and verifies.
 ///
 /// If anything fails, it puts the old values back before it returns. It does not give up returning while the
 /// gateway runs.
-class Maintenance {
+class Maintenance final : public PhasedTask<MaintenancePhase> {
 public:
     [[nodiscard]] static bool is_needed_for(const Order& order, const Snapshot& snapshot);
 
-    Maintenance(Order order, Workshop workshop);
+    Maintenance(Order order, WriteContext context);
 
-    [[nodiscard]] bool is_ready() const;
-    /// A few exchanges. It answers the client itself.
-    void step();
-    /// Returns to control without writing more.
-    void cut_short();
-    /// There is no time for more steps.
-    void abandon();
-    [[nodiscard]] bool finished() const { return phase_ == Phase::finished; }
+    [[nodiscard]] Claim claim() const override;
+    [[nodiscard]] bool has_stopped_control() const override { return control_ != Control::running; }
+    void abandon(const std::string& reason) override;
 
 private:
-    static constexpr Address resume_control = word(3051);
+    using Phase = MaintenancePhase;
 
-    enum class Phase : std::uint8_t { prepare, record, enter, write, undo, leave, restart, finished };
+    static constexpr Address mode_word = word(135);
+    static constexpr Address resume_control = word(3051);
+    /// An instrument left with an error restarts by itself after 30 s.
+    static constexpr Duration longest_restart = 45s;
+    static constexpr Duration look_again_after = 100ms;
+
     /// Numbered as in W135.
     enum class Mode : std::uint8_t { control = 0, configuration = 6, security = 7 };
-
-    struct Entry {
-        Item item;
-        Event record;
-        /// What it is to read back as. For a key that is a state, and not what is sent.
-        Raw raw = 0;
-        Raw to_send = 0;
-        std::optional<Raw> old{};
-        bool sent = false;
+    enum class Control : std::uint8_t {
+        running,
+        stopped,  ///< Or it may be.
+        resuming, ///< It has been told to return.
+    };
+    enum class Undo : std::uint8_t {
+        untried,
+        in_time,    ///< A cut limits its time.
+        regardless, ///< The instrument will not return to control without it.
     };
 
     [[nodiscard]] static Mode mode_for(const Point& point);
+    [[nodiscard]] Next run(Phase phase) override;
+    [[nodiscard]] Next run_in_step(Phase phase);
+    [[nodiscard]] bool only_gives_back() const override;
 
-    void prepare();
-    [[nodiscard]] std::optional<Outcome> why_not_now();
+    // Before control is stopped.
+    [[nodiscard]] Next prepare();
+    [[nodiscard]] std::optional<Outcome> why_not_now() const;
     [[nodiscard]] bool read_menus(Image& image);
-    [[nodiscard]] std::optional<Outcome> plan(Entry& entry, Image& image);
-    void record_intent();
+    [[nodiscard]] std::optional<Outcome> plan(PointWrite& write, Image& image);
+    [[nodiscard]] Next await_journal();
 
-    void enter();
-    void write_next();
-    [[nodiscard]] bool write(Entry& entry);
-    [[nodiscard]] bool close_menu(const Point& point);
-    void undo_next();
-    void leave();
-    void await_restart();
-
-    /// A write, after taking remote mode if need be.
+    // The way in, and the writes.
+    [[nodiscard]] Next enter();
+    [[nodiscard]] Next await_mode();
+    [[nodiscard]] Next write();
+    [[nodiscard]] Next read_back();
+    [[nodiscard]] Next close_menu();
+    /// A frame, after taking remote mode if need be.
     Reply send(Address address, Raw value);
-    /// True if the reply is good. Otherwise it has counted the loss or noted the refusal.
-    [[nodiscard]] bool accept(const Reply& reply, const std::string& what);
-    void fail(Outcome outcome);
-    void conclude();
-    void report(Outcome outcome);
-    [[nodiscard]] const Point& point_of(const Entry& entry) const;
+    Reply send(PointWrite& write, Raw value);
+    /// What follows from a reply that is not the one hoped for.
+    [[nodiscard]] Next set_back(const Reply& reply, Phase again, const std::string& what);
+    [[nodiscard]] Next lost(Phase again);
+    [[nodiscard]] Next fail(Outcome outcome);
 
-    Order order_;
-    Workshop shop_;
-    std::vector<Entry> entries_;
+    // The way back.
+    [[nodiscard]] bool is_out_of_time() const;
+    [[nodiscard]] Next begin_undo(Undo kind);
+    [[nodiscard]] Next undo();
+    [[nodiscard]] Next confirm_undo();
+    [[nodiscard]] Next leave();
+    [[nodiscard]] Next refused_to_leave(const Reply& reply);
+    [[nodiscard]] Next verify();
+    [[nodiscard]] Next await_online();
+    /// What is known by now, with every row of the audit filled in.
+    Outcome sum_up();
+    [[nodiscard]] std::string what_stands() const;
+    void say_if_it_takes_long();
+
+    [[nodiscard]] PointWrite& current() { return writes_[next_]; }
+
     Mode mode_ = Mode::control;
-    Phase phase_ = Phase::prepare;
+    Control control_ = Control::running;
+    Undo undo_ = Undo::untried;
+    /// The write whose turn it is. The undo counts down, and works on the one before it.
     std::size_t next_ = 0;
     std::optional<Outcome> failure_;
-    std::optional<std::uint64_t> attempt_;
-    Receipt receipt_;
-    bool repairing_ = false;
-    bool has_remote_ = false;
-    bool undone_ = false;
-    bool resume_accepted_ = false;
-    bool reported_ = false;
+    /// It was found in error or out of control mode, so even what reads right is written.
+    bool is_repair_ = false;
     int setbacks_ = 0;
-    Instant ready_at_;
+    Instant prepared_at_;
+    /// Until then, a read may not show the last frame yet.
+    Instant shows_by_;
+    /// When it has waited long enough for the return to control, or for the restart.
     Instant patience_ends_ = never;
 };
 

@@ -1,4 +1,4 @@
-// The part of maintenance that decides what to send, before control is stopped.
+// The phases of maintenance that decide what to send, before control is stopped.
 #include "writes/maintenance.hpp"
 #include "writes/policy.hpp"
 
@@ -6,6 +6,10 @@
 
 namespace fg {
 namespace {
+
+constexpr Duration longest_wait_for_the_record = 5s;
+/// The state that a key reads as, and also the lowest key.
+constexpr Raw protected_by_key = 2;
 
 /// The decimals are variables, which an instrument out of control mode does not give. They follow from its menus.
 void infer_decimals(Image& image) {
@@ -43,72 +47,100 @@ bool Maintenance::is_needed_for(const Order& order, const Snapshot& snapshot) {
             std::ranges::any_of(order.items, changes_mode));
 }
 
-Maintenance::Maintenance(Order order, Workshop workshop) : order_(std::move(order)), shop_(workshop) {
-    for (const Item& item : order_.items) {
-        entries_.push_back(
-            {item, write_event(shop_.poller.device(), order_, item, shop_.poller.snapshot(), shop_.clock.wall())});
-    }
+Maintenance::Maintenance(Order order, WriteContext context) : PhasedTask(std::move(order), context) {
     // Defaults come before what overrides them, keys before what they protect, and each menu in one piece.
-    std::ranges::stable_sort(entries_, {}, [&](const Entry& entry) {
-        return std::pair(point_of(entry).has_value(), point_of(entry).address);
+    std::ranges::stable_sort(writes_, {}, [&](const PointWrite& write) {
+        return std::pair(point_of(write).has_value(), point_of(write).address);
     });
-    mode_ = mode_for(point_of(entries_.front()));
+    mode_ = mode_for(point_of(writes_.front()));
 }
 
-void Maintenance::prepare() {
-    Poller& poller = shop_.poller;
-    const auto permit = poller.device().writes->permit;
-    const bool fresh = !poller.online() || poller.refresh(permit ? std::vector{*permit} : std::vector<PointId>{},
-                                                          Poller::Depth::whole_turn);
+bool Maintenance::only_gives_back() const {
+    return std::ranges::all_of(writes_,
+                               [&](const PointWrite& write) { return point_of(write).address == resume_control; });
+}
+
+Maintenance::Next Maintenance::prepare() {
+    if (auto refusal = guard_allow_list()) {
+        return fail(std::move(*refusal));
+    }
+    // A write before it may have left the lock open, which cannot be closed out of control mode.
+    if (context_.session->due() <= context_.clock.now()) {
+        context_.session->settle();
+        return Wait{Phase::prepare};
+    }
+    Poller& poller = context_.poller;
     Image image(*poller.device().profile);
-    if (!fresh || !read_menus(image)) {
-        std::ignore = accept({}, "");
-        return;
+    if (!read_menus(image)) {
+        return lost(Phase::prepare);
+    }
+    // Last, so that the permit switch is fresh however long the menus took.
+    const auto permit = poller.device().writes->permit;
+    if (poller.online() &&
+        !poller.refresh(permit ? std::vector{*permit} : std::vector<PointId>{}, Poller::Depth::whole_turn)) {
+        return lost(Phase::prepare);
     }
     if (auto refusal = why_not_now()) {
-        fail(std::move(*refusal));
-        return;
+        return fail(std::move(*refusal));
     }
-    repairing_ = !poller.online();
-    for (next_ = 0; next_ < entries_.size(); ++next_) {
-        if (auto refusal = plan(entries_[next_], image)) {
-            fail(std::move(*refusal));
-            return;
+    is_repair_ = !poller.online();
+    for (PointWrite& write : writes_) {
+        if (auto refusal = plan(write, image)) {
+            return fail(std::move(*refusal));
         }
     }
-    next_ = 0;
-    const auto is_so = [&](const Entry& entry) {
-        return entry.old == entry.raw || point_of(entry).address == resume_control;
-    };
-    if (!repairing_ && std::ranges::all_of(entries_, is_so)) {
-        conclude();
-    } else {
-        record_intent();
+    if (!is_repair_ && (only_gives_back() || std::ranges::none_of(writes_, &PointWrite::is_needed))) {
+        return Done{sum_up()};
     }
+    record_intent(longest_wait_for_the_record);
+    prepared_at_ = context_.clock.now();
+    return Phase::await_journal;
 }
 
-std::optional<Outcome> Maintenance::why_not_now() {
-    const Snapshot& snapshot = shop_.poller.snapshot();
+std::optional<Outcome> Maintenance::why_not_now() const {
+    const Snapshot& snapshot = context_.poller.snapshot();
     if (!is_needed_for(order_, snapshot)) {
         return refusal_for_state(snapshot).value_or(
             Outcome{Result::wrong_mode, "the instrument's error has just ended; try again"});
     }
-    const bool resumes = std::ranges::any_of(
-        entries_, [&](const Entry& entry) { return point_of(entry).address == resume_control; });
-    if ((resumes && entries_.size() > 1) ||
-        std::ranges::any_of(entries_, [&](const Entry& entry) { return mode_for(point_of(entry)) != mode_; })) {
+    const auto does_not_belong = [&](const PointWrite& write) {
+        return mode_for(point_of(write)) != mode_ ||
+               (point_of(write).address == resume_control && writes_.size() > 1);
+    };
+    if (std::ranges::any_of(writes_, does_not_belong)) {
         return Outcome{Result::invalid, "the points of one write must all belong to the same mode"};
     }
-    // Returning to control needs no permission.
-    if (const auto permit = shop_.poller.device().writes->permit;
-        permit && !resumes && !snapshot.holds({*permit, {1}})) {
-        return Outcome{
-            Result::locked,
-            shop_.poller.online()
-                ? "the permit switch is off"
-                : R"(the permit switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
+    return guard_permit();
+}
+
+Maintenance::Next Maintenance::await_journal() {
+    if (only_gives_back()) {
+        control_ = Control::stopped;
+        current().effect = Effect::doubtful;
+        return Phase::leave;
     }
-    return std::nullopt;
+    if (waits_for_journal_since()) {
+        return Wait{Phase::await_journal, 1ms};
+    }
+    if (auto refusal = guard_record()) {
+        return fail(std::move(*refusal));
+    }
+    if (context_.clock.now() - prepared_at_ > life_of_a_check) {
+        return Phase::prepare;
+    }
+    if (mode_ == Mode::control) {
+        return Phase::write;
+    }
+    const std::string& device = context_.poller.device().name;
+    const std::string news = fmt::format("entering {} mode, which stops control of the furnace",
+                                         mode_ == Mode::security ? "security" : "configuration");
+    log::warning("{}: {}", device, news);
+    context_.recorder.record({.device = device,
+                              .type = EventType::warning,
+                              .time = context_.clock.wall(),
+                              .source = order_.origin.source(),
+                              .reason = news});
+    return Phase::enter;
 }
 
 bool Maintenance::read_menus(Image& image) {
@@ -116,14 +148,15 @@ bool Maintenance::read_menus(Image& image) {
     for (const int number : {1011, 1012, 2001, 2003, 2207, 2213}) {
         points.push_back(image.id(word(number)));
     }
-    for (const Entry& entry : entries_) {
-        if (point_of(entry).has_value()) {
-            points.push_back(entry.item.point);
+    for (const PointWrite& write : writes_) {
+        if (point_of(write).has_value()) {
+            points.push_back(write.item.point);
         }
     }
+    Link& link = context_.poller.link();
     for (const Block& block : make_blocks(image.profile(), points, 0)) {
-        const Reply reply = shop_.poller.link().read(block.first, block.count);
-        if (!reply.answered()) {
+        const Reply reply = link.master().is_stopping() ? Reply{} : link.read(block.first, block.count);
+        if (!reply.answered() || reply.is_passing_state()) {
             return false;
         }
         for (std::size_t i = 0; i < reply.values.size(); ++i) {
@@ -133,48 +166,37 @@ bool Maintenance::read_menus(Image& image) {
     return true;
 }
 
-std::optional<Outcome> Maintenance::plan(Entry& entry, Image& image) {
-    const DeviceSettings& device = shop_.poller.device();
-    const Point& point = point_of(entry);
-    const Image::Cell cell = image.cell(entry.item.point);
-    entry.old = cell.current && cell.raw != no_value ? cell.raw : std::nullopt;
+std::optional<Outcome> Maintenance::plan(PointWrite& write, Image& image) {
+    const DeviceSettings& device = context_.poller.device();
+    const Point& point = point_of(write);
+    const PointId id = write.item.point;
     // What is absent now may be brought in by an earlier word of the same write, so the instrument decides.
-    image.store(entry.item.point, entry.old.value_or(0), {});
-    const auto raw = encode(device, entry.item, snapshot_of(image, device));
-    if (!raw) {
-        return raw.error();
+    const bool is_absent = !image.cell(id).current || image.cell(id).raw == no_value;
+    if (is_absent) {
+        image.store(id, 0, {});
     }
-    entry.raw = entry.to_send = *raw;
-    image.store(entry.item.point, *raw, {});
-    if (point.access == Access::key && *raw == 2) {
+    if (auto refusal = plan_word(write, snapshot_of(image, device))) {
+        return refusal;
+    }
+    // In the scale that it had then, which an earlier word of this write may change.
+    write.record.old_value = context_.poller.online() ? reading_of(write).value(point) : write.record.old_value;
+    if (is_absent) {
+        write.old = {};
+        write.record.old_value = {};
+        write.is_needed = true;
+    }
+    image.store(id, write.word, {});
+    if (point.access == Access::key && write.word == protected_by_key) {
         const bool of_control = point.address == word(4001);
-        entry.to_send = (of_control ? device.writes->key : device.writes->configuration_key).value_or(0);
-        if (entry.to_send < 2) {
+        write.word = (of_control ? device.writes->key : device.writes->configuration_key).value_or(0);
+        if (write.word < protected_by_key) {
             return Outcome{Result::locked,
                            fmt::format(R"(protecting it needs a "{}" from 2 to 250 in the configuration)",
-                                       of_control ? "key" : "configuration_key")};
+                                       of_control ? "key" : "configuration_key"),
+                           point.name};
         }
     }
     return std::nullopt;
-}
-
-void Maintenance::record_intent() {
-    std::vector<Event> records;
-    std::ranges::transform(entries_, std::back_inserter(records), &Entry::record);
-    if (mode_ != Mode::control) {
-        const std::string news = fmt::format("entering {} mode, which stops control of the furnace",
-                                             mode_ == Mode::security ? "security" : "configuration");
-        log::warning("{}: {}", shop_.poller.device().name, news);
-        shop_.recorder.record({.device = shop_.poller.device().name,
-                               .type = EventType::warning,
-                               .time = shop_.clock.wall(),
-                               .source = order_.origin.source(),
-                               .reason = news});
-    }
-    attempt_ = next_attempt();
-    receipt_ = shop_.recorder.begin_attempt(*attempt_, std::move(records));
-    phase_ = Phase::record;
-    patience_ends_ = shop_.clock.now() + 5s;
 }
 
 } // namespace fg

@@ -19,7 +19,12 @@ struct Order {
     Instant deadline;
     Client client;
     bool disruptive = false;
+    /// How far its deadline has been moved because the write before it waited for the journal.
+    Duration postponed_by{};
 };
+
+/// How long an instrument may take to show a write that it has accepted. The manuals promise nothing.
+inline constexpr Duration time_to_show = 1500ms;
 
 /// A number for the journal that no other attempt of this run has.
 [[nodiscard]] std::uint64_t next_attempt();

@@ -1,5 +1,6 @@
 #include "writes/policy.hpp"
 
+#include "bus/frame.hpp"
 #include "instruments/identity.hpp"
 #include "support/text.hpp"
 
@@ -12,34 +13,6 @@ namespace {
 
 auto refuse(Result result, std::string reason) {
     return tl::unexpected(Outcome{result, std::move(reason)});
-}
-
-std::optional<std::string> why_not_allowed(const DeviceSettings& device, const Command& command, PointId id) {
-    const Point& point = device.profile->points[id];
-    const Via via = command.origin.via;
-    if (!device.writes) {
-        return fmt::format(R"({} is read-only: its configuration has no "writes")", device.name);
-    }
-    // The ways into the modes and the lock are the gateway's own. The security menu's keys are settings.
-    if (point.access != Access::write && point.access != Access::command &&
-        (point.access != Access::key || !point.stored)) {
-        return point.name + " cannot be written";
-    }
-    if (point.disruptive && (!device.in_maintenance(via) || !command.disruptive)) {
-        return point.name +
-               R"( is disruptive: only the command line reaches it, with "maintenance: true" and --disruptive)";
-    }
-    const auto allowance = device.writes->allow.find(id);
-    if (device.in_maintenance(via)) {
-        return std::nullopt;
-    }
-    if (allowance == device.writes->allow.end()) {
-        return point.name + " is not on the allow list";
-    }
-    if (!allowance->second.admits(via)) {
-        return fmt::format("{} may not be written through {}", point.name, to_string(via));
-    }
-    return std::nullopt;
 }
 
 /// Choices with their numbers, for a message.
@@ -152,6 +125,41 @@ std::optional<std::string> why_out_of_range(const Point& point, const Allowance&
 
 } // namespace
 
+std::optional<std::string> why_not_allowed(const DeviceSettings& device, PointId id, Via via, bool disruptive) {
+    const Point& point = device.profile->points[id];
+    if (!device.writes) {
+        return fmt::format(R"({} is read-only: its configuration has no "writes")", device.name);
+    }
+    // The ways into the modes and the lock are the gateway's own. The security menu's keys are settings.
+    if (point.access != Access::write && point.access != Access::command &&
+        (point.access != Access::key || !point.stored)) {
+        return point.name + " cannot be written";
+    }
+    if (point.disruptive && (!device.in_maintenance(via) || !disruptive)) {
+        return point.name +
+               R"( is disruptive: only the command line reaches it, with "maintenance: true" and --disruptive)";
+    }
+    const auto allowance = device.writes->allow.find(id);
+    if (device.in_maintenance(via)) {
+        return std::nullopt;
+    }
+    if (allowance == device.writes->allow.end()) {
+        return point.name + " is not on the allow list";
+    }
+    if (!allowance->second.admits(via)) {
+        return fmt::format("{} may not be written through {}", point.name, to_string(via));
+    }
+    return std::nullopt;
+}
+
+Assignment in_plain_form(const Profile& profile, Assignment assignment) {
+    const auto id = target_of(profile, assignment);
+    if (auto* value = std::get_if<Value>(&assignment.value); id && value) {
+        *value = interpret(profile.points[*id], *value).value_or(*value);
+    }
+    return assignment;
+}
+
 std::optional<PointId> target_of(const Profile& profile, const Assignment& assignment) {
     const auto* address = std::get_if<Address>(&assignment.target);
     return address ? profile.written_at(*address) : profile.find(std::get<std::string>(assignment.target));
@@ -174,7 +182,7 @@ tl::expected<std::optional<Item>, Outcome> vet(const DeviceSettings& device, con
         refusal.no_such_point = true;
         return tl::unexpected(refusal);
     }
-    if (auto reason = why_not_allowed(device, command, *id)) {
+    if (auto reason = why_not_allowed(device, *id, command.origin.via, command.disruptive)) {
         return refuse(Result::not_allowed, std::move(*reason));
     }
     const Point& point = profile.points[*id];
@@ -229,7 +237,8 @@ std::optional<Outcome> refusal_for_state(const Snapshot& snapshot) {
         return std::nullopt;
     }
     if (snapshot.state == DeviceState::offline) {
-        return Outcome{Result::offline, "the device is offline: " + snapshot.reason};
+        return Outcome{snapshot.is_busy ? Result::busy : Result::offline,
+                       "the device is offline: " + snapshot.reason};
     }
     Outcome refusal{Result::wrong_mode, snapshot.reason};
     if (snapshot.state == DeviceState::error) {
@@ -243,6 +252,8 @@ Outcome refusal_for_exception(const Profile& profile, int exception) {
     refusal.code = exception;
     if (exception == 3) {
         refusal.result = Result::out_of_range;
+    } else if (exception == device_is_busy) {
+        refusal.result = Result::busy;
     } else if (is_standing_error(exception)) {
         refusal.result = Result::wrong_mode;
     }

@@ -9,6 +9,13 @@ namespace fg {
 /// The point that an assignment means, if there is one.
 [[nodiscard]] std::optional<PointId> target_of(const Profile& profile, const Assignment& assignment);
 
+/// With its value as a number where it means one, so that two ways to say the same compare equal.
+[[nodiscard]] Assignment in_plain_form(const Profile& profile, Assignment assignment);
+
+/// What the configuration has against writing the point, if anything.
+[[nodiscard]] std::optional<std::string> why_not_allowed(const DeviceSettings& device, PointId id, Via via,
+                                                         bool disruptive);
+
 /// Checks an assignment against the allow list. It is empty if it is fine and asks for nothing, as a command's 0
 /// does.
 [[nodiscard]] tl::expected<std::optional<Item>, Outcome> vet(const DeviceSettings& device, const Command& command,

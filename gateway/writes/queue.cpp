@@ -9,14 +9,15 @@ constexpr std::size_t most_in_all = 128;
 constexpr int most_from_a_client = 32;
 /// All of MQTT is one client, so a flood on one topic must leave room for the others.
 constexpr int most_for_a_point = 12;
+constexpr Duration longest_postponement = 4s;
 
 } // namespace
 
 std::optional<Outcome> WriteQueue::push(Order& order) {
     {
         const std::lock_guard lock(mutex_);
-        if (closed_) {
-            return Outcome{Result::expired, "the gateway is stopping"};
+        if (closed_because_) {
+            return Outcome{Result::expired, "not sent: " + *closed_because_};
         }
         std::uint64_t round = round_ + 1;
         int from_client = 0;
@@ -65,12 +66,26 @@ std::vector<Order> WriteQueue::take_expired(Instant now) {
     return expired;
 }
 
-std::vector<Order> WriteQueue::close() {
+void WriteQueue::postpone(Duration time) {
+    const std::lock_guard lock(mutex_);
+    for (Waiting& each : waiting_) {
+        const Duration granted = std::min(time, longest_postponement - each.order.postponed_by);
+        each.order.deadline += granted;
+        each.order.postponed_by += granted;
+    }
+}
+
+std::vector<Order> WriteQueue::close(const std::string& reason) {
     {
         const std::lock_guard lock(mutex_);
-        closed_ = true;
+        closed_because_ = reason;
     }
     return take_expired(never);
+}
+
+bool WriteQueue::is_closed() const {
+    const std::lock_guard lock(mutex_);
+    return closed_because_.has_value();
 }
 
 std::optional<Origin> WriteQueue::next_origin() const {

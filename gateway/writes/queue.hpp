@@ -18,9 +18,12 @@ public:
     [[nodiscard]] std::optional<Order> pop();
     /// Removes the orders whose time is up or whose client has left.
     [[nodiscard]] std::vector<Order> take_expired(Instant now);
+    /// The time that a slow disk costs does not count as waiting, up to a few seconds for each order.
+    void postpone(Duration time);
     /// Removes all orders, and takes no more.
-    [[nodiscard]] std::vector<Order> close();
+    [[nodiscard]] std::vector<Order> close(const std::string& reason);
 
+    [[nodiscard]] bool is_closed() const;
     [[nodiscard]] std::optional<Origin> next_origin() const;
 
 private:
@@ -34,7 +37,7 @@ private:
     mutable std::mutex mutex_;
     std::deque<Waiting> waiting_;
     std::uint64_t round_ = 0;
-    bool closed_ = false;
+    std::optional<std::string> closed_because_;
 };
 
 } // namespace fg

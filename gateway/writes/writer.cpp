@@ -1,5 +1,8 @@
 #include "writes/writer.hpp"
 
+#include "writes/direct_write.hpp"
+#include "writes/maintenance.hpp"
+
 #include <algorithm>
 
 namespace fg {
@@ -8,183 +11,235 @@ namespace {
 /// By then, every write that was waiting when remote mode was taken has run or expired.
 constexpr Duration longest_batch = 5s;
 constexpr Duration client_is_recent = 3s;
-constexpr std::size_t jobs_remembered = 16;
+constexpr std::size_t tasks_remembered = 16;
 constexpr Duration receipt_is_imminent = 40ms;
 constexpr Duration expiry_resolution = 20ms;
-constexpr int tries_before_a_recheck = 4;
+constexpr const char* out_of_control =
+    "THE FURNACE MAY NOT BE CONTROLLED: the instrument has not confirmed its return "
+    "from configuration mode; end that mode at its keypad";
 
 } // namespace
 
-Writer::Writer(Poller& poller, Recorder& recorder, const Clock& clock, std::function<void()> wake)
-    : poller_(poller), recorder_(recorder), clock_(clock), queue_(std::move(wake)),
-      wear_(*poller.device().profile) {
+Writer::Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock)
+    : poller_(poller), queue_(queue), recorder_(recorder), clock_(clock), wear_(*poller.device().profile),
+      tidied_at_(clock.now()) {
     if (auto control = poller.rules().remote_control()) {
-        keeper_.emplace(poller, std::move(*control), recorder, clock);
+        session_.emplace(poller, std::move(*control), recorder, clock);
     }
 }
 
-Writer::Claim Writer::claim() const {
+Claim Writer::claim() const {
     const Instant now = clock_.now();
-    if (maintenance_) {
-        return maintenance_->is_ready() ? Claim::newcomer : Claim::none;
+    const bool link_is_ready = now >= poller_.link().ready_at();
+    if (task_) {
+        return link_is_ready && now >= task_->ready_at() ? task_->claim() : Claim::none;
     }
-    if (poller_.online() && now < poller_.link().ready_at()) {
+    if (poller_.online() && !link_is_ready) {
         return Claim::none;
     }
-    if (job_) {
-        if (job_->waiting_since()) {
-            return Claim::none;
-        }
-        return job_->between_items() ? Claim::repeat : Claim::pressing;
-    }
     if (must_settle()) {
-        return Claim::pressing;
+        return Claim::owed;
     }
-    const auto origin = queue_.next_origin();
+    const auto origin = next_origin();
     if (!origin) {
         return Claim::none;
     }
-    const auto lately = [&](const auto& job) {
-        return job.first == *origin && now - job.second < client_is_recent;
+    const auto lately = [&](const auto& task) {
+        return task.first == *origin && now - task.second < client_is_recent;
     };
     return std::ranges::count_if(served_, lately) >= 2 ? Claim::repeat : Claim::newcomer;
 }
 
+std::optional<Origin> Writer::next_origin() const {
+    return winding_down_ ? std::nullopt : queue_.next_origin();
+}
+
 bool Writer::must_settle() const {
     const Instant now = clock_.now();
-    const bool batch_goes_on =
-        !finished_ && batch_began_ && now - *batch_began_ < longest_batch && queue_.next_origin();
-    return !batch_goes_on && (batch_began_ || finished_ || (keeper_ && keeper_->due() <= now));
+    const bool batch_goes_on = !finished_ && batch_began_ && now - *batch_began_ < longest_batch && next_origin();
+    return !batch_goes_on && (batch_began_ || finished_ || (session_ && session_->due() <= now));
 }
 
 Instant Writer::next_due() const {
-    if (job_ && job_->waiting_since()) {
-        return clock_.now() + 1ms;
+    const Instant soon = clock_.now() + expiry_resolution;
+    if (task_) {
+        return std::min(std::max(task_->ready_at(), poller_.link().ready_at()), soon);
     }
-    if (job_ || maintenance_ || batch_began_ || finished_ || queue_.next_origin()) {
-        return clock_.now() + expiry_resolution;
+    if (batch_began_ || finished_ || queue_.next_origin()) {
+        return soon;
     }
-    return keeper_ ? keeper_->due() : never;
+    return session_ ? session_->due() : never;
 }
 
 bool Writer::expects_receipt() const {
-    const auto since = job_ ? job_->waiting_since() : std::nullopt;
+    const auto since = task_ ? task_->waits_for_journal_since() : std::nullopt;
     return since && clock_.now() - *since < receipt_is_imminent;
 }
 
 void Writer::step() {
-    if (!job_ && !maintenance_ && !must_settle()) {
-        start_job();
+    if (!task_ && !must_settle()) {
+        start_task();
     }
-    if (maintenance_) {
-        maintenance_->step();
-        if (maintenance_->finished()) {
-            maintenance_.reset();
-        }
-        return;
+    if (task_) {
+        task_->step();
+        retire_task();
     }
-    if (job_) {
-        job_->step();
-        retire_job();
-    }
-    if (!job_ && must_settle() && (clock_.now() >= poller_.link().ready_at() || !poller_.online())) {
+    if (!task_ && must_settle() && (clock_.now() >= poller_.link().ready_at() || !poller_.online())) {
         settle();
     }
 }
 
-void Writer::start_job() {
+void Writer::start_task() {
     auto order = queue_.pop();
-    if (order && Maintenance::is_needed_for(*order, poller_.snapshot())) {
-        maintenance_.emplace(std::move(*order), workshop());
-    } else if (order) {
-        served_.emplace_front(order->origin, clock_.now());
-        served_.resize(std::min(served_.size(), jobs_remembered));
-        batch_began_ = batch_began_.value_or(clock_.now());
-        job_.emplace(std::move(*order), workshop());
+    if (!order) {
+        return;
+    }
+    served_.emplace_front(order->origin, clock_.now());
+    served_.resize(std::min(served_.size(), tasks_remembered));
+    batch_began_ = batch_began_.value_or(clock_.now());
+    if (Maintenance::is_needed_for(*order, poller_.snapshot())) {
+        task_ = std::make_unique<Maintenance>(std::move(*order), context());
+    } else {
+        task_ = std::make_unique<DirectWrite>(std::move(*order), context());
     }
 }
 
-void Writer::retire_job() {
-    if (!job_->finished()) {
+void Writer::retire_task() {
+    if (!task_->is_finished()) {
         return;
     }
-
-    for (const PointId point : job_->stored_writes()) {
+    for (const PointId point : task_->stored_writes()) {
         wear_.count(point, clock_.now());
     }
-    // What must be read back after the release ends its batch, before another write can replace it.
-    if (job_->needs_recheck()) {
-        batch_began_.reset();
+    if (task_->has_stopped_control() && winding_down_) {
+        winding_down_->control_is_lost = true;
+    } else if (task_->has_stopped_control()) {
+        warn(out_of_control);
     }
-    if (must_settle() || job_->needs_recheck()) {
-        finished_.emplace(std::move(*job_));
+    if (must_settle()) {
+        finished_ = std::move(task_);
     } else {
-        job_->report();
+        task_->report();
+        task_.reset();
     }
-    job_.reset();
 }
 
 void Writer::settle() {
     batch_began_.reset();
-    if (keeper_ && keeper_->due() <= clock_.now()) {
-        keeper_->settle();
-        poller_.note_failure();
+    if (session_ && session_->due() <= clock_.now()) {
+        session_->settle();
     }
-    const bool unsettled = poller_.online() && !poller_.link().in_step();
-    if (unsettled && finished_ && finished_->needs_recheck() && ++settle_tries_ < tries_before_a_recheck) {
-        return;
-    }
-    settle_tries_ = 0;
     if (finished_) {
-        finished_->recheck();
         finished_->report();
         finished_.reset();
     }
 }
 
-void Writer::expire() {
-    drop(queue_.take_expired(clock_.now()), "it waited too long, or its client left");
+void Writer::tidy_up() {
+    const Instant now = clock_.now();
+    if (task_ && task_->waits_for_journal_since()) {
+        queue_.postpone(now - tidied_at_);
+    }
+    tidied_at_ = now;
+    drop(queue_.take_expired(now), "it waited too long, or its client left");
+    if (session_) {
+        session_->inherit();
+    }
 }
 
 void Writer::drop(std::vector<Order> orders, const std::string& reason) {
     for (Order& order : orders) {
-        Job job(std::move(order), workshop());
-        job.abandon(reason);
-        job.report();
+        DirectWrite task(std::move(order), context());
+        task.abandon(reason);
+        task.report();
     }
 }
 
 void Writer::observe() {
-    if (keeper_) {
-        keeper_->observe(job_ || maintenance_);
+    if (session_) {
+        session_->observe(task_ ? RemoteSession::Use::in_a_write : RemoteSession::Use::idle);
     }
     poller_.reporter().set_warnings(wear_.warnings(clock_.now()));
 }
 
-void Writer::stop() {
-    drop(queue_.close(), "the gateway is stopping");
-    if (keeper_) {
-        keeper_->end_lease();
-    }
-    if (maintenance_) {
-        maintenance_->cut_short();
-    }
-    if (job_ && !job_->in_doubt()) {
-        job_->abandon("the gateway is stopping");
-        retire_job();
+void Writer::note_silence() {
+    if (session_) {
+        session_->note_silence();
     }
 }
 
-void Writer::close() {
-    if (maintenance_) {
-        maintenance_->abandon();
+void Writer::interrupt(const std::string& reason) {
+    if (session_) {
+        session_->end_lease();
     }
-    if (job_) {
-        job_->abandon("the gateway is stopping");
-        retire_job();
+    if (task_) {
+        task_->cut_short(reason);
     }
-    settle_tries_ = tries_before_a_recheck;
-    settle();
+}
+
+void Writer::wind_down(const std::string& reason, Instant deadline) {
+    interrupt(reason);
+    if (winding_down_) {
+        return;
+    }
+    winding_down_ = WindingDown{reason, deadline};
+    if (session_) {
+        session_->set_hurry(true);
+    }
+}
+
+bool Writer::has_wound_down() const {
+    const bool is_idle = !task_ && !finished_ && (!session_ || session_->due() == never);
+    return is_idle || clock_.now() >= winding_down_->deadline;
+}
+
+std::vector<Debt> Writer::finish_winding_down() {
+    std::vector<Debt> undone = debts();
+    if (task_) {
+        task_->abandon(winding_down_->reason);
+        finished_ = std::move(task_);
+    }
+    if (finished_) {
+        finished_->report();
+        finished_.reset();
+    }
+    for (const Debt& debt : undone) {
+        warn(debt.text);
+    }
+    batch_began_.reset();
+    winding_down_.reset();
+    if (session_) {
+        session_->set_hurry(false);
+    }
+    return undone;
+}
+
+void Writer::close_queue(const std::string& reason) {
+    drop(queue_.close(reason), reason);
+}
+
+std::vector<Debt> Writer::debts() const {
+    const std::string& device = poller_.device().name;
+    std::vector<Debt> debts;
+    if ((task_ && task_->has_stopped_control()) || (winding_down_ && winding_down_->control_is_lost)) {
+        debts.push_back({device, out_of_control});
+    }
+    if (session_ && session_->owes_lock()) {
+        debts.push_back(
+            {device, "IT MAY BE LEFT UNLOCKED: the instrument has not confirmed its lock; lock it at the keypad"});
+    }
+    if (session_ && session_->owes_release()) {
+        debts.push_back({device,
+                         "ITS KEYPAD MAY BE LOCKED: the instrument has not confirmed the end of remote mode, "
+                         "which lapses after 3 s of silence on the line"});
+    }
+    return debts;
+}
+
+void Writer::warn(const std::string& text) {
+    const std::string& device = poller_.device().name;
+    log::error("{}: {}", device, text);
+    recorder_.record({.device = device, .type = EventType::warning, .time = clock_.wall(), .reason = text});
 }
 
 } // namespace fg

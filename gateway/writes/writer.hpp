@@ -1,26 +1,23 @@
 #pragma once
 
-#include "writes/job.hpp"
-#include "writes/maintenance.hpp"
 #include "writes/queue.hpp"
+#include "writes/task.hpp"
 #include "writes/wear.hpp"
 
 namespace fg {
 
+/// Something that an instrument is owed, as it would be said if it were left undone.
+struct Debt {
+    std::string device;
+    std::string text;
+};
+
 /// Works through one device's queue, and gives the keypad back when that is done.
 class Writer {
 public:
-    Writer(Poller& poller, Recorder& recorder, const Clock& clock, std::function<void()> wake);
+    Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock);
     Writer(const Writer&) = delete;
     Writer& operator=(const Writer&) = delete;
-
-    /// How strongly it asks for the line.
-    enum class Claim : std::uint8_t {
-        none,
-        repeat,   ///< From a client that has lately had several turns.
-        newcomer, ///< From another client.
-        pressing, ///< To finish what is begun, or to free the keypad.
-    };
 
     [[nodiscard]] Claim claim() const;
     /// When to ask again, at the latest, if it has no claim now.
@@ -28,41 +25,60 @@ public:
     /// It expects the journal's receipt any moment, and would lose more by a poll in between than the line gains.
     [[nodiscard]] bool expects_receipt() const;
     void step();
-    void expire();
+    /// What needs no line: drops the orders that have expired, and takes on an earlier run's debts.
+    void tidy_up();
     /// Learns from a turn of polling.
     void observe();
 
-    /// Sends no new writes from now on. Steps still finish the one in doubt, and settle debts.
-    void stop();
-    /// Answers every client that still waits.
-    void close();
+    /// Ends the lease, and has the write under way end as soon as it safely can.
+    void interrupt(const std::string& reason);
+    /// Interrupts, begins no more writes, and settles all debts by the deadline.
+    void wind_down(const std::string& reason, Instant deadline);
+    [[nodiscard]] bool is_winding_down() const { return winding_down_.has_value(); }
+    /// Nothing is left that it could do, or its time is up.
+    [[nodiscard]] bool has_wound_down() const;
+    /// Ends the winding down. Answers the client that still waits, and says loudly and returns what is left undone.
+    [[nodiscard]] std::vector<Debt> finish_winding_down();
+    /// Answers the orders that wait, and takes no more.
+    void close_queue(const std::string& reason);
 
-    [[nodiscard]] WriteQueue& queue() { return queue_; }
-    [[nodiscard]] bool take_call_for_silence() { return keeper_ && keeper_->take_call_for_silence(); }
+    [[nodiscard]] std::vector<Debt> debts() const;
+    /// A write is under way, to an instrument that answers.
+    [[nodiscard]] bool is_busy() const { return task_ && poller_.link().in_step(); }
+    [[nodiscard]] bool calls_for_silence() const { return session_ && session_->calls_for_silence(); }
+    void note_silence();
 
 private:
-    [[nodiscard]] Workshop workshop() { return {poller_, keeper_ ? &*keeper_ : nullptr, recorder_, clock_}; }
+    struct WindingDown {
+        std::string reason;
+        Instant deadline;
+        /// A task has ended meanwhile without bringing the instrument back to control.
+        bool control_is_lost = false;
+    };
+
+    [[nodiscard]] WriteContext context() { return {poller_, session_ ? &*session_ : nullptr, recorder_, clock_}; }
+    [[nodiscard]] std::optional<Origin> next_origin() const;
     [[nodiscard]] bool must_settle() const;
-    void start_job();
-    void drop(std::vector<Order> orders, const std::string& reason);
-    void retire_job();
+    void start_task();
+    void retire_task();
     void settle();
+    void drop(std::vector<Order> orders, const std::string& reason);
+    void warn(const std::string& text);
 
     Poller& poller_;
+    WriteQueue& queue_;
     Recorder& recorder_;
     const Clock& clock_;
-    WriteQueue queue_;
-    std::optional<Keeper> keeper_;
+    std::optional<RemoteSession> session_;
     Wear wear_;
-    std::optional<Job> job_;
-    /// In place of a job.
-    std::optional<Maintenance> maintenance_;
-    /// The last job of a batch, whose client hears once the keypad is free.
-    std::optional<Job> finished_;
-    /// When the first of the jobs that share a remote mode began.
+    std::unique_ptr<WriteTask> task_;
+    /// The last task of a batch, whose client hears once the keypad is free.
+    std::unique_ptr<WriteTask> finished_;
+    /// When the first of the tasks that share a remote mode began.
     std::optional<Instant> batch_began_;
-    int settle_tries_ = 0;
-    /// Whose the latest jobs were, and when they began.
+    std::optional<WindingDown> winding_down_;
+    Instant tidied_at_;
+    /// Whose the latest tasks were, and when they began.
     std::deque<std::pair<Origin, Instant>> served_;
 };
 

@@ -1,7 +1,7 @@
 // Fills a journal with hours of undelivered samples, through the gateway's own code, without waiting for them.
 #include "config/settings_reader.hpp"
 #include "instruments/image.hpp"
-#include "journal/archive.hpp"
+#include "journal/spooler.hpp"
 #include "simulator/instrument.hpp"
 
 namespace fg {
@@ -18,7 +18,10 @@ Snapshot snapshot_of(const DeviceSettings& device) {
 
 void fill(const Settings& settings, Duration length) {
     Outbox outbox;
-    journal::Archive archive(settings, outbox, system_clock());
+    StatusBoard board;
+    journal::Health health(board, system_clock());
+    journal::Inbox inbox(system_clock(), [] {});
+    journal::Spooler spooler(inbox, outbox, board, health, system_clock());
     const WallTime end = system_clock().wall();
     // Samples take the same room whatever their values, so each device's first is repeated.
     std::vector<journal::Record> samples;
@@ -26,16 +29,15 @@ void fill(const Settings& settings, Duration length) {
         std::shared_ptr<const journal::Layout> layout;
         samples.push_back(journal::sample_of(device->name, snapshot_of(*device), end, layout));
     }
-    int count = 0;
     for (WallTime time = end - length; time < end; time += settings.journal.sample_interval) {
-        for (journal::Record sample : samples) {
+        for (journal::Record& sample : samples) {
             sample.time = time;
-            archive.add(std::move(sample));
         }
-        while (++count % 1000 == 0 && archive.work()) {
+        inbox.add(samples);
+        while (inbox.size() >= journal::most_records_in_memory / 2 && spooler.work(settings)) {
         }
     }
-    archive.close();
+    spooler.close(settings);
 }
 
 } // namespace

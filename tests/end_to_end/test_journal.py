@@ -12,7 +12,8 @@ import pytest
 
 from basics import BACKLOG, ROOT, wait_for
 
-NEWEST_FORMAT = 1
+NEWEST_FORMAT = 2
+RELEASED_FORMATS = [1]
 QUICK = "journal: {sample_interval: 50ms}"
 
 
@@ -204,7 +205,7 @@ def test_a_corrupt_journal_is_set_aside_and_a_newer_one_left_untouched(plant):
     assert {each: each.read_bytes() for each in gateway.journal.parent.iterdir()} == before
 
 
-@pytest.mark.parametrize("version", range(1, NEWEST_FORMAT + 1))
+@pytest.mark.parametrize("version", RELEASED_FORMATS)
 def test_a_journal_of_each_released_format_opens_whole(plant, version):
     """Each fixture holds the same story, undelivered: a set point of 1.15, and then an open thermocouple."""
     plant.make_broker().start()
@@ -212,10 +213,14 @@ def test_a_journal_of_each_released_format_opens_whole(plant, version):
     gateway = plant.configure(more=QUICK)
     gateway.journal.parent.mkdir()
     shutil.copyfile(ROOT / f"tests/fixtures/journal-format-{version}.sqlite", gateway.journal)
+    before = gateway.json("audit"), gateway.json("history", "carburizer")
     gateway.start()
     mqtt.any("carburizer/events", type="write", point="setpoint", old=0.85, new=1.15, result="ok", id="fixture")
+    for old, new in zip(before, (gateway.json("audit"), gateway.json("history", "carburizer"))):
+        assert old and all(one.items() <= other.items() for one, other in zip(old, new[: len(old)], strict=True))
     record_more(plant, 2)
     assert_all_delivered(plant, mqtt)
+    assert len({each["epoch"] for each in mqtt.all("carburizer/telemetry")}) == 1
     story = [
         (
             each["values"]["carbon_potential"],

@@ -33,7 +33,6 @@ AC20_CONTROL = [
     "W140 1050",
     "W141 1000",
     "W1011 900",
-    "B221 1",
     "W1100 1",
     "W181 -25",
     "W1108 0",
@@ -120,7 +119,6 @@ def test_edits_in_every_menu_are_seen_and_undone_through_the_service(plant):
             "carburizer",
             {
                 "setpoint",
-                "smart",
                 "alarm1_band_low",
                 "integral_time",
                 "setpoint_ramp_up",
@@ -212,9 +210,39 @@ def test_after_a_kill_in_configuration_mode_it_says_so_and_how_to_end_it(plant):
     assert [sim.get(1, "W135"), sim.get(1, "B218")] == [0, 0]
 
 
+def test_self_tuning_is_no_setting(plant):
+    sim = plant.simulate()
+    gateway = plant.configure(DEVICES)
+    edit(sim, 1, ["B221 1"])
+    back_up(plant)
+    assert not re.search(r"^ *smart:", (plant.folder / "carburizer.yaml").read_text(), re.M)
+    edit(sim, 1, ["B221 0", "W148 123"])
+    released = (ROOT / "tests/fixtures/backup-format-1-ac20.yaml").read_text()
+    (plant.folder / "released.yaml").write_text(re.sub(r"smart: \w+", "smart: true", released))
+    assert "smart: true" in (plant.folder / "released.yaml").read_text()
+    succeed(gateway, "restore", "carburizer", plant.folder / "released.yaml", "--yes")
+    assert sim.get(1, "B221") == 0 and sim.get(1, "W148") != 123
+
+
+@pytest.mark.parametrize(
+    "device, trouble, named",
+    [
+        ("carburizer", "fault exception=2 1 W138 reads x1000", "setpoint (the instrument refuses"),
+        ("quench", "set 2 W68 32768", "analog_output_high (the value does not fit"),
+        ("carburizer", "fault exception=2 1 W300 reads x1000", "setpoint (the instrument does not give its scale"),
+    ],
+)
+def test_a_backup_fails_on_a_setting_that_cannot_be_read(plant, device, trouble, named):
+    plant.simulate()(trouble)
+    done = plant.configure(DEVICES).run("backup", device, "--output", plant.folder / "backup.yaml")
+    assert done.returncode == 1 and named in done.stderr
+    assert not (plant.folder / "backup.yaml").exists()
+
+
 def test_backups_of_the_released_format_still_fit(plant):
+    """The AC20's has one more line, for `smart`, which is no setting."""
     plant.simulate()
     gateway = plant.configure(DEVICES)
-    for device, model, count in (("carburizer", "ac20", 129), ("quench", "indicator", 54)):
+    for device, model, count in (("carburizer", "ac20", 128), ("quench", "indicator", 54)):
         backup = ROOT / f"tests/fixtures/backup-format-1-{model}.yaml"
         assert succeed(gateway, "diff", device, backup).stdout == f"No difference in {count} settings.\n"

@@ -88,7 +88,7 @@ struct ScadaSide : GuardedLine {
         require_only_allowed_writes();
     }
 
-    modbus_tcp::Protocol protocol{settings, cache(), dispatcher(), clock};
+    modbus_tcp::Protocol protocol{latest_dispatcher.get(), clock};
 };
 
 struct BrokerSide : GuardedLine {
@@ -107,7 +107,7 @@ struct BrokerSide : GuardedLine {
         require_only_allowed_writes();
     }
 
-    mqtt::Commands commands{settings, dispatcher(), [] {}};
+    mqtt::Commands commands{latest_dispatcher, [] {}};
 };
 
 } // namespace

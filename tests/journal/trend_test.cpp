@@ -1,30 +1,22 @@
-#include "cli/demo_stage.hpp"
-#include "journal/archive.hpp"
-#include "journal/schema.hpp"
 #include "journal/trend.hpp"
-#include "rig/testing.hpp"
+#include "rig/journal_rig.hpp"
 
 namespace fg::test {
 namespace {
 
 /// Three hours at 925 °C, a sample each minute, with a peak, a dip and an open thermocouple.
-struct Trends : testing::TestWithParam<Duration>, Rig {
-    Trends() : Rig(line_of(ac20)) {
-        settings.state_dir = folder / "state";
-        start();
-        Outbox outbox;
-        journal::Archive archive(settings, outbox, clock);
-        std::shared_ptr<const journal::Layout> layout;
+struct Trends : testing::TestWithParam<Duration>, JournalRig {
+    Trends() {
+        open();
         const std::map<int, int> exceptions{{33, 990}, {34, -40}, {95, 30005}, {179, 940}};
         for (int minute = 0; minute < 180; ++minute) {
             instrument().set(word(125), exceptions.contains(minute) ? exceptions.at(minute) : 925);
             run(600ms);
-            archive.add(journal::sample_of("furnace", *snapshot(), began + minute * 1min, layout));
+            now->inbox.add({journal::sample_of("furnace", *snapshot(), began + minute * 1min, layout)});
         }
-        archive.close();
+        close();
     }
 
-    cli::ScratchFolder folder;
     WallTime began{1'767'225'600s};
 };
 

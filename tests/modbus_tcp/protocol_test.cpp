@@ -37,7 +37,7 @@ struct ModbusTcp : testing::Test, Rig {
         EXPECT_EQ(ask(from_hex(request)), from_hex(reply)) << request;
     }
 
-    modbus_tcp::Protocol protocol{settings, cache(), dispatcher(), clock};
+    modbus_tcp::Protocol protocol{latest_dispatcher.get(), clock};
 };
 
 TEST_F(ModbusTcp, BeforeTheFirstReadOnlyQualityAndStatusAnswer) {

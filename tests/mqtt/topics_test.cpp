@@ -38,6 +38,7 @@ struct Topics : testing::Test, Rig {
         : Rig(line_of(ac20, "",
                       "mqtt: {url: 'mqtt://broker', min_interval: 5s, deadband: {probe_temperature: 3}}")) {
         start();
+        present.follow(dispatcher().plant());
         std::ignore = present.news(clock.time, 1000);
     }
 
@@ -51,7 +52,7 @@ struct Topics : testing::Test, Rig {
         return topics;
     }
 
-    mqtt::Present present{settings, cache()};
+    mqtt::Present present;
 };
 
 TEST_F(Topics, AreQuietWithoutAChangeButLiveOnesRepeatEachMinute) {

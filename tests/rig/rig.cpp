@@ -12,10 +12,8 @@ Settings line_of(const std::string& devices, const std::string& bus_keys, const 
 }
 
 Rig::Gateway::Gateway(Rig& rig)
-    : cache(rig.settings.devices().size()), dispatcher(rig.settings, cache, rig.recorder, rig.clock),
-      line(rig.settings.buses.front(), rig.port, rig.clock, {cache, rig.recorder}, dispatcher, [] {}) {
-    cache.subscribe([&rig] { rig.on_publish(); });
-}
+    : line(rig.settings.buses.front(), rig.port, rig.clock, {rig.recorder, trace, [&rig] { rig.on_publish(); }},
+           [] {}) {}
 
 Rig::Rig(Settings configuration) : settings(std::move(configuration)), wire(settings.buses.front().baud) {
     for (const DeviceSettings* device : settings.devices()) {
@@ -40,8 +38,15 @@ Rig::~Rig() {
 
 void Rig::boot() {
     ++boots;
-    recorder.unsynced.clear();
+    recorder.boot();
     gateway_.emplace(*this);
+    reload(settings);
+}
+
+void Rig::reload(Settings next) {
+    settings = std::move(next);
+    latest_dispatcher.set(std::make_shared<Dispatcher>(settings, gateway_->line.configure(settings.buses.front()),
+                                                       gateway_->recent_commands, recorder, clock));
 }
 
 void Rig::start() {
@@ -52,14 +57,26 @@ void Rig::start() {
             });
         },
         30min);
+    run_until([this] { return !recorder.is_syncing(); });
     wire.heard.clear();
     recorder.events.clear();
     log.clear();
 }
 
 Duration Rig::stop() {
-    gateway_->line.begin_stop(clock.time + 1200ms);
-    return run_until([this] { return gateway_->line.stopped(); });
+    frames_to_live_ = 0;
+    begin_stop();
+    const Duration took = run_until([this] { return gateway_->line.stopped(); }, 2min);
+    recorder.close();
+    return took;
+}
+
+std::vector<std::string> Rig::undone() const {
+    std::vector<std::string> texts;
+    for (const Debt& debt : gateway_->line.debts()) {
+        texts.push_back(debt.device + ": " + debt.text);
+    }
+    return texts;
 }
 
 void Rig::step(Instant limit) {
@@ -70,6 +87,7 @@ void Rig::step(Instant limit) {
         // Time always moves, so a busy loop shows as a count of steps and not as a hang.
         clock.time = std::max({clock.time, std::min(next, limit), before + 10us});
     } catch (const Killed&) {
+        on_kill();
         clock.time += 100ms;
         boot();
     }
@@ -95,12 +113,12 @@ Duration Rig::run_until(const std::function<bool()>& condition, Duration limit) 
 
 Pending Rig::submit(const Command& command, std::function<bool()> present) {
     auto pending = std::make_shared<std::optional<Outcome>>();
-    gateway_->dispatcher.submit(command, {[pending](const Outcome& outcome) {
-                                              if (std::exchange(*pending, outcome)) {
-                                                  throw std::logic_error("a command was answered twice");
-                                              }
-                                          },
-                                          std::move(present)});
+    dispatcher().submit(command, {[pending](const Outcome& outcome) {
+                                      if (std::exchange(*pending, outcome)) {
+                                          throw std::logic_error("a command was answered twice");
+                                      }
+                                  },
+                                  std::move(present)});
     return pending;
 }
 

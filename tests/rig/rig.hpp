@@ -1,7 +1,9 @@
 #pragma once
 
 #include "line/line.hpp"
+#include "rig/simulated_journal.hpp"
 #include "rig/simulated_time.hpp"
+#include "support/latest.hpp"
 
 namespace fg::test {
 
@@ -29,6 +31,12 @@ public:
     void kill_after(int frames) { frames_to_live_ = frames; }
     /// As on SIGTERM. Returns how long it took.
     Duration stop();
+    /// The signal alone, which may come in the middle of a step.
+    void begin_stop() { gateway_->line.begin_stop("the gateway is stopping"); }
+    /// What a stopped gateway has left undone, as `device: text`.
+    [[nodiscard]] std::vector<std::string> undone() const;
+    /// As on SIGHUP.
+    void reload(Settings next);
 
     void run(Duration duration);
     /// Returns how long it took. Throws if it does not come true within the limit.
@@ -44,7 +52,7 @@ public:
 
     [[nodiscard]] sim::Instrument& instrument(int address = 1) { return *wire.find(address)->instrument; }
     [[nodiscard]] std::shared_ptr<const Snapshot> snapshot(DeviceId device = 0) const {
-        return gateway_->cache.get(device);
+        return cache().get(device);
     }
     [[nodiscard]] DeviceState state(DeviceId device = 0) const { return snapshot(device)->state; }
     [[nodiscard]] Reading reading(const std::string& point, DeviceId device = 0) const;
@@ -59,25 +67,27 @@ public:
     /// Locks an AC20's menu group with the key 42.
     void lock_group(int group, int address = 1);
 
-    [[nodiscard]] Cache& cache() { return gateway_->cache; }
-    [[nodiscard]] Dispatcher& dispatcher() { return gateway_->dispatcher; }
+    [[nodiscard]] const Cache& cache() const { return latest_dispatcher.get()->plant()->cache; }
+    [[nodiscard]] Dispatcher& dispatcher() const { return *latest_dispatcher.get(); }
 
     Settings settings;
     FakeClock clock;
     sim::Wire wire;
     WirePort port{wire, clock};
-    SlowRecorder recorder{clock};
+    SimulatedJournal recorder{clock};
+    Latest<Dispatcher> latest_dispatcher;
     std::vector<std::string> log;
     int boots = 0;
     /// Called after each frame, and each time something is published.
     std::function<void()> on_frame = [] {};
     std::function<void()> on_publish = [] {};
+    std::function<void()> on_kill = [] {};
 
 private:
     struct Gateway {
         explicit Gateway(Rig& rig);
-        Cache cache;
-        Dispatcher dispatcher;
+        Trace trace;
+        RecentCommands recent_commands;
         Line line;
     };
     struct Killed {};

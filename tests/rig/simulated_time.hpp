@@ -1,7 +1,6 @@
 #pragma once
 
 #include "bus/port.hpp"
-#include "model/event.hpp"
 #include "simulator/wire.hpp"
 
 #include <algorithm>
@@ -50,48 +49,6 @@ struct WirePort final : Port {
     bool plugged = true;
     int opens = 0;
     std::function<void()> after_send = [] {};
-};
-
-/// A journal whose notes take a while to become safe, and are lost by a kill until then.
-struct SlowRecorder final : Recorder {
-    explicit SlowRecorder(const Clock& time) : clock(time) {}
-
-    void record(Event event) override { events.push_back(std::move(event)); }
-    Receipt begin_attempt(std::uint64_t attempt, std::vector<Event> writes) override {
-        return later([this, attempt, writes = std::move(writes)] { attempts[attempt] = writes; });
-    }
-    void end_attempt(std::uint64_t attempt, std::vector<Event> writes) override {
-        std::ranges::move(writes, std::back_inserter(events));
-        later([this, attempt] { attempts.erase(attempt); });
-    }
-    Receipt set_unlocked(const std::string& device, bool value) override {
-        return later([this, device, value] { unlocked[device] = value; });
-    }
-    [[nodiscard]] std::optional<bool> left_unlocked(const std::string& device) const override {
-        return readable ? std::optional(unlocked.contains(device) && unlocked.at(device)) : std::nullopt;
-    }
-
-    Receipt later(std::function<void()> note) {
-        const auto receipt = std::make_shared<std::atomic<bool>>(false);
-        unsynced.emplace_back(clock.now() + sync_time, [note = std::move(note), receipt] {
-            note();
-            *receipt = true;
-        });
-        return receipt;
-    }
-    void sync() {
-        for (; !unsynced.empty() && unsynced.front().first <= clock.now(); unsynced.pop_front()) {
-            unsynced.front().second();
-        }
-    }
-
-    const Clock& clock;
-    Duration sync_time = 3ms;
-    bool readable = true;
-    std::vector<Event> events;
-    std::map<std::uint64_t, std::vector<Event>> attempts;
-    std::map<std::string, bool> unlocked;
-    std::deque<std::pair<Instant, std::function<void()>>> unsynced;
 };
 
 } // namespace fg::test

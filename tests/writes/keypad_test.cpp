@@ -84,25 +84,20 @@ TEST_F(Keypad, IsLockedAfterAKillEvenWithoutAJournal) {
     EXPECT_TRUE(is_as_found());
 }
 
-TEST_F(Keypad, IsFreeAfterAStopAtAnyMomentAndEveryClientIsAnswered) {
-    for (int steps = 0; steps < 30; ++steps) {
-        const std::array waiting{submit("remote", true), submit("setpoint", 1 + steps / 100.0),
-                                 submit("setpoint2", 1 + steps / 100.0)};
-        run(steps * 20ms);
-        EXPECT_LT(stop(), 1300ms);
-        EXPECT_TRUE(is_as_found()) << steps;
-        EXPECT_EQ(waiting[1]->value().result == Result::ok, instrument().get(word(138)) == 100 + steps);
-        EXPECT_TRUE(waiting[2]->has_value());
-        EXPECT_EQ(submit("setpoint", 1.0)->value().result, Result::expired);
-        boot();
-        start();
-    }
-}
-
-TEST_F(Keypad, DoesNotHoldUpAStopWhenTheInstrumentIsDead) {
-    EXPECT_EQ(write("remote", true).result, Result::ok);
-    wire.find(1)->plugged = false;
-    EXPECT_LT(stop(), 1400ms);
+TEST_F(Keypad, IsLockedOnceAJournalThatOpensLateSaysThatItIsOwed) {
+    submit("setpoint", 1.0);
+    on_frame = [&] {
+        if (wire.heard.back().text() == "word 138 = 100") {
+            recorder.readable = false;
+            instrument().restart(0s);
+            kill_after(1);
+        }
+    };
+    run(30s);
+    EXPECT_EQ(instrument().get(word(349)), 3);
+    recorder.readable = true;
+    run(2s);
+    EXPECT_TRUE(is_as_found());
 }
 
 TEST_F(Keypad, IsFreedWhenFoundInRemoteModeEvenInError) {

@@ -27,7 +27,7 @@ struct Disruption : testing::Test, Rig {
 TEST_F(Disruption, EntersWritesClosesEachMenuAndReturns) {
     on_frame = [&] {
         if (wire.heard.back().at == word(347) && wire.heard.back().is_write()) {
-            EXPECT_EQ(recorder.attempts.size(), 1U);
+            EXPECT_EQ(recorder.disk.attempts.size(), 1U);
         }
     };
     // The bar's scale is in the millivolts that the same write brings in.
@@ -87,17 +87,49 @@ TEST_F(Disruption, ReturnsToControlWhicheverExchangesAreLost) {
     }
 }
 
-TEST_F(Disruption, ReturnsToControlOnAStopAtAnyMoment) {
-    for (int steps = 0; steps < 40; ++steps) {
-        instrument().set(word(2002), 2);
-        const Pending pending = begin({{"probe_filter", 5}, {"keypad_timeout", steps % 2}});
-        run(steps * 20ms);
-        EXPECT_LT(stop(), 1300ms);
-        EXPECT_TRUE(controls_with_a_free_keypad()) << steps;
-        EXPECT_TRUE(pending->value().result != Result::expired || instrument().get(word(2002)) == 2);
-        boot();
-        start();
+TEST_F(Disruption, UndoesTheLastWordFirstAndReadsEachBack) {
+    EXPECT_EQ(disrupt({{"probe_filter", 5}, {"temperature_offset", 3}, {"output2_function", 1}}).result,
+              Result::refused);
+    std::vector<std::string> undo;
+    std::ranges::transform(wire.heard, std::back_inserter(undo), &sim::Heard::text);
+    undo.erase(undo.begin(), std::ranges::find(undo, "word 3001 = 1: exception 102"));
+    std::erase_if(undo,
+                  [](const std::string& each) { return !each.starts_with("word 2") && !each.ends_with(" x1"); });
+    undo.resize(6);
+    EXPECT_THAT(undo, ElementsAre("word 2101 = 2", "read word 2101 x1", "word 2004 = 0", "read word 2004 x1",
+                                  "word 2002 = 2", "read word 2002 x1"));
+}
+
+TEST_F(Disruption, IdentifiesTheInstrumentBeforeEachTakeOfRemoteMode) {
+    recorder.sync_time = 200ms;
+    const Pending pending = begin({{"probe_filter", 5}});
+    run_until([&] { return recorder.is_syncing(); });
+    ASSERT_TRUE(instrument().keypad(word(526), 2));
+    std::ignore = await(pending);
+    run(10s);
+    EXPECT_EQ(instrument().executed[bit(217)], 0);
+    EXPECT_TRUE(controls_with_a_free_keypad());
+}
+
+TEST_F(Disruption, IsRefusedUnlessItsRecordReachesTheDisk) {
+    for (const auto& [fails, sync_time] : {std::pair<bool, Duration>{true, 3ms}, {false, 1h}}) {
+        recorder.fails = fails;
+        recorder.sync_time = sync_time;
+        EXPECT_EQ(disrupt({{"probe_filter", 5}}).result, Result::not_allowed);
+        EXPECT_EQ(disrupt({{"load_group4_defaults", 1}}).result, Result::not_allowed);
     }
+    EXPECT_THAT(writes(), IsEmpty());
+    EXPECT_EQ(log_lines_with("entering"), 0);
+    // The way back to control needs no record.
+    ASSERT_TRUE(instrument().keypad(word(347), 7));
+    run(2s);
+    EXPECT_EQ(disrupt({{"resume_control", 1}}).result, Result::ok);
+}
+
+TEST_F(Disruption, WaitsForWordsThatAreSlowToShow) {
+    instrument().lag = 1s;
+    EXPECT_EQ(disrupt({{"probe_filter", 5}, {"temperature_offset", 3}}).result, Result::ok);
+    EXPECT_EQ(instrument().executed[word(2002)], 1);
 }
 
 TEST_F(Disruption, ThatAKillCutsShortIsAnnouncedEachMinute) {

@@ -18,15 +18,28 @@ TEST_F(Queue, GivesARepeatedIdItsEarlierResult) {
     const std::array together{submit(command), submit(command)};
     EXPECT_EQ(await(together[1]).result, Result::ok);
     EXPECT_EQ(submit(command)->value().result, Result::ok);
-    EXPECT_EQ(submit({0, {Via::mqtt}, "abc", {{"setpoint", Value(1.0)}}})->value().point, "alarm_reset");
+    EXPECT_EQ(submit({0, {Via::mqtt}, "abc", {{"alarm_reset", Value("ON")}}})->value().result, Result::ok);
     run(2s);
     EXPECT_THAT(writes(), ElementsAre("bit 218 = 1", "bit 222 = 1", "bit 218 = 0"));
+}
+
+TEST_F(Queue, RefusesAndAuditsAnIdThatComesWithAnotherPointOrValue) {
+    const auto result_of = [&](const std::string& point, double value) {
+        return await(submit({0, {Via::mqtt}, "1", {{point, Value(value)}}})).result;
+    };
+    EXPECT_EQ(result_of("setpoint", 0.9), Result::ok);
+    reload(settings);
+    EXPECT_EQ(result_of("setpoint", 1.2), Result::invalid);
+    EXPECT_EQ(result_of("setpoint2", 0.9), Result::invalid);
+    EXPECT_EQ(result_of("setpoint", 0.9), Result::ok);
+    EXPECT_THAT(changes(EventType::write),
+                ElementsAre("setpoint: 0.85 -> 0.9", "setpoint: 0.9 -> ", "setpoint2: 0.7 -> "));
 }
 
 TEST_F(Queue, LetsADriversRetryShareTheWriteUnderWay) {
     bool connected = true;
     submit(from_scada("192.0.2.10", 1, bit(222), 1), [&] { return connected; });
-    run_until([&] { return !recorder.unsynced.empty(); });
+    run_until([&] { return recorder.is_syncing(); });
     const Pending retry = submit(from_scada("192.0.2.10", 2, bit(222), 1));
     connected = false;
     EXPECT_EQ(await(retry).result, Result::ok);
@@ -47,12 +60,26 @@ TEST_F(Queue, DoesNotMistakeAReturnToAValueForARetry) {
 TEST_F(Queue, NeverSendsWhatHasExpiredOrLostItsClient) {
     const Pending abandoned = submit(from_scada("192.0.2.11", 1, word(138), 100), [] { return false; });
     EXPECT_EQ(await(abandoned).result, Result::expired);
-    recorder.sync_time = 1500ms;
-    const Pending slow = submit(from_scada("192.0.2.10", 2, word(138), 101));
-    EXPECT_LT(run_until([&] { return slow->has_value(); }), 1s);
-    EXPECT_EQ(slow->value().result, Result::expired);
+    const Pending late = submit(from_scada("192.0.2.10", 2, word(138), 101));
+    clock.time += 801ms;
+    EXPECT_EQ(await(late).result, Result::expired);
     run(10s);
     EXPECT_THAT(writes(), IsEmpty());
+}
+
+TEST_F(Queue, DoesNotCountASlowDiskAsWaiting) {
+    recorder.sync_time = 1s;
+    on_frame = [&] {
+        if (wire.heard.back().is_write() && wire.heard.back().at == word(138)) {
+            EXPECT_THAT(recorder.disk.attempts, Not(IsEmpty()));
+        }
+    };
+    for (int raw = 100; raw < 105; ++raw) {
+        const std::array together{submit(from_scada("192.0.2.10", 1, word(138), raw)),
+                                  submit(from_scada("192.0.2.11", 2, word(139), raw))};
+        EXPECT_EQ(await(together[0]).result, Result::ok);
+        EXPECT_EQ(await(together[1]).result, Result::ok);
+    }
 }
 
 TEST_F(Queue, NeverSendsLaterWhatFailedWhileTheDeviceWasAway) {

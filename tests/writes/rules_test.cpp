@@ -212,8 +212,8 @@ TEST_F(Ac20Writes, AreOnDiskBeforeTheirFirstFrame) {
     recorder.sync_time = 700ms;
     on_frame = [&] {
         if (wire.heard.back().is_write() && writes().size() == 1) {
-            EXPECT_EQ(recorder.attempts.size(), 1U);
-            EXPECT_TRUE(recorder.unlocked["furnace"]);
+            EXPECT_EQ(recorder.disk.attempts.size(), 1U);
+            EXPECT_TRUE(recorder.disk.devices["furnace"].unlocked);
         }
     };
     const auto rounds = snapshot()->rounds;

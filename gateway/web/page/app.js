@@ -1,4 +1,4 @@
-import {dateAndTime, get, Refusal} from "./dom.js";
+import {dateAndTime, get, Refusal, sentence} from "./dom.js";
 import {eventsView} from "./events.js";
 import {healthView} from "./health.js";
 import {instrumentView} from "./instrument.js";
@@ -29,19 +29,28 @@ function route() {
   }
 }
 
-/** @param {string} trouble Empty if there is none. */
+/**
+ * @param {string} id
+ * @param {string} trouble Empty if there is none.
+ */
+function setBanner(id, trouble) {
+  const text = trouble && `▲ ${trouble}`;
+  if (byId(id).textContent !== text) {
+    byId(id).textContent = text;
+  }
+}
+
+/** @param {string} trouble Why the values are not current; empty if they are. */
 function announce(trouble) {
   document.body.classList.toggle("lost", trouble !== "");
-  const text = trouble && `▲ ${trouble}`;
-  if (byId("lost").textContent !== text) {
-    byId("lost").textContent = text;
-  }
+  setBanner("lost", trouble);
 }
 
 async function update() {
   try {
     /** @type {Overview} */
     const overview = await get("overview", {}, 3000);
+    setBanner("journal", sentence(overview.journal_fault));
     await view.update(overview);
     document.title = `${overview.name} · furnace-gateway`;
     byId("plant").textContent = overview.name;

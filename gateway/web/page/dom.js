@@ -66,6 +66,11 @@ export function choice(label, options) {
   return {select, root: element("label", {}, `${label} `, select)};
 }
 
+/** @param {string} clause */
+export function sentence(clause) {
+  return clause && `${clause[0].toUpperCase()}${clause.slice(1)}.`;
+}
+
 /** The gateway has answered, with a reason why it cannot give this. */
 export class Refusal extends Error {}
 

@@ -1,7 +1,8 @@
 import {choice, dateAndTime, element, flag, get, table} from "./dom.js";
 
 const PAGE = 100;
-const TYPES = ["write", "keypad_edit", "alarm", "mode", "state", "probe_test", "warning", "dropped"];
+const TYPES = ["write", "keypad_edit", "alarm", "mode", "state", "probe_test", "warning", "dropped", "gateway",
+  "configuration", "clock"];
 
 /** @param {JournalEvent} event */
 function changeOf(event) {
@@ -14,9 +15,9 @@ function changeOf(event) {
 }
 
 /** @param {JournalEvent} event */
-function outcomeOf({result, level, reason, note, repeats}) {
+function outcomeOf({result, level, reason, note, repeats, follows}) {
   const verdict = result || level || "";
-  const details = [result === "ok" ? "" : reason, note, repeats && `${repeats} more times`].filter(Boolean).join("; ");
+  const details = [result === "ok" && !follows ? "" : reason, note, repeats && repeats > 1 && `${repeats} times`].filter(Boolean).join("; ");
   const mark = verdict && verdict !== "ok" ? flag(verdict === "alarm" ? "alarm" : "warning", verdict) : verdict;
   return verdict || details ? element("span", {}, mark, " ", details) : "";
 }

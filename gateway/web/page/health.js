@@ -1,4 +1,4 @@
-import {element, flag, get, show, table} from "./dom.js";
+import {element, flag, get, sentence, show, table} from "./dom.js";
 
 /** @param {number | null} milliseconds */
 const time = milliseconds => milliseconds === null ? "–" : `${Math.round(milliseconds)} ms`;
@@ -42,7 +42,7 @@ function brokerPanel({broker, journal_fault: journalFault}) {
   const state = broker && [`${broker.address}: `, broker.fault ? flag("alarm", `not connected: ${broker.fault}`) : "connected",
     ` · backlog of ${broker.backlog} records`];
   return panel("Broker and journal", element("p", {}, ...(state || ["No broker is configured."])),
-    element("p", {}, journalFault ? flag("alarm", `The journal cannot be written: ${journalFault}`) : "The journal is being written."));
+    element("p", {}, journalFault ? flag("alarm", sentence(journalFault)) : "The journal is being written."));
 }
 
 /** @returns {View} */

@@ -7,7 +7,7 @@ interface Point {
 }
 interface Notice { level: string; title: string; detail: string }
 interface Card { name: string; model: string; state: string; values: Point[]; notices: Notice[] }
-interface Overview { name: string; ts: string; stuck_line: string; devices: Card[] }
+interface Overview { name: string; ts: string; stuck_line: string; journal_fault: string; devices: Card[] }
 interface Device extends Card { unit_id: number; points: Point[]; probe_levels?: { warning: number; alarm: number } }
 
 /** Time, minimum, maximum, whether it was uncertain, whether it was bad. */
@@ -17,7 +17,7 @@ interface Trend { from: number; to: number; step: number; points: Record<string,
 
 interface JournalEvent {
   number: number; device: string; ts: string; type: string; point?: string; unit?: string; source?: string;
-  id?: string; result?: string; reason?: string; repeats?: number; note?: string; level?: string;
+  id?: string; result?: string; reason?: string; repeats?: number; note?: string; follows?: string; level?: string;
   old?: unknown; new?: unknown; asked?: unknown; old_text?: string; new_text?: string; resistance?: number | null;
 }
 

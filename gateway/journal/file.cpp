@@ -1,0 +1,197 @@
+#include "journal/file.hpp"
+
+#include "journal/schema.hpp"
+#include "journal/trend.hpp"
+#include "model/json.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace fg::journal {
+namespace {
+
+std::string text_of(const std::vector<Record>& writes) {
+    Json list = Json::array();
+    for (const Record& write : writes) {
+        list.push_back({milliseconds_of(write.time), write.body});
+    }
+    return dump(list);
+}
+
+std::vector<Record> writes_in(const std::string& text, const std::string& device) {
+    std::vector<Record> writes;
+    for (const Json& entry : Json::parse(text, nullptr, false)) {
+        if (entry.is_array() && entry.size() == 2 && entry[0].is_number_integer() && entry[1].is_string()) {
+            writes.push_back({Stream::events, device, WallTime(entry[0].get<std::int64_t>() * 1ms), "write",
+                              entry[1].get<std::string>()});
+        }
+    }
+    return writes;
+}
+
+void load_since_format_2(Database& database, Contents& contents) {
+    for (Rows rows = database.query("SELECT identity, epoch, provisional FROM ledger"); rows.next();) {
+        contents.ledger.identity = rows.bytes(0);
+        contents.ledger.epoch = rows.integer(1);
+        contents.ledger.is_provisional = rows.integer(2) != 0;
+    }
+    for (Rows rows = database.query("SELECT name, text FROM notes"); rows.next();) {
+        contents.notes.texts[rows.bytes(0)] = rows.bytes(1);
+    }
+    Reader reader(database);
+    for (Rows rows = database.query(
+             "SELECT name, seen_at, layout, body, unknown_writes FROM seen JOIN devices d ON d.id = device");
+         rows.next();) {
+        const std::string name = rows.bytes(0);
+        Notes::Device& device = contents.notes.devices[name];
+        device.seen_at = WallTime(rows.integer(1) * 1ms);
+        device.seen = std::make_shared<Seen>(Seen{{.body = rows.bytes(3), .layout = reader.layout(rows.integer(2))},
+                                                  writes_in(rows.bytes(4), name)});
+    }
+}
+
+} // namespace
+
+Contents load_contents(Database& database) {
+    Contents contents;
+    for (Rows rows = database.query("SELECT name, event_seq, sample_seq, unlocked FROM devices"); rows.next();) {
+        contents.ledger.seq[rows.bytes(0)] = {rows.integer(1), rows.integer(2)};
+        contents.notes.devices[rows.bytes(0)].unlocked = rows.integer(3) != 0;
+    }
+    for (Rows rows = database.query("SELECT id, last, delivered FROM streams"); rows.next();) {
+        const auto stream = rows.integer(0) == 0 ? Stream::events : Stream::telemetry;
+        contents.ledger.last_id[stream] = rows.integer(1);
+        contents.ledger.delivered[stream] = rows.integer(2);
+    }
+    for (Rows rows = database.query("SELECT device, time, body FROM attempts"); rows.next();) {
+        contents.notes.attempts[0].push_back(
+            {Stream::events, rows.bytes(0), WallTime(rows.integer(1) * 1ms), "write", rows.bytes(2)});
+    }
+    if (database.number("PRAGMA user_version") >= 2) {
+        load_since_format_2(database, contents);
+    }
+    return contents;
+}
+
+JournalFile::JournalFile(const std::string& path, std::uint64_t max_size)
+    : path_(path), database_(open_to_write(path)) {
+    set_max_size(max_size);
+}
+
+void JournalFile::set_max_size(std::uint64_t bytes) {
+    if (std::cmp_not_equal(bytes, max_size_)) {
+        max_size_ = static_cast<std::int64_t>(bytes);
+        log_size_ = std::clamp<std::int64_t>(max_size_ / 16, 2 * page_size, 1'000'000);
+        database_.script(fmt::format("PRAGMA journal_size_limit = {}", log_size_));
+    }
+}
+
+void JournalFile::save(const std::deque<Record>& records, const Contents& contents) {
+    try {
+        Transaction transaction(database_);
+        save_ledger(contents.ledger);
+        save_notes(contents.notes);
+        for (const Record& record : records) {
+            save_record(record);
+        }
+        transaction.commit();
+    } catch (const Error&) {
+        known_ = {};
+        throw;
+    }
+}
+
+void JournalFile::save_ledger(const Ledger& ledger) {
+    database_.run("REPLACE INTO ledger VALUES (0, ?, ?, ?)", ledger.identity, ledger.epoch,
+                  std::int64_t{ledger.is_provisional ? 1 : 0});
+    for (const auto& [name, seq] : ledger.seq) {
+        database_.run("INSERT INTO devices (name, event_seq, sample_seq) VALUES (?1, ?2, ?3) "
+                      "ON CONFLICT (name) DO UPDATE SET event_seq = ?2, sample_seq = ?3",
+                      name, seq.events, seq.telemetry);
+    }
+    for (const Stream stream : both_streams) {
+        database_.run("REPLACE INTO streams VALUES (?, ?, ?)", static_cast<std::int64_t>(stream),
+                      ledger.last_id[stream], ledger.delivered[stream]);
+    }
+}
+
+void JournalFile::save_notes(const Notes& notes) {
+    for (const auto& [name, device] : notes.devices) {
+        database_.run("INSERT INTO devices (name, unlocked, seen_at) VALUES (?1, ?2, ?3) "
+                      "ON CONFLICT (name) DO UPDATE SET unlocked = ?2, seen_at = ?3",
+                      name, std::int64_t{device.unlocked ? 1 : 0}, milliseconds_of(device.seen_at));
+        if (device.seen && device.seen->values.layout && known_.seen[name] != device.seen) {
+            known_.seen[name] = device.seen;
+            database_.run("REPLACE INTO seen VALUES (?, ?, ?, ?)", device_id(name),
+                          layout_id(*device.seen->values.layout), Blob{device.seen->values.body},
+                          text_of(device.seen->unknown_writes));
+        }
+    }
+    for (const auto& [name, text] : notes.texts) {
+        if (!known_.texts.contains(name) || known_.texts[name] != text) {
+            known_.texts[name] = text;
+            database_.run("REPLACE INTO notes VALUES (?, ?)", name, text);
+        }
+    }
+    database_.run("DELETE FROM attempts WHERE true");
+    for (const auto& [number, writes] : notes.attempts) {
+        for (const Record& write : writes) {
+            database_.run("INSERT INTO attempts VALUES (?, ?, ?)", write.device, milliseconds_of(write.time),
+                          write.body);
+        }
+    }
+}
+
+void JournalFile::save_record(const Record& record) {
+    // A commit that was reported as failed may have happened, so a record may be there already.
+    if (record.stream == Stream::events) {
+        database_.run("REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", record.id, device_id(record.device),
+                      record.seq, milliseconds_of(record.time), record.type, record.body, record.epoch);
+    } else if (record.layout) {
+        sum_up_before(record);
+        database_.run("REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?)", record.id, device_id(record.device),
+                      record.seq, milliseconds_of(record.time), layout_id(*record.layout), Blob{record.body},
+                      record.epoch);
+    }
+}
+
+void JournalFile::sum_up_before(const Record& sample) {
+    // The sample that was taken last, which after a step of the clock is not the one with the latest time.
+    const auto [last, is_first] = known_.sampled_at.try_emplace(sample.device);
+    if (is_first) {
+        last->second = WallTime(
+            database_.number("SELECT time FROM samples WHERE device = ? AND time <= ? ORDER BY time DESC LIMIT 1",
+                             device_id(sample.device), milliseconds_of(sample.time)) *
+            1ms);
+    }
+    const WallTime start = start_of_summary(last->second);
+    if (last->second != WallTime() && start != start_of_summary(sample.time)) {
+        database_.run("REPLACE INTO summaries VALUES (?, ?, ?)", device_id(sample.device), milliseconds_of(start),
+                      summarise(strict_reader_, sample.device, start));
+    }
+    last->second = sample.time;
+}
+
+std::int64_t JournalFile::device_id(const std::string& name) {
+    return database_.number("SELECT id FROM devices WHERE name = ?", name);
+}
+
+std::int64_t JournalFile::layout_id(const Layout& layout) {
+    if (!known_.layouts.contains(layout.text)) {
+        database_.run("INSERT INTO layouts (points) SELECT ?1 WHERE ?1 NOT IN (SELECT points FROM layouts)",
+                      layout.text);
+        known_.layouts[layout.text] = database_.number("SELECT id FROM layouts WHERE points = ?", layout.text);
+    }
+    return known_.layouts[layout.text];
+}
+
+void JournalFile::fold_log() {
+    try {
+        database_.script("PRAGMA wal_checkpoint(PASSIVE)");
+    } catch (const Error&) {
+        // The log keeps everything, and the next save meets the same cause.
+        return;
+    }
+}
+
+} // namespace fg::journal

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "journal/file.hpp"
+#include "journal/health.hpp"
+#include "journal/integrity_check.hpp"
+#include "support/descriptor.hpp"
+
+namespace fg::journal {
+
+/// Keeps the journal's file open, whatever is done to it from outside: notices that it is deleted, replaced or
+/// damaged, and makes a new one from all that can still be read. Every failure throws Error, and can be retried.
+class JournalFolder {
+public:
+    JournalFolder(std::string state_dir, Health& health, const Clock& clock);
+
+    /// Makes sure that `file` is the one at the journal's path. Returns its contents if it had to be opened.
+    /// `own` is null until the caller has adopted some contents.
+    [[nodiscard]] std::optional<Contents> prepare(const Contents* own, std::uint64_t max_size);
+    /// Null while it is closed.
+    [[nodiscard]] JournalFile* file() { return file_.get(); }
+    [[nodiscard]] const std::string& state_dir() const { return state_dir_; }
+
+    /// SQLite has refused to go on with the file.
+    void note_corruption(std::string cause) { damage_ = Damage{std::move(cause), true}; }
+    /// Has every page read soon.
+    void suspect_damage();
+    /// What has been lost since the last call, in words.
+    [[nodiscard]] std::vector<std::string> take_losses() { return std::exchange(losses_, {}); }
+    /// Says that the file was not what it should have been.
+    void report(Health::Kind kind, const std::string& text);
+
+    /// Call after each save.
+    void leave_mark(const Ledger& ledger);
+    /// Whether the file is as the last run left it. An older copy is not: going on from it would use numbers twice.
+    [[nodiscard]] bool fits_mark(const Ledger& found);
+    void fold_log();
+    void close();
+
+private:
+    /// Tells a file from another at the same path, and from itself after a change.
+    struct Stamp {
+        std::pair<dev_t, ino_t> identity;
+        std::array<std::int64_t, 3> version;
+    };
+    struct Damage {
+        std::string cause;
+        bool stops_saving = false;
+    };
+
+    [[nodiscard]] static std::optional<Stamp> stamp_of(const std::string& path);
+    void lock();
+    void create_as_the_folders_owner(const std::string& path) const;
+    [[nodiscard]] Contents open(std::uint64_t max_size);
+    void let_go();
+    void inspect(const Contents* own, std::uint64_t max_size);
+    void follow_the_check();
+    void remove_our_log() const;
+
+    // In folder_repair.cpp.
+    void begin_anew(const Contents& own, std::uint64_t max_size);
+    void repair(const Contents* own, std::uint64_t max_size);
+    /// Builds a journal beside the old one, from the records after the first choice of ids that works. Returns how
+    /// many choices failed.
+    [[nodiscard]] std::size_t build_draft(Reader* source, const std::vector<Counts>& choices,
+                                          const Contents& contents, std::uint64_t max_size) const;
+    void put_draft_in_place() const;
+
+    const std::string state_dir_;
+    const std::string path_;
+    Health& health_;
+    const Clock& clock_;
+    Descriptor lock_;
+    Descriptor mark_;
+    std::unique_ptr<JournalFile> file_;
+    /// Of the file, its log and its index, as the gateway last left them.
+    std::array<std::optional<Stamp>, 3> stamps_;
+    std::unique_ptr<IntegrityCheck> check_;
+    Instant checked_at_;
+    Instant check_due_;
+    std::optional<Damage> damage_;
+    Instant may_repair_at_;
+    std::vector<std::string> losses_;
+};
+
+/// What follows the journal's name in those of its three files.
+inline constexpr std::array file_suffixes{"", "-wal", "-shm"};
+
+} // namespace fg::journal

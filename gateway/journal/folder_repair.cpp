@@ -1,0 +1,152 @@
+// How a journal that is deleted or damaged gives way to a new one.
+#include "journal/folder.hpp"
+#include "journal/schema.hpp"
+
+#include <filesystem>
+#include <fmt/core.h>
+
+namespace fg::journal {
+namespace {
+
+constexpr std::size_t records_at_a_time = 4000;
+/// No record comes after these ids.
+constexpr Counts nothing{std::numeric_limits<std::int64_t>::max(), std::numeric_limits<std::int64_t>::max()};
+/// Each repair leaves a copy behind, and a failing card must not fill the disk with them.
+constexpr Duration least_time_between_repairs = 1min;
+constexpr Duration look_for_room_every = 1h;
+constexpr const char* draft_suffix = ".new";
+
+void remove_with_log(const std::string& path) {
+    for (const char* suffix : file_suffixes) {
+        ::unlink((path + suffix).c_str());
+    }
+}
+
+void rename_with_log(const std::string& from, const std::string& to) {
+    for (const char* suffix : {"-wal", "-shm", ""}) {
+        if (::rename((from + suffix).c_str(), (to + suffix).c_str()) != 0 && errno != ENOENT) {
+            throw Error::of_system(errno);
+        }
+    }
+}
+
+void copy_records(Reader& source, Counts after, JournalFile& target, Contents& contents) {
+    for (const Stream stream : both_streams) {
+        for (auto page = source.after(stream, after[stream], records_at_a_time); !page.empty();
+             page = source.after(stream, page.back().id, records_at_a_time)) {
+            for (Record& record : page) {
+                record.epoch = record.epoch == no_epoch ? contents.ledger.epoch : record.epoch;
+                contents.ledger.pass(record);
+            }
+            target.save({page.begin(), page.end()}, contents);
+            target.fold_log();
+        }
+    }
+}
+
+bool has_room_for_a_copy(const std::string& path) {
+    std::error_code error;
+    const std::uintmax_t size = std::filesystem::file_size(path, error);
+    return !error && std::filesystem::space(path, error).available > size + size / 8;
+}
+
+/// What can still be opened of a damaged journal.
+struct Wreck {
+    explicit Wreck(const std::string& path) {
+        try {
+            database = open_to_read(path);
+            reader.emplace(*database);
+            contents = load_contents(*database);
+        } catch (const Error& error) {
+            if (!error.corrupt()) {
+                throw;
+            }
+        }
+    }
+
+    std::optional<Database> database;
+    std::optional<Reader> reader;
+    Contents contents;
+};
+
+} // namespace
+
+void JournalFolder::begin_anew(const Contents& own, std::uint64_t max_size) {
+    lock();
+    // It is still open, so what the broker lacks need not be lost. The rest was meant to go.
+    const bool is_saved = build_draft(&file_->reader(), {own.ledger.delivered, nothing}, own, max_size) == 0;
+    put_draft_in_place();
+    report(Health::Kind::deleted,
+           fmt::format("the journal was deleted, moved or unmounted, and a new one is begun, {}",
+                       is_saved ? "which keeps only what was undelivered" : "without what was undelivered"));
+}
+
+void JournalFolder::repair(const Contents* own, std::uint64_t max_size) {
+    const std::string what = fmt::format("the journal is damaged ({})", damage_->cause);
+    const bool has_room = has_room_for_a_copy(path_);
+    if (!damage_->stops_saving && (!has_room || clock_.now() < may_repair_at_)) {
+        health_.raise({Health::Kind::damaged,
+                       what + (has_room ? ", and will be repaired" : ", and the disk has no room to repair it")});
+        check_due_ = has_room ? may_repair_at_ : clock_.now() + look_for_room_every;
+        damage_.reset();
+        return;
+    }
+    health_.raise({Health::Kind::damaged, what + ", and is being repaired", true});
+    let_go();
+    lock();
+    std::string stamp = iso_time(clock_.wall());
+    std::erase(stamp, ':');
+    const std::string aside = path_ + ".corrupt-" + stamp;
+    constexpr std::array kept{"all that could be read", "the events and undelivered samples that could be read",
+                              "none of its records"};
+    std::size_t choice = 0;
+    {
+        Wreck wreck(path_);
+        const Contents& contents = own ? *own : wreck.contents;
+        std::vector<Counts> choices{{}, {0, contents.ledger.delivered.telemetry}, nothing};
+        choice = wreck.reader ? (has_room ? 0 : 1) : 2;
+        choices.erase(choices.begin(), choices.begin() + static_cast<std::ptrdiff_t>(choice));
+        choice += build_draft(wreck.reader ? &*wreck.reader : nullptr, choices, contents, max_size);
+    }
+    rename_with_log(path_, aside);
+    put_draft_in_place();
+    health_.clear(Health::Kind::damaged);
+    report(Health::Kind::damaged,
+           fmt::format("the journal was damaged ({}), and is set aside as {}; the new one has {}", damage_->cause,
+                       aside, kept.at(choice)));
+    damage_.reset();
+    may_repair_at_ = clock_.now() + least_time_between_repairs;
+}
+
+std::size_t JournalFolder::build_draft(Reader* source, const std::vector<Counts>& choices, const Contents& contents,
+                                       std::uint64_t max_size) const {
+    const std::string path = path_ + draft_suffix;
+    for (std::size_t choice = 0;; ++choice) {
+        remove_with_log(path);
+        try {
+            create_as_the_folders_owner(path);
+            JournalFile draft(path, max_size);
+            Contents copy = contents;
+            if (source && !choices[choice].reaches(nothing)) {
+                copy_records(*source, choices[choice], draft, copy);
+            }
+            draft.save({}, copy);
+            draft.tidy_on_close();
+            return choice;
+        } catch (const Error&) {
+            if (choice + 1 == choices.size()) {
+                remove_with_log(path);
+                throw;
+            }
+        }
+    }
+}
+
+void JournalFolder::put_draft_in_place() const {
+    remove_with_log(path_);
+    ::unlink((path_ + "-mark").c_str());
+    rename_with_log(path_ + draft_suffix, path_);
+    ::fsync(lock_.get());
+}
+
+} // namespace fg::journal

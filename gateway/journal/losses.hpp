@@ -1,0 +1,45 @@
+#pragma once
+
+#include "journal/ledger.hpp"
+
+#include <deque>
+
+namespace fg::journal {
+
+/// Turns losses into `dropped` events: one for each device and stream, however long the loss goes on.
+///
+/// An event grows with its loss until it is on its way to the broker. From then on it must never change.
+class Losses {
+public:
+    enum class Cause : std::uint8_t { full, not_saved, damaged };
+
+    void add(const Loss& loss, Cause cause);
+    /// For when numbers that were provisional turn out to start later.
+    void shift(const std::map<std::string, Counts>& seq);
+    /// The ids of the events so far belong to another file.
+    void forget_events() { reported_.clear(); }
+
+    /// Events that have grown, in their new form. Those up to `offered` have been offered to the broker.
+    [[nodiscard]] std::deque<Record> grown_events(std::int64_t offered) const;
+    /// These have been saved.
+    void confirm_growth(std::int64_t offered);
+    /// New events, numbered by the ledger. Unless it is `final`, a device's follow each other no faster than a slow
+    /// link can carry them.
+    enum class Call : std::uint8_t { routine, final };
+    [[nodiscard]] std::vector<Record> new_events(Ledger& ledger, const Clock& clock, Call call);
+
+private:
+    using Key = std::tuple<std::string, Stream, Cause>;
+    struct Report {
+        Loss loss;
+        Record event;
+        Instant at;
+    };
+
+    [[nodiscard]] std::optional<Report> grown(const Key& key, const Loss& more, std::int64_t offered) const;
+
+    std::map<Key, Loss> pending_;
+    std::map<Key, Report> reported_;
+};
+
+} // namespace fg::journal

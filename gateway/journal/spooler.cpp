@@ -1,0 +1,260 @@
+#include "journal/spooler.hpp"
+
+#include "support/log.hpp"
+
+namespace fg::journal {
+namespace {
+
+constexpr Duration retry_interval = 2s;
+/// Even with no record to save, so that after a kill it is known for how long the gateway has run.
+constexpr Duration save_at_least_every = 1min;
+constexpr int records_in_a_part = 100;
+constexpr Duration slow_save = 750ms;
+/// A card pauses now and then.
+constexpr int slow_saves_that_are_a_fault = 2;
+
+Health::Kind kind_of(const Error& error) {
+    if (error.kind() == Error::Kind::full) {
+        return Health::Kind::full;
+    }
+    return error.kind() == Error::Kind::read_only ? Health::Kind::read_only : Health::Kind::unwritable;
+}
+
+} // namespace
+
+Spooler::Spooler(Inbox& inbox, Outbox& outbox, StatusBoard& board, Health& health, const Clock& clock)
+    : inbox_(inbox), outbox_(outbox), board_(board), health_(health), clock_(clock) {}
+
+bool Spooler::work(const Settings& settings) {
+    bool is_ready = false;
+    attempt([&] {
+        prepare(settings);
+        is_ready = true;
+    });
+    Inbox::Batch batch = inbox_.take();
+    take_in(batch, settings);
+    bool is_saved = false;
+    if (is_ready && clock_.now() >= save_due_) {
+        attempt([&] {
+            save(settings);
+            is_saved = true;
+        });
+    }
+    inbox_.set_failing(failure_.has_value());
+    if (batch.receipt) {
+        *batch.receipt = is_saved ? Saving::saved : Saving::failed;
+    }
+    bool has_more = false;
+    if (is_saved) {
+        attempt([&] { has_more = keep_house(); });
+    }
+    try {
+        has_more = feed(settings) || has_more;
+    } catch (const Error& error) {
+        handle(error);
+    }
+    log_unsaved();
+    return has_more || (clock_.now() >= save_due_ && clock_.now() >= retry_at_);
+}
+
+void Spooler::attempt(const std::function<void()>& job) {
+    if (clock_.now() < retry_at_) {
+        return;
+    }
+    try {
+        job();
+    } catch (const Error& error) {
+        handle(error);
+    }
+    on_progress();
+}
+
+void Spooler::handle(const Error& error) {
+    save_due_ = Instant();
+    if (error.corrupt()) {
+        folder_->note_corruption(error.what());
+        // A repair follows at once, unless the last one has not helped.
+        if (clock_.now() >= corrupt_at_ + retry_interval) {
+            corrupt_at_ = clock_.now();
+            return;
+        }
+    }
+    retry_at_ = clock_.now() + retry_interval;
+    if (folder_->file()) {
+        // So that a full disk need not hold more of the log.
+        folder_->fold_log();
+    }
+    if (failure_ && failure_ != kind_of(error)) {
+        health_.clear(*failure_);
+    }
+    failure_ = kind_of(error);
+    health_.raise({*failure_, fmt::format("the journal cannot be written: {}", error.what()), true});
+}
+
+void Spooler::prepare(const Settings& settings) {
+    if (folder_ && folder_->state_dir() != settings.state_dir) {
+        // The old one stays as it is, and what follows is no loss of it.
+        folder_->close();
+        folder_.reset();
+        contents_.ledger.identity.clear();
+    }
+    if (!folder_) {
+        folder_.emplace(settings.state_dir, health_, clock_);
+    }
+    if (board_.take_damage_report()) {
+        health_.announce(Health::Kind::damaged, "the journal has records that cannot be read");
+        folder_->suspect_damage();
+    }
+    if (const auto found = folder_->prepare(has_adopted_ ? &contents_ : nullptr, settings.journal.max_size)) {
+        has_adopted_ ? adopt_again(*found) : adopt_first(*found);
+        save_due_ = Instant();
+    }
+    if (!failure_ && folder_->file()->is_short_of_disk()) {
+        health_.raise({Health::Kind::full, "the journal's disk is nearly full, so its oldest records make room"});
+    } else if (!failure_) {
+        health_.clear(Health::Kind::full);
+    }
+}
+
+void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
+    contents_.notes = std::move(batch.notes);
+    for (const auto& [whose, count] : batch.dropped) {
+        // Their numbers are left out, so that the gap shows where they were.
+        std::int64_t& seq = contents_.ledger.seq[whose.first][whose.second];
+        losses_.add({whose.first, whose.second, count, seq + 1, seq + count}, Losses::Cause::not_saved);
+        seq += count;
+    }
+    for (const std::string& text : folder_ ? folder_->take_losses() : std::vector<std::string>{}) {
+        for (const DeviceSettings* device : settings.devices()) {
+            add(record_of(
+                {.device = device->name, .type = EventType::dropped, .time = clock_.wall(), .reason = text}));
+        }
+    }
+    for (Record& record : batch.records) {
+        add(std::move(record));
+    }
+    if (batch.receipt) {
+        save_due_ = Instant();
+    }
+}
+
+void Spooler::add(Record record) {
+    contents_.ledger.number(record);
+    unsaved_.push_back(std::move(record));
+    save_due_ = Instant();
+    if (unsaved_.size() > most_records_in_memory && failure_) {
+        const Record least = take_least(unsaved_);
+        losses_.add({least.device, least.stream, 1, least.seq, least.seq}, Losses::Cause::not_saved);
+    }
+}
+
+void Spooler::save(const Settings& settings) {
+    Ledger& ledger = contents_.ledger;
+    for (const Stream stream : both_streams) {
+        ledger.delivered[stream] =
+            settings.mqtt ? std::max(ledger.delivered[stream], outbox_.delivered(stream)) : ledger.last_id[stream];
+    }
+    if (failure_ && unsaved_.size() > records_in_a_part) {
+        save_a_part();
+        return;
+    }
+    const Instant began = clock_.now();
+    folder_->file()->save(unsaved_, contents_);
+    unsaved_.clear();
+    saved_ = ledger.last_id;
+    // Only now is it certain that all that has been sent is saved, which the next save notes.
+    save_due_ = ledger.is_provisional ? Instant() : clock_.now() + save_at_least_every;
+    ledger.is_provisional = false;
+    folder_->leave_mark(ledger);
+    if (failure_) {
+        health_.clear(*failure_);
+        failure_.reset();
+    }
+    note_pace(clock_.now() - began);
+}
+
+void Spooler::save_a_part() {
+    // The disk may not have room for all at once, and then the events matter most.
+    std::ranges::stable_partition(unsaved_, [](const Record& record) { return record.stream == Stream::events; });
+    const auto end = unsaved_.begin() + records_in_a_part;
+    folder_->file()->save({unsaved_.begin(), end}, contents_);
+    for (const Record& record : std::ranges::subrange(unsaved_.begin(), end)) {
+        saved_[record.stream] = record.id;
+    }
+    unsaved_.erase(unsaved_.begin(), end);
+}
+
+void Spooler::note_pace(Duration time) {
+    slow_saves_ = time < slow_save ? 0 : std::min(slow_saves_ + 1, slow_saves_that_are_a_fault);
+    if (slow_saves_ == slow_saves_that_are_a_fault) {
+        health_.raise({Health::Kind::slow, "the journal's disk is slow, and each write waits for it"});
+    } else if (slow_saves_ > 0) {
+        save_due_ = Instant();
+    } else {
+        health_.clear(Health::Kind::slow);
+    }
+}
+
+bool Spooler::keep_house() {
+    JournalFile& file = *folder_->file();
+    if (file.has_a_long_log()) {
+        folder_->fold_log();
+        on_progress();
+    }
+    const auto dropped = file.make_room(contents_.ledger.delivered);
+    for (const Loss& loss : dropped.value_or(std::vector<Loss>{})) {
+        losses_.add(loss, Losses::Cause::full);
+        health_.announce(Health::Kind::full, "the journal is full, and drops records that the broker has not got");
+    }
+    if (const auto grown = losses_.grown_events(fed_.events); !grown.empty()) {
+        file.save(grown, contents_);
+        losses_.confirm_growth(fed_.events);
+    }
+    std::ranges::move(losses_.new_events(contents_.ledger, clock_, Losses::Call::routine),
+                      std::back_inserter(unsaved_));
+    if (dropped || !unsaved_.empty()) {
+        save_due_ = Instant();
+    }
+    if (file.has_a_long_log() && dropped) {
+        folder_->fold_log();
+    }
+    return dropped.has_value();
+}
+
+void Spooler::log_unsaved() {
+    if (!failure_ || logged_event_ == contents_.ledger.last_id.events) {
+        return;
+    }
+    for (const Record& record : unsaved_) {
+        if (record.stream == Stream::events && record.id > logged_event_) {
+            log::warning("{}: not journalled: {} {} {}", record.device.empty() ? "the gateway" : record.device,
+                         iso_time(record.time), record.type, record.body);
+        }
+    }
+    logged_event_ = contents_.ledger.last_id.events;
+}
+
+void Spooler::close(const Settings& settings) {
+    std::ranges::move(losses_.new_events(contents_.ledger, clock_, Losses::Call::final),
+                      std::back_inserter(unsaved_));
+    retry_at_ = Instant();
+    attempt([&] {
+        prepare(settings);
+        Inbox::Batch batch = inbox_.take();
+        take_in(batch, settings);
+        while (failure_ && unsaved_.size() > records_in_a_part) {
+            save_a_part();
+            std::ignore = keep_house();
+        }
+        // Nothing more is sent, so this save has all that was.
+        contents_.ledger.is_provisional = false;
+        save(settings);
+        folder_->close();
+    });
+    log_unsaved();
+    if (const std::size_t lost = unsaved_.size() + inbox_.size(); lost > 0) {
+        log::error("{} records could not be saved in the journal, and are lost", lost);
+    }
+}
+
+} // namespace fg::journal

@@ -1,0 +1,194 @@
+#include "model/description.hpp"
+
+#include "support/text.hpp"
+
+#include <algorithm>
+#include <arpa/inet.h>
+#include <fmt/core.h>
+
+namespace fg {
+namespace {
+
+/// The part of a description below one path.
+class Section {
+public:
+    Section(Description& whole, std::string path) : whole_(whole), path_(std::move(path)) {}
+
+    [[nodiscard]] Section below(const std::string& key) const { return {whole_, path_ + key + "."}; }
+
+    void add(const std::string& key, const std::string& text) const {
+        if (!text.empty()) {
+            whole_.shown[path_ + key] = text;
+        }
+    }
+    void add(const std::string& key, Duration time) const { add(key, duration_text(time)); }
+    void add_switch(const std::string& key, bool on) const { add(key, on ? "true" : "false"); }
+    void add_secret(const std::string& key, const std::string& secret) const {
+        if (!secret.empty()) {
+            add(key, "set");
+            whole_.secrets[path_ + key] = secret;
+        }
+    }
+
+private:
+    Description& whole_;
+    std::string path_;
+};
+
+std::string text_of(const Allowance& allowance) {
+    std::vector<std::string> parts{"allowed"};
+    if (allowance.min) {
+        parts.push_back(fmt::format("min {}", *allowance.min));
+    }
+    if (allowance.max) {
+        parts.push_back(fmt::format("max {}", *allowance.max));
+    }
+    if (allowance.unit) {
+        parts.push_back("unit " + *allowance.unit);
+    }
+    if (allowance.off && (allowance.min || allowance.max)) {
+        parts.emplace_back("off too");
+    }
+    for (const Via way : allowance.via.value_or(std::vector<Via>{})) {
+        parts.push_back(fmt::format("via {}", to_string(way)));
+    }
+    return join(parts, ", ");
+}
+
+std::string text_of(const std::vector<Network>& networks, const std::string& if_none) {
+    constexpr int mapped_prefix = 96;
+    constexpr Network ipv4{{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF}, mapped_prefix};
+    std::vector<std::string> parts;
+    for (const Network& network : networks) {
+        const int skipped = network.prefix >= mapped_prefix && ipv4.contains(network.address) ? mapped_prefix : 0;
+        std::array<char, INET6_ADDRSTRLEN> text{};
+        ::inet_ntop(skipped > 0 ? AF_INET : AF_INET6, network.address.data() + skipped / 8, text.data(),
+                    text.size());
+        parts.push_back(fmt::format("{}/{}", text.data(), network.prefix - skipped));
+    }
+    return parts.empty() ? if_none : join(parts, ", ");
+}
+
+void describe_writes(const Section& section, const WriteSettings& writes, const Profile& profile) {
+    const auto text_of_key = [](std::optional<Word> key) { return key ? std::to_string(*key) : ""; };
+    section.add("remote", writes.remote == RemotePolicy::manual ? "manual" : "on_demand");
+    section.add("lease", writes.lease);
+    section.add("permit", writes.permit ? profile.points[*writes.permit].name : "");
+    section.add_secret("key", text_of_key(writes.key));
+    section.add_secret("configuration_key", text_of_key(writes.configuration_key));
+    section.add_switch("maintenance", writes.maintenance);
+    for (const auto& [point, allowance] : writes.allow) {
+        section.below("allow").add(profile.points[point].name, text_of(allowance));
+    }
+}
+
+void describe_device(const Section& devices, const DeviceSettings& device, const BusSettings& bus) {
+    const Profile& profile = *device.profile;
+    devices.add(device.name, fmt::format("{}{} at address {} of {}, unit_id {}", profile.name,
+                                         profile.checksum.empty() ? "" : " (checksum " + profile.checksum + ")",
+                                         device.address, bus.name, device.unit_id));
+    // Only what differs from the default, so that a new device is a few rows.
+    const Section section = devices.below(device.name);
+    const DeviceSettings usual;
+    if (device.settling_time != usual.settling_time) {
+        section.add("settling_time", device.settling_time);
+    }
+    if (device.pause != usual.pause) {
+        section.add("pause", device.pause);
+    }
+    if (device.probe_warning != usual.probe_warning || device.probe_alarm != usual.probe_alarm) {
+        section.add("probe_resistance",
+                    fmt::format("warning {}, alarm {}", device.probe_warning, device.probe_alarm));
+    }
+    if (device.writes) {
+        describe_writes(section.below("writes"), *device.writes, profile);
+    }
+}
+
+void describe_bus(const Section& section, const BusSettings& bus) {
+    constexpr std::array parities{"none", "even", "odd"};
+    constexpr std::array levels{"none", "up", "down"};
+    section.add("port", bus.port);
+    section.add("baud", std::to_string(bus.baud));
+    section.add("parity", parities.at(static_cast<std::size_t>(bus.parity)));
+    section.add("stop_bits", std::to_string(bus.stop_bits));
+    section.add_switch("rs485", bus.kernel_rs485);
+    section.add("rts", levels.at(static_cast<std::size_t>(bus.rts)));
+    section.add("poll_interval", bus.poll_interval);
+    section.add("timeout", bus.timeout);
+}
+
+void describe_modbus_tcp(const Section& section, const ModbusTcpSettings& modbus) {
+    section.add("listen", to_string(modbus.listen));
+    section.add("write_from", text_of(modbus.write_from, "nobody"));
+    section.add("allow_from", text_of(modbus.allow_from, "everybody"));
+    section.add("word_order", modbus.word_order == WordOrder::high_first ? "high_first" : "low_first");
+    section.add("stale", modbus.stale == StalePolicy::exception ? "exception" : "hold_last");
+    section.add("write_expiry", modbus.write_expiry);
+}
+
+void describe_mqtt(const Section& section, const MqttSettings& mqtt) {
+    section.add("url", (mqtt.tls ? "mqtts://" : "mqtt://") + to_string(mqtt.broker));
+    section.add("protocol", mqtt.protocol == MqttProtocol::v5 ? "5" : "3.1.1");
+    section.add_switch("commands", mqtt.commands);
+    section.add("ca_file", mqtt.ca_file);
+    section.add("cert_file", mqtt.cert_file);
+    section.add("key_file", mqtt.key_file);
+    section.add("username", mqtt.username);
+    section.add_secret("password", mqtt.password);
+    section.add("client_id", mqtt.client_id);
+    section.add("topic_prefix", mqtt.topic_prefix);
+    section.add("keep_alive", mqtt.keep_alive);
+    section.add("min_interval", mqtt.min_interval);
+    for (const auto& [point, width] : mqtt.deadband) {
+        section.below("deadband").add(point, fmt::format("{}", width));
+    }
+}
+
+std::optional<std::string> text_at(const std::map<std::string, std::string>& texts, const std::string& path) {
+    const auto found = texts.find(path);
+    return found == texts.end() ? std::nullopt : std::optional(found->second);
+}
+
+} // namespace
+
+Description describe(const Settings& settings) {
+    Description whole;
+    const Section top(whole, "");
+    top.add("name", settings.name);
+    top.add("state_dir", settings.state_dir);
+    for (const BusSettings& bus : settings.buses) {
+        describe_bus(top.below("buses").below(bus.name), bus);
+        for (const DeviceSettings& device : bus.devices) {
+            describe_device(top.below("devices"), device, bus);
+        }
+    }
+    if (settings.modbus_tcp) {
+        describe_modbus_tcp(top.below("modbus_tcp"), *settings.modbus_tcp);
+    }
+    if (settings.mqtt) {
+        describe_mqtt(top.below("mqtt"), *settings.mqtt);
+    }
+    top.add("http.listen", settings.http ? to_string(*settings.http) : "");
+    top.add("journal.sample_interval", settings.journal.sample_interval);
+    top.add("journal.max_size", fmt::format("{}B", settings.journal.max_size));
+    return whole;
+}
+
+std::vector<Difference> differences(const Description& before, const Description& after) {
+    auto paths = before.shown;
+    paths.insert(after.shown.begin(), after.shown.end());
+    std::vector<Difference> found;
+    for (const auto& [path, text] : paths) {
+        const Difference difference{path, text_at(before.shown, path), text_at(after.shown, path)};
+        const auto old_secret = text_at(before.secrets, path);
+        if (difference.before != difference.after) {
+            found.push_back(difference);
+        } else if (old_secret && old_secret != text_at(after.secrets, path)) {
+            found.push_back({path, text, "set anew"});
+        }
+    }
+    return found;
+}
+
+} // namespace fg

@@ -1,0 +1,122 @@
+#include "mqtt/leftovers.hpp"
+
+#include "model/json.hpp"
+
+namespace fg::mqtt {
+namespace {
+
+constexpr const char* note_name = "retained";
+
+std::set<std::string> retained_of(const Profile& profile) {
+    std::set<std::string> points{""};
+    for (const Point& point : profile.points) {
+        if (point.has_value()) {
+            points.insert(point.name);
+        }
+    }
+    return points;
+}
+
+std::string topic_of(const std::string& device, const std::string& point) {
+    return point.empty() ? device + "/status" : device + "/points/" + point;
+}
+
+} // namespace
+
+void Leftovers::follow(const Settings& settings) {
+    const auto before = std::exchange(configured_, {});
+    for (const DeviceSettings* device : settings.devices()) {
+        configured_[device->name] = device->profile;
+    }
+    for (const auto& [device, points] : std::exchange(left_, {})) {
+        add_leftovers_of(device, points);
+    }
+    for (const auto& [device, profile] : before) {
+        if (!configured_.contains(device) || configured_.at(device) != profile) {
+            add_leftovers_of(device, retained_of(*profile));
+        }
+    }
+    recall();
+    note();
+}
+
+void Leftovers::add_leftovers_of(const std::string& device, const std::set<std::string>& points) {
+    const auto kept = configured_.contains(device) ? retained_of(*configured_.at(device)) : std::set<std::string>{};
+    for (const std::string& point : points) {
+        if (!kept.contains(point)) {
+            left_[device].insert(point);
+        }
+    }
+}
+
+void Leftovers::recall() {
+    const auto text = has_recalled_ ? std::nullopt : recorder_.note(note_name);
+    if (!text) {
+        return;
+    }
+    has_recalled_ = true;
+    try {
+        for (const Json& group : text->empty() ? Json::array() : Json::parse(*text)) {
+            for (const Json& device : group.at("devices")) {
+                add_leftovers_of(device.get<std::string>(), group.at("points").get<std::set<std::string>>());
+            }
+        }
+    } catch (const Json::exception&) {
+        // A damaged note leaves some topics uncleared, and is replaced.
+        left_.clear();
+    }
+    note();
+}
+
+void Leftovers::note() {
+    if (!has_recalled_) {
+        return;
+    }
+    // Most devices share their points with others.
+    std::map<std::set<std::string>, std::vector<std::string>> groups;
+    for (const auto& [device, profile] : configured_) {
+        groups[retained_of(*profile)].push_back(device);
+    }
+    for (const auto& [device, points] : left_) {
+        groups[points].push_back(device);
+    }
+    Json list = Json::array();
+    for (const auto& [points, devices] : groups) {
+        list.push_back({{"devices", devices}, {"points", points}});
+    }
+    recorder_.set_note(note_name, dump(list));
+}
+
+std::vector<std::string> Leftovers::take(std::size_t at_most) {
+    recall();
+    std::vector<std::string> topics;
+    for (const auto& [device, points] : left_) {
+        for (const std::string& point : points) {
+            if (taken_.size() >= at_most) {
+                return topics;
+            }
+            if (std::string topic = topic_of(device, point); taken_.insert(topic).second) {
+                topics.push_back(std::move(topic));
+            }
+        }
+    }
+    return topics;
+}
+
+void Leftovers::cleared(const std::string& topic) {
+    taken_.erase(topic);
+    const auto device = left_.find(topic.substr(0, topic.find('/')));
+    if (device == left_.end()) {
+        return;
+    }
+    std::erase_if(device->second,
+                  [&](const std::string& point) { return topic_of(device->first, point) == topic; });
+    if (device->second.empty()) {
+        left_.erase(device);
+    }
+    if (left_.empty()) {
+        note();
+    }
+}
+
+} // namespace fg::mqtt

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "model/description.hpp"
+#include "model/recorder.hpp"
+
+namespace fg {
+
+/// Records what happens to the gateway itself: its starts and ends, its configuration and its clock.
+class RunLog {
+public:
+    /// Records the start, after whatever the journal tells of the last run.
+    RunLog(const Settings& settings, Recorder& recorder, const Clock& clock);
+
+    /// Call it about each second.
+    void tick();
+    void record_reload(const Settings& settings);
+    /// `reason` says what was left undone, if anything.
+    void record_stop(const std::string& reason);
+
+private:
+    void look_back();
+    void note_state(std::string_view state);
+    void record_changes(const Description& before, const Description& after, const std::string& source);
+    void record_clock_step(WallTime from, WallTime to, const std::string& how);
+    [[nodiscard]] Event event(EventType type) const;
+
+    Recorder& recorder_;
+    const Clock& clock_;
+    Description present_;
+    /// Kept until the journal has told what the last run had.
+    std::optional<Description> at_the_start_;
+    WallTime started_at_;
+    /// Both clocks at the last tick.
+    Instant ticked_at_;
+    WallTime ticked_on_the_wall_;
+};
+
+} // namespace fg

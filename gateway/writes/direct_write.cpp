@@ -1,0 +1,287 @@
+// The phases of a direct write up to its frame.
+#include "writes/direct_write.hpp"
+
+#include "writes/policy.hpp"
+
+#include <algorithm>
+
+namespace fg {
+namespace {
+
+/// A disk that hangs must not stop writes.
+constexpr Duration longest_wait_for_the_journal = 2s;
+constexpr Duration look_for_the_key_every = 100ms;
+
+} // namespace
+
+Claim DirectWrite::claim() const {
+    // Between two points of a long write, polling gets its share.
+    return next_ > 0 && phase() == Phase::await_journal ? Claim::repeat : Claim::pressing;
+}
+
+DirectWrite::Next DirectWrite::run(Phase phase) {
+    if (auto refusal = why_not_go_on(phase)) {
+        return fail(std::move(*refusal));
+    }
+    const Link& link = context_.poller.link();
+    const Instant began = context_.clock.now();
+    Next next = run_unguarded(phase);
+    // Only waiting counts towards expiry, or a slow instrument could never be written.
+    if (link.in_step()) {
+        order_.deadline += context_.clock.now() - began;
+    }
+    return next;
+}
+
+DirectWrite::Next DirectWrite::run_unguarded(Phase phase) {
+    switch (phase) {
+    case Phase::check: return check();
+    case Phase::await_journal: return await_journal();
+    case Phase::take_remote: return take_remote();
+    case Phase::unlock: return unlock();
+    case Phase::send: return send();
+    case Phase::read_back: return read_back();
+    case Phase::put_back: return put_back();
+    case Phase::confirm_put_back: return confirm_put_back();
+    case Phase::give_back: return give_back();
+    case Phase::read_after_release: break;
+    }
+    return read_after_release();
+}
+
+std::optional<Outcome> DirectWrite::why_not_go_on(Phase phase) const {
+    if (phase > Phase::send) {
+        return std::nullopt;
+    }
+    if (auto refusal = guard_wanted()) {
+        return refusal;
+    }
+    if (auto refusal = refusal_for_state(context_.poller.snapshot())) {
+        return refusal;
+    }
+    if (phase != Phase::check || is_begun() || context_.clock.now() < order_.deadline) {
+        return std::nullopt;
+    }
+    return context_.poller.link().in_step() ? Outcome{Result::expired, "not sent: it waited too long"}
+                                            : no_answer();
+}
+
+bool DirectWrite::only_gives_back() const {
+    return std::ranges::all_of(std::span(writes_).subspan(next_),
+                               [&](const PointWrite& write) { return is_remote_bit(write) && write.word == 0; });
+}
+
+DirectWrite::Next DirectWrite::check() {
+    if (auto refusal = guard_allow_list()) {
+        return fail(std::move(*refusal));
+    }
+    RemoteSession* session = context_.session;
+    // Under a remote mode just taken the keypad is locked, so the scale and the addressing cannot have changed.
+    const bool is_frozen =
+        session != nullptr && session->holds_remote() && !session->leased() && denial_ != Denial::to_look_into;
+    if (!context_.poller.refresh(points_to_check(),
+                                 is_frozen ? Poller::Depth::points_only : Poller::Depth::whole_turn)) {
+        return lost(Phase::check);
+    }
+    if (session && !is_frozen) {
+        session->observe(RemoteSession::Use::in_a_write);
+    }
+    check_is_final_ = session == nullptr || session->holds_remote();
+    checked_at_ = context_.clock.now();
+    if (auto refusal = plan()) {
+        return fail(std::move(*refusal));
+    }
+    if (denial_ == Denial::to_look_into && session) {
+        denial_ = Denial::looked_into;
+        // A denial stands unless the check has found a cause that can be removed.
+        if (session->holds_remote() && !current().needs_key) {
+            return fail(refusal_for_exception(*context_.poller.device().profile, session->control().denial));
+        }
+    }
+    const auto remaining = std::span(writes_).subspan(next_);
+    if (std::ranges::any_of(remaining, &PointWrite::is_needed)) {
+        record_intent(longest_wait_for_the_journal);
+    }
+    if (session && std::ranges::any_of(remaining, &PointWrite::needs_key)) {
+        await_too(session->announce_unlock(), longest_wait_for_the_journal);
+    }
+    return Phase::await_journal;
+}
+
+std::vector<PointId> DirectWrite::points_to_check() const {
+    std::vector<PointId> points;
+    if (const auto permit = context_.poller.device().writes->permit) {
+        points.push_back(*permit);
+    }
+    if (denial_ == Denial::to_look_into) {
+        points.push_back(context_.session->control().lock);
+    }
+    for (const PointWrite& write : std::span(writes_).subspan(next_)) {
+        const Point& point = point_of(write);
+        if (point.has_value()) {
+            points.push_back(write.item.point);
+        }
+        if (point.witness) {
+            points.push_back(point.witness->point);
+        }
+        std::ranges::copy(context_.poller.rules().guards(point), std::back_inserter(points));
+    }
+    return points;
+}
+
+std::optional<Outcome> DirectWrite::plan() {
+    const auto remaining = std::span(writes_).subspan(next_);
+    for (PointWrite& write : remaining) {
+        if (auto refusal = plan_word(write, context_.poller.snapshot())) {
+            return refusal;
+        }
+    }
+    if (auto refusal = guard_permit()) {
+        return refusal;
+    }
+    bool is_leased = context_.session != nullptr && context_.session->leased();
+    for (PointWrite& write : remaining) {
+        if (is_remote_bit(write)) {
+            write.is_needed = write.is_needed || (write.word == 1) != is_leased;
+            is_leased = write.word == 1;
+        } else if (auto refusal = admit(write, is_leased)) {
+            refusal->point = point_of(write).name;
+            return refusal;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<Outcome> DirectWrite::admit(PointWrite& write, bool is_leased) {
+    const DeviceSettings& device = context_.poller.device();
+    const Point& point = point_of(write);
+    const auto is_scaled = [&](const PointWrite& other) { return point_of(other).is_scaled(); };
+    write.needs_key = false;
+    if (write.is_needed && (point.sets_scale || !point.also_changes.empty()) &&
+        std::ranges::any_of(writes_, is_scaled)) {
+        return Outcome{Result::invalid,
+                       point.name + " changes the scale of other values in this write; send it alone"};
+    }
+    if (device.writes->remote == RemotePolicy::manual && !is_leased && !device.in_maintenance(order_.origin.via)) {
+        return Outcome{Result::not_remote, "remote mode has not been taken; write 1 to the point \"remote\" first"};
+    }
+    if (!write.is_needed) {
+        return std::nullopt;
+    }
+    const Admission admission =
+        context_.poller.rules().admit(point, context_.poller.snapshot(), denial_ != Denial::none);
+    write.needs_key = admission.kind == Admission::Kind::needs_key;
+    if (write.needs_key && !device.writes->key) {
+        return Outcome{Result::locked, "it is locked at the instrument, and the configuration has no key"};
+    }
+    return admission.kind == Admission::Kind::refused ? std::optional(admission.refusal) : std::nullopt;
+}
+
+DirectWrite::Next DirectWrite::await_journal() {
+    if (!current().is_needed) {
+        if (is_remote_bit(current()) && current().word == 1) {
+            context_.session->start_lease();
+        }
+        return succeed(current().effect == Effect::none ? "already so" : "read back as asked");
+    }
+    if (waits_for_journal_since()) {
+        return Wait{Phase::await_journal, 1ms};
+    }
+    if (auto refusal = guard_record()) {
+        return fail(std::move(*refusal));
+    }
+    // A slow disk is no reason to give a write up.
+    const Duration age = context_.clock.now() - checked_at_;
+    order_.deadline += age;
+    if (age > life_of_a_check) {
+        return Phase::check;
+    }
+    return context_.session && !is_remote_bit(current()) ? Phase::take_remote : Phase::send;
+}
+
+DirectWrite::Next DirectWrite::take_remote() {
+    const Reply reply = context_.session->take_remote();
+    if (reply.status == Reply::Status::exception) {
+        Outcome refusal = refusal_for_exception(*context_.poller.device().profile, reply.exception);
+        refusal.reason = "remote mode was refused: " + refusal.reason;
+        return fail(std::move(refusal));
+    }
+    if (!reply.ok() || !context_.poller.online()) {
+        return lost(Phase::check);
+    }
+    // Until this moment the operator could still change it.
+    if (!check_is_final_ && point_of(current()).is_watched()) {
+        if (!context_.poller.refresh({current().item.point}, Poller::Depth::points_only)) {
+            return lost(Phase::check);
+        }
+        if (reading_of(current()).raw != current().old.raw && current().effect == Effect::none) {
+            return Phase::check;
+        }
+    }
+    return current().needs_key ? Phase::unlock : Phase::send;
+}
+
+DirectWrite::Next DirectWrite::unlock() {
+    const Profile& profile = *context_.poller.device().profile;
+    switch (context_.session->unlock()) {
+    case RemoteSession::Unlocking::done: return Phase::send;
+    case RemoteSession::Unlocking::not_shown_yet: return Wait{Phase::unlock, look_for_the_key_every};
+    case RemoteSession::Unlocking::lost: return lost(Phase::check);
+    case RemoteSession::Unlocking::busy: return fail(refusal_for_exception(profile, device_is_busy));
+    case RemoteSession::Unlocking::denied: return refused(context_.session->control().denial);
+    case RemoteSession::Unlocking::wrong_key: break;
+    }
+    return fail({Result::locked, "the instrument does not accept the configured key"});
+}
+
+DirectWrite::Next DirectWrite::send() {
+    if (is_remote_bit(current())) {
+        return send_remote_bit();
+    }
+    const Point& point = point_of(current());
+    const bool witness_held = point.witness && context_.poller.snapshot().holds(*point.witness);
+    const Reply reply = send_word(current(), current().word);
+    frame_ = {reply, context_.clock.now() + time_to_show, witness_held};
+    if (reply.status == Reply::Status::not_sent) {
+        return lost(Phase::check);
+    }
+    if (!reply.answered()) {
+        return lost(Phase::read_back);
+    }
+    if (!reply.accepted() && reply.exception != device_failed) {
+        return refused(reply.exception);
+    }
+    return reply.ok() && !point.has_value() ? succeed("accepted by the instrument") : Phase::read_back;
+}
+
+DirectWrite::Next DirectWrite::send_remote_bit() {
+    RemoteSession& session = *context_.session;
+    if (current().word == 0) {
+        session.end_lease();
+        session.settle();
+    } else if (const Reply reply = session.take_remote(); reply.ok()) {
+        session.start_lease();
+    } else {
+        return reply.answered() ? refused(reply.exception) : lost(Phase::check);
+    }
+    current().effect = Effect::doubtful;
+    const bool is_answered = context_.poller.link().in_step();
+    frame_ = {{.status = is_answered ? Reply::Status::ok : Reply::Status::timeout},
+              context_.clock.now() + time_to_show};
+    return is_answered ? Phase::read_back : lost(Phase::read_back);
+}
+
+DirectWrite::Next DirectWrite::refused(int exception) {
+    // A refused write has not run, so it is safe to look for the cause and send it once more.
+    if (context_.session && exception == context_.session->control().denial && denial_ == Denial::none) {
+        denial_ = Denial::to_look_into;
+        return Phase::check;
+    }
+    return fail(refusal_for_exception(*context_.poller.device().profile, exception));
+}
+
+bool DirectWrite::is_remote_bit(const PointWrite& write) const {
+    return context_.session != nullptr && write.item.point == context_.session->control().remote;
+}
+
+} // namespace fg

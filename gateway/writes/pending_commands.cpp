@@ -1,0 +1,83 @@
+#include "writes/pending_commands.hpp"
+
+#include "writes/policy.hpp"
+
+#include <algorithm>
+
+namespace fg {
+namespace {
+
+constexpr std::size_t ids_remembered = 4096;
+constexpr std::size_t most_clients_of_a_command = 64;
+
+} // namespace
+
+bool PendingCommand::is_finished() const {
+    const std::lock_guard lock(mutex_);
+    return outcome_.has_value();
+}
+
+bool PendingCommand::is_wanted() const {
+    const std::lock_guard lock(mutex_);
+    return std::ranges::any_of(clients_, [](const Client& client) { return client.present(); });
+}
+
+void PendingCommand::join(const Client& client) {
+    std::unique_lock lock(mutex_);
+    if (!outcome_ && clients_.size() < most_clients_of_a_command) {
+        clients_.push_back(client);
+        return;
+    }
+    const Outcome outcome = outcome_.value_or(Outcome{Result::busy, "this write is already under way"});
+    lock.unlock();
+    client.reply(outcome);
+}
+
+void PendingCommand::finish(const Outcome& outcome) {
+    std::unique_lock lock(mutex_);
+    outcome_ = outcome;
+    const auto clients = std::move(clients_);
+    lock.unlock();
+    for (const Client& client : clients) {
+        client.reply(outcome);
+    }
+}
+
+RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const Command& command,
+                                            const Client& client) {
+    std::vector<Assignment> asked;
+    asked.reserve(command.assignments.size());
+    for (const Assignment& assignment : command.assignments) {
+        asked.push_back(in_plain_form(*device.profile, assignment));
+    }
+    const Key id{device.name, command.id};
+    const Key host{device.name, command.origin.host};
+    const std::lock_guard lock(mutex_);
+    if (const auto known = by_id_.find(id); known != by_id_.end()) {
+        return {known->second->asks_for(asked) ? Kind::repeat : Kind::clash, known->second};
+    }
+    // Modbus has no ids. A driver that has run out of patience sends the same request again, often on a new
+    // connection.
+    if (command.origin.via == Via::modbus_tcp) {
+        std::erase_if(by_host_, [](const auto& entry) { return entry.second.expired(); });
+        if (const auto latest = by_host_[host].lock();
+            latest && !latest->is_finished() && latest->asks_for(asked)) {
+            return {Kind::repeat, latest};
+        }
+    }
+    const auto pending = std::make_shared<PendingCommand>(std::move(asked), client);
+    if (command.origin.via == Via::modbus_tcp) {
+        by_host_[host] = pending;
+    }
+    if (!command.id.empty()) {
+        by_id_[id] = pending;
+        ids_in_order_.push_back(id);
+    }
+    if (ids_in_order_.size() > ids_remembered) {
+        by_id_.erase(ids_in_order_.front());
+        ids_in_order_.pop_front();
+    }
+    return {Kind::fresh, pending};
+}
+
+} // namespace fg

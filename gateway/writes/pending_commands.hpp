@@ -1,0 +1,59 @@
+#pragma once
+
+#include "model/command.hpp"
+
+#include <deque>
+#include <mutex>
+
+namespace fg {
+
+/// One command, and all who wait for its outcome.
+class PendingCommand {
+public:
+    PendingCommand(std::vector<Assignment> assignments, Client first)
+        : assignments_(std::move(assignments)), clients_{std::move(first)} {}
+
+    [[nodiscard]] bool asks_for(const std::vector<Assignment>& assignments) const {
+        return assignments == assignments_;
+    }
+    [[nodiscard]] bool is_finished() const;
+    [[nodiscard]] bool is_wanted() const;
+    void join(const Client& client);
+    void finish(const Outcome& outcome);
+
+private:
+    const std::vector<Assignment> assignments_;
+    mutable std::mutex mutex_;
+    std::vector<Client> clients_;
+    std::optional<Outcome> outcome_;
+};
+
+/// Recognises a command that comes again, so that it does not run twice. It outlasts a reload. For any thread.
+class RecentCommands {
+public:
+    enum class Kind : std::uint8_t {
+        fresh,
+        repeat,
+        /// Its id is that of a command that asked for something else.
+        clash,
+    };
+    struct Match {
+        Kind kind;
+        std::shared_ptr<PendingCommand> pending;
+    };
+
+    /// A fresh command is remembered, with this client.
+    [[nodiscard]] Match match(const DeviceSettings& device, const Command& command, const Client& client);
+
+private:
+    /// A device's name, and an id or a host.
+    using Key = std::pair<std::string, std::string>;
+
+    std::mutex mutex_;
+    std::map<Key, std::shared_ptr<PendingCommand>> by_id_;
+    std::deque<Key> ids_in_order_;
+    /// Each Modbus host's latest command to each device, while it is under way.
+    std::map<Key, std::weak_ptr<PendingCommand>> by_host_;
+};
+
+} // namespace fg

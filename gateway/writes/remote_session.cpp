@@ -1,0 +1,325 @@
+#include "writes/remote_session.hpp"
+
+#include "writes/order.hpp"
+
+namespace fg {
+namespace {
+
+constexpr Duration wait_before_a_retry = 1s;
+/// Under the 3 s of silence after which remote mode lapses, for a line that is polled more slowly.
+constexpr Duration lease_upkeep = 2s;
+/// The silence after a stop ends remote mode too, so the release need not hold a stop up for long.
+constexpr int releases_in_a_hurry = 6;
+constexpr int losses_that_call_for_silence = 4;
+
+} // namespace
+
+RemoteSession::RemoteSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock)
+    : poller_(poller), control_(std::move(control)), recorder_(recorder), clock_(clock),
+      lock_fault_(poller.device().name), release_fault_(poller.device().name) {}
+
+Reply RemoteSession::take_remote() {
+    if (holds_remote()) {
+        return {.status = Reply::Status::ok};
+    }
+    if (!identify()) {
+        return {};
+    }
+    const Remote before = remote_;
+    remote_ = Remote::uncertain;
+    Reply reply = write(control_.remote, 1);
+    remote_shows_by_ = clock_.now() + time_to_show;
+    if (reply.accepted()) {
+        remote_ = Remote::taken;
+        remote_confirmed_at_ = clock_.now();
+        return {.status = Reply::Status::ok};
+    }
+    if (reply.answered() && reply.exception != device_failed && before == Remote::released) {
+        remote_ = Remote::released;
+    }
+    return reply.answered() ? reply : Reply{};
+}
+
+void RemoteSession::doubt_remote() {
+    if (remote_ != Remote::released) {
+        remote_ = Remote::uncertain;
+    }
+}
+
+bool RemoteSession::holds_remote() const {
+    return (remote_ == Remote::taken || remote_ == Remote::held) && poller_.link().in_step() &&
+           !poller_.link().master().was_idle_since(remote_confirmed_at_);
+}
+
+bool RemoteSession::identify() {
+    // In the other addressing, the remote bit would start a burn-off. An instrument in error is in step too.
+    std::ignore = poller_.confirm_identity();
+    return poller_.link().in_step();
+}
+
+Receipt RemoteSession::announce_unlock() {
+    if (lock_ != Lock::as_found) {
+        return nullptr;
+    }
+    lock_ = Lock::announced;
+    noted_as_ = poller_.device().name;
+    return recorder_.set_unlocked(noted_as_, true);
+}
+
+RemoteSession::Unlocking RemoteSession::unlock() {
+    // Read under remote mode, when the operator can no longer change it.
+    if (!poller_.read_now({control_.lock})) {
+        return Unlocking::lost;
+    }
+    if (last_read(control_.lock) != control_.unlocked && lock_ != Lock::key_accepted) {
+        lock_ = Lock::opened;
+        const Reply reply = write(control_.lock, *poller_.device().writes->key);
+        key_shows_by_ = clock_.now() + time_to_show;
+        if (!reply.answered()) {
+            return Unlocking::lost;
+        }
+        if (reply.exception == control_.denial) {
+            doubt_remote();
+            return Unlocking::denied;
+        }
+        if (!reply.accepted()) {
+            return reply.exception == device_is_busy ? Unlocking::busy : Unlocking::wrong_key;
+        }
+        lock_ = Lock::key_accepted;
+        if (!poller_.read_now({control_.lock})) {
+            return Unlocking::lost;
+        }
+    }
+    if (last_read(control_.lock) != control_.unlocked && clock_.now() < key_shows_by_) {
+        return Unlocking::not_shown_yet;
+    }
+    lock_ = std::min(lock_, Lock::opened);
+    return last_read(control_.lock) == control_.unlocked ? Unlocking::done : Unlocking::wrong_key;
+}
+
+void RemoteSession::inherit() {
+    const DeviceSettings& device = poller_.device();
+    const auto left_unlocked = past_ == Past::known ? std::nullopt : recorder_.left_unlocked(device.name);
+    if (left_unlocked) {
+        past_ = Past::known;
+    }
+    if (left_unlocked == true) {
+        lock_ = std::max(lock_, Lock::opened);
+        key_shows_by_ = clock_.now() + time_to_show;
+        noted_as_ = device.name;
+    }
+    if (owes_lock() && !device.writes) {
+        log::warning("{}: it may have been left unlocked, and the gateway may not write; lock it at the keypad",
+                     device.name);
+        clear_relock();
+    }
+}
+
+void RemoteSession::set_hurry(bool on) {
+    releases_left_ = on ? std::optional(releases_in_a_hurry) : std::nullopt;
+}
+
+Instant RemoteSession::due() const {
+    const Instant due = poller_.device().writes ? std::min({lock_due(), release_due(), upkeep_due()}) : never;
+    return std::max(due, poller_.link().ready_at());
+}
+
+Instant RemoteSession::lock_due() const {
+    if (!owes_lock()) {
+        return lock_ == Lock::announced ? Instant() : never;
+    }
+    // It does not wait for the device to be read in full. In a hurry no poll keeps the state up to date.
+    const bool in_a_hurry = releases_left_.has_value();
+    switch (poller_.snapshot().state) {
+    case DeviceState::online: return lock_retry_at_;
+    case DeviceState::offline:
+        return in_a_hurry || poller_.link().failures_in_a_row() == 0 ? lock_retry_at_ : never;
+    case DeviceState::configuration: return in_a_hurry ? lock_retry_at_ : never;
+    case DeviceState::error:
+    case DeviceState::wrong_instrument: break;
+    }
+    return never;
+}
+
+Instant RemoteSession::release_due() const {
+    const bool worth_trying = releases_left_ ? *releases_left_ > 0 : poller_.online() || poller_.link().in_step();
+    return owes_release() && worth_trying ? std::max(release_retry_at_, lease_until_.value_or(Instant())) : never;
+}
+
+Instant RemoteSession::upkeep_due() const {
+    // Any traffic on the line will do.
+    return leased() && poller_.online() ? poller_.link().master().last_activity() + lease_upkeep : never;
+}
+
+void RemoteSession::settle() {
+    if (clock_.now() >= upkeep_due() && poller_.refresh({control_.remote}, Poller::Depth::points_only)) {
+        observe(Use::idle);
+    }
+    if (clock_.now() >= lock_due()) {
+        lock_ = std::min(lock_, Lock::opened);
+        if (lock_ == Lock::announced || lock()) {
+            clear_relock();
+        } else {
+            // The lock needs remote mode, so the release waits for one retry, but no longer.
+            lock_retry_at_ = std::max(clock_.now(), poller_.link().ready_at()) +
+                             (lock_fault_.active() ? wait_before_a_retry : 0s);
+            lock_fault_.occurred("it could not be locked again yet; the gateway keeps trying");
+        }
+    }
+    if (clock_.now() >= std::max(release_due(), poller_.link().ready_at()) && clock_.now() < lock_due()) {
+        release();
+    }
+    poller_.note_failure();
+}
+
+bool RemoteSession::lock() {
+    // With the keypad free the operator may have locked it meanwhile, which would spare taking the keypad again.
+    if (!holds_remote() && clock_.now() >= key_shows_by_) {
+        if (!identify() || !poller_.read_now({control_.lock})) {
+            return false;
+        }
+        if (shows_locked()) {
+            return true;
+        }
+    }
+    if (!take_remote().ok()) {
+        return false;
+    }
+    const Word not_the_key = poller_.device().writes->key == 0 ? 1 : 0;
+    if (!write(control_.lock, not_the_key).accepted()) {
+        doubt_remote();
+        return false;
+    }
+    return poller_.read_now(control_.lock_states) && shows_locked();
+}
+
+bool RemoteSession::shows_locked() const {
+    const auto state = last_read(control_.lock);
+    return state && state != control_.unlocked;
+}
+
+void RemoteSession::clear_relock() {
+    lock_ = Lock::as_found;
+    lock_fault_.ended("it is locked again");
+    recorder_.set_unlocked(noted_as_, false);
+}
+
+void RemoteSession::release() {
+    lease_until_.reset();
+    if (releases_left_) {
+        --*releases_left_;
+    }
+    // Without remote mode for certain, the keypad may have changed the addressing.
+    const bool is_identified = holds_remote() || identify();
+    remote_ = Remote::uncertain;
+    const Reply reply = is_identified ? write(control_.remote, 0) : Reply{};
+    if (reply.accepted()) {
+        remote_ = Remote::released;
+        remote_shows_by_ = clock_.now() + time_to_show;
+        release_fault_.ended("remote mode is released");
+        std::ignore = poller_.online() && poller_.read_now({control_.remote});
+    } else if (reply.answered()) {
+        release_retry_at_ = clock_.now() + wait_before_a_retry;
+        release_fault_.occurred("it refuses to leave remote mode: " +
+                                poller_.device().profile->explain(reply.exception));
+        if (!reply.is_passing_state()) {
+            call_for_silence("its keypad is locked by remote mode");
+        }
+    }
+}
+
+void RemoteSession::observe(Use use) {
+    // The keypad does not wait for the instrument to be read in full.
+    if (!poller_.online() && (!poller_.loading() || last_read(control_.remote) != 1 || past_ == Past::unknown)) {
+        observe_unavailable(use);
+    } else if (poller_.link().in_step() && last_read(control_.remote)) {
+        observe_remote_bit(use);
+    }
+    if (use == Use::idle) {
+        observed_state_ = poller_.snapshot().state;
+    }
+}
+
+void RemoteSession::observe_unavailable(Use use) {
+    lease_until_.reset();
+    const DeviceState state = poller_.snapshot().state;
+    if (use == Use::in_a_write && state != DeviceState::offline) {
+        return;
+    }
+    doubt_remote();
+    // Out of control mode it does not show its remote bit, so it is released once, in case.
+    const bool hides_it = state == DeviceState::error || state == DeviceState::configuration;
+    if (hides_it && state != observed_state_ && poller_.device().writes) {
+        remote_ = Remote::uncertain;
+    }
+    // Found so, it may have been left by a run that could write, and its keypad is needed to end that mode.
+    if (state == DeviceState::configuration && observed_state_ == DeviceState::offline &&
+        !poller_.device().writes) {
+        call_for_silence("it may be left in remote mode");
+    }
+    // One that has stopped answering may still hear the line, as after a change of its address.
+    if (state == DeviceState::offline && owes_release() && use == Use::idle &&
+        poller_.link().failures_in_a_row() >= losses_that_call_for_silence) {
+        call_for_silence("it may be left in remote mode");
+    }
+}
+
+void RemoteSession::observe_remote_bit(Use use) {
+    const DeviceSettings& device = poller_.device();
+    const bool is_on = last_read(control_.remote) == 1;
+    if (past_ == Past::unknown) {
+        past_ = Past::guessed;
+        // With no journal to ask, this is how a write that was cut short would have left it.
+        if (is_on && last_read(control_.lock) == control_.unlocked && device.writes && device.writes->key) {
+            lock_ = Lock::opened;
+            noted_as_ = device.name;
+        }
+    }
+    const bool may_lag = remote_ != Remote::held && clock_.now() < remote_shows_by_;
+    if (!is_on && !may_lag) {
+        remote_ = Remote::released;
+        silence_ = Silence::untried;
+        lease_until_.reset();
+        release_fault_.ended("remote mode is released");
+    } else if (is_on && (remote_ == Remote::taken || remote_ == Remote::held)) {
+        remote_ = Remote::held;
+    } else if (is_on && !device.writes) {
+        call_for_silence("its keypad is locked by remote mode");
+    } else if (is_on && remote_ == Remote::released && use == Use::idle && !may_lag) {
+        log::warning("{}: its keypad is locked by remote mode, which nobody holds; releasing it", device.name);
+        remote_ = Remote::uncertain;
+    }
+    remote_confirmed_at_ = clock_.now();
+    if (device.writes && device.writes->permit && last_read(*device.writes->permit) != 1) {
+        lease_until_.reset();
+    }
+}
+
+void RemoteSession::call_for_silence(std::string_view why) {
+    if (silence_ == Silence::untried) {
+        log::warning("{}: {}; the line falls silent to end that", poller_.device().name, why);
+        silence_ = Silence::called_for;
+    }
+}
+
+void RemoteSession::note_silence() {
+    if (silence_ != Silence::called_for) {
+        return;
+    }
+    silence_ = Silence::tried;
+    // One that answers shows for itself whether that has worked.
+    if (!poller_.link().in_step()) {
+        remote_ = Remote::released;
+    }
+}
+
+Reply RemoteSession::write(PointId point, Raw value) {
+    return poller_.link().write(poller_.device().profile->points[point].address, value);
+}
+
+std::optional<Raw> RemoteSession::last_read(PointId point) const {
+    const Image::Cell& cell = poller_.image().cell(point);
+    return cell.current && cell.raw != no_value ? cell.raw : std::nullopt;
+}
+
+} // namespace fg

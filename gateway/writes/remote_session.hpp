@@ -1,0 +1,109 @@
+#pragma once
+
+#include "polling/poller.hpp"
+
+namespace fg {
+
+/// Takes and gives back an instrument's remote mode and key lock.
+///
+/// What it owes is state: a debt is noted before the frame that may cause it is sent, and stays until the
+/// instrument confirms that it is settled. docs/architecture.md draws the states.
+class RemoteSession {
+public:
+    RemoteSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock);
+
+    [[nodiscard]] const RemoteControl& control() const { return control_; }
+
+    /// Identifies the instrument first, unless remote mode is held already. A refusal comes as the instrument's
+    /// exception, and any loss as `not_sent`.
+    Reply take_remote();
+    /// The instrument may have left remote mode, so it must be taken anew.
+    void doubt_remote();
+    /// The keypad is locked for certain.
+    [[nodiscard]] bool holds_remote() const;
+
+    /// Notes on disk that the lock is about to be owed. Wait for the receipt, if there is one, before `unlock`.
+    [[nodiscard]] Receipt announce_unlock();
+    enum class Unlocking : std::uint8_t { done, not_shown_yet, lost, busy, denied, wrong_key };
+    [[nodiscard]] Unlocking unlock();
+
+    void start_lease() { lease_until_ = clock_.now() + poller_.device().writes->lease; }
+    void end_lease() { lease_until_.reset(); }
+    [[nodiscard]] bool leased() const { return lease_until_ && clock_.now() < *lease_until_; }
+
+    enum class Use : std::uint8_t { idle, in_a_write };
+    /// Learns from a turn of polling.
+    void observe(Use use);
+    /// Takes on the lock that an earlier run still owed, once the journal can tell.
+    void inherit();
+
+    /// When `settle` has something to do.
+    [[nodiscard]] Instant due() const;
+    /// Locks again, and then releases remote mode unless it is leased.
+    void settle();
+    /// While it is on, debts do not wait for polling to find the instrument.
+    void set_hurry(bool on);
+    [[nodiscard]] bool owes_lock() const { return lock_ >= Lock::opened; }
+    [[nodiscard]] bool owes_release() const { return remote_ != Remote::released; }
+
+    /// The instrument cannot be written, so only a silent line ends its remote mode.
+    [[nodiscard]] bool calls_for_silence() const { return silence_ == Silence::called_for; }
+    void note_silence();
+
+private:
+    enum class Remote : std::uint8_t {
+        released,
+        uncertain, ///< It may be on.
+        taken,     ///< The instrument has accepted the frame.
+        held,      ///< It has shown it too.
+    };
+    enum class Lock : std::uint8_t {
+        as_found,
+        announced,    ///< The journal says that it is owed, but no key has been sent.
+        opened,       ///< The key may have arrived.
+        key_accepted, ///< It has, and the instrument has yet to show whether it was right.
+    };
+    /// What is known of the debts of the last run.
+    enum class Past : std::uint8_t { unknown, guessed, known };
+    enum class Silence : std::uint8_t { untried, called_for, tried };
+
+    [[nodiscard]] Instant lock_due() const;
+    [[nodiscard]] Instant release_due() const;
+    [[nodiscard]] Instant upkeep_due() const;
+    [[nodiscard]] bool identify();
+    [[nodiscard]] bool lock();
+    [[nodiscard]] bool shows_locked() const;
+    void clear_relock();
+    void release();
+    void observe_unavailable(Use use);
+    void observe_remote_bit(Use use);
+    void call_for_silence(std::string_view why);
+    Reply write(PointId point, Raw value);
+    [[nodiscard]] std::optional<Raw> last_read(PointId point) const;
+
+    Poller& poller_;
+    RemoteControl control_;
+    Recorder& recorder_;
+    const Clock& clock_;
+
+    Remote remote_ = Remote::released;
+    Lock lock_ = Lock::as_found;
+    Past past_ = Past::unknown;
+    Silence silence_ = Silence::untried;
+    std::optional<Instant> lease_until_;
+    /// How many more tries the release gets. Only a hurry limits them.
+    std::optional<int> releases_left_;
+    DeviceState observed_state_ = DeviceState::offline;
+    /// The name under which the journal has the lock's debt, which a reload may have changed since.
+    std::string noted_as_;
+    Instant remote_confirmed_at_;
+    /// Until these, a read may not show the last frame yet.
+    Instant remote_shows_by_;
+    Instant key_shows_by_;
+    Instant lock_retry_at_;
+    Instant release_retry_at_;
+    FaultLog lock_fault_;
+    FaultLog release_fault_;
+};
+
+} // namespace fg

@@ -1,0 +1,229 @@
+#include "writes/task.hpp"
+
+#include "writes/policy.hpp"
+
+#include <algorithm>
+
+namespace fg {
+
+WriteTask::WriteTask(Order order, WriteContext context) : order_(std::move(order)), context_(context) {
+    const Poller& poller = context_.poller;
+    for (const Item& item : order_.items) {
+        writes_.push_back(
+            {item, write_event(poller.device(), order_, item, poller.snapshot(), context_.clock.wall())});
+    }
+}
+
+void WriteTask::cut_short(const std::string& reason) {
+    if (!cut_) {
+        cut_ = Cut{reason, context_.clock.now()};
+    }
+}
+
+std::optional<Outcome> WriteTask::guard_wanted() const {
+    if (cut_) {
+        return Outcome{Result::expired, "not sent: " + cut_->reason};
+    }
+    // Once a part is in, the rest follows.
+    if (!is_begun() && !order_.client.present()) {
+        return Outcome{Result::expired, "not sent: its client has left"};
+    }
+    return std::nullopt;
+}
+
+std::optional<Outcome> WriteTask::guard_allow_list() const {
+    // The dispatcher has asked too, but a reload may have come since.
+    for (const PointWrite& write : writes_) {
+        if (auto reason =
+                why_not_allowed(context_.poller.device(), write.item.point, order_.origin.via, order_.disruptive)) {
+            return Outcome{Result::not_allowed, std::move(*reason), point_of(write).name};
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<Outcome> WriteTask::guard_permit() const {
+    const DeviceSettings& device = context_.poller.device();
+    const auto permit = device.writes->permit;
+    if (!permit || only_gives_back() || context_.poller.snapshot().holds({*permit, {1}})) {
+        return std::nullopt;
+    }
+    if (!context_.poller.online()) {
+        return Outcome{
+            Result::locked,
+            R"(the permit switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
+    }
+    return Outcome{Result::locked, "the permit switch (" + device.profile->points[*permit].name + ") is off"};
+}
+
+std::optional<Outcome> WriteTask::guard_record() const {
+    if (!order_.disruptive || only_gives_back() || *receipt_ == Saving::saved) {
+        return std::nullopt;
+    }
+    return Outcome{Result::not_allowed,
+                   "a disruptive write must be on record first, and the journal cannot be written"};
+}
+
+std::optional<Outcome> WriteTask::plan_word(PointWrite& write, const Snapshot& snapshot) const {
+    const DeviceSettings& device = context_.poller.device();
+    const Point& point = point_of(write);
+    const Reading& reading = snapshot.readings[write.item.point];
+    if (write.effect == Effect::none) {
+        write.old = reading;
+        write.record = write_event(device, order_, write.item, snapshot, context_.clock.wall());
+    }
+    auto word = encode(device, write.item, snapshot);
+    if (!word) {
+        word.error().point = point.name;
+        return word.error();
+    }
+    write.word = *word;
+    write.expected = {.quality = Quality::good,
+                      .off = point.off == *word,
+                      .decimals = reading.decimals,
+                      .raw = *word,
+                      .unit = reading.unit};
+    if (point.has_value() && !write.expected.off) {
+        write.expected.number = point.number(*word, *reading.decimals);
+        write.expected.text = point.choice(*write.expected.number);
+    }
+    write.is_needed = !point.has_value() || reading.quality == Quality::bad || reading.raw != *word;
+    return std::nullopt;
+}
+
+void WriteTask::record_intent(Duration patience) {
+    std::vector<Event> records;
+    for (const PointWrite& write : writes_) {
+        if (write.is_needed || write.effect != Effect::none) {
+            records.push_back(write.record);
+        }
+    }
+    if (attempt_) {
+        std::ignore = context_.recorder.begin_attempt(*attempt_, std::move(records));
+        return;
+    }
+    attempt_ = next_attempt();
+    await_too(context_.recorder.begin_attempt(*attempt_, std::move(records)), patience);
+}
+
+void WriteTask::await_too(Receipt receipt, Duration patience) {
+    // The journal keeps order, so the later receipt covers both.
+    if (receipt) {
+        receipt_ = std::move(receipt);
+        journal_asked_at_ = context_.clock.now();
+        journal_patience_ = patience;
+    }
+}
+
+std::optional<Instant> WriteTask::waits_for_journal_since() const {
+    const bool waits = receipt_ && *receipt_ == Saving::pending && !is_finished_ &&
+                       context_.clock.now() < journal_asked_at_ + journal_patience_;
+    return waits ? std::optional(journal_asked_at_) : std::nullopt;
+}
+
+Reply WriteTask::send_word(PointWrite& write, Raw word) {
+    const Point& point = point_of(write);
+    ChangeLog& changes = context_.poller.changes();
+    // Once it has been reported as unknown, the change log waits for the truth by itself.
+    if (!is_reported_) {
+        changes.begin_write(write.item.point, write.old);
+        for (const PointId other : point.also_changes) {
+            changes.begin_write(other, context_.poller.snapshot().readings[other]);
+        }
+    }
+    Reply reply = context_.poller.link().write(point.address, word);
+    // An instrument that says that it has failed may have got part of the way.
+    const bool is_refused = reply.answered() && !reply.accepted() && reply.exception != device_failed;
+    if (reply.status != Reply::Status::not_sent && !is_refused) {
+        write.effect = Effect::doubtful;
+    }
+    return reply;
+}
+
+Outcome WriteTask::no_answer() const {
+    const Link& link = context_.poller.link();
+    return {link.is_busy() ? Result::busy : Result::offline, "not written: " + link.cause()};
+}
+
+void WriteTask::conclude(PointWrite& write, const Outcome& outcome) {
+    write.record.result = outcome.result;
+    write.record.reason = outcome.reason;
+    write.record.new_value = outcome.value;
+    write.record.details.clear();
+    if (!outcome.note.empty()) {
+        write.record.details.emplace_back("note", outcome.note);
+    }
+    if (outcome.code) {
+        write.record.details.emplace_back("code", static_cast<double>(*outcome.code));
+    }
+}
+
+void WriteTask::set_outcome(Outcome outcome) {
+    const auto is_open = [](const PointWrite& write) { return !write.record.result; };
+    if (outcome.point.empty()) {
+        const auto first_open = std::ranges::find_if(writes_, is_open);
+        outcome.point = point_of(first_open == writes_.end() ? writes_.back() : *first_open).name;
+    }
+    for (PointWrite& write : writes_) {
+        if (is_open(write) && point_of(write).name == outcome.point) {
+            conclude(write, outcome);
+        } else if (is_open(write)) {
+            conclude(write, {outcome.result == Result::unknown ? Result::expired : outcome.result,
+                             "not sent, because the write of " + outcome.point + " failed"});
+        }
+    }
+    outcome_ = std::move(outcome);
+}
+
+void WriteTask::finish(Outcome outcome) {
+    set_outcome(std::move(outcome));
+    is_finished_ = true;
+}
+
+void WriteTask::report() {
+    if (is_reported_) {
+        return;
+    }
+    is_reported_ = true;
+    std::vector<Event> records;
+    for (PointWrite& write : writes_) {
+        write.record.countable = write.effect == Effect::none && (write.record.result != Result::ok || !attempt_);
+        records.push_back(write.record);
+        if (write.record.result == Result::unknown && point_of(write).has_value()) {
+            context_.poller.changes().note_unknown(write.item.point, write.record);
+        }
+    }
+    if (attempt_) {
+        context_.poller.changes().end_write();
+        context_.recorder.end_attempt(*attempt_, std::move(records));
+    } else {
+        for (Event& record : records) {
+            context_.recorder.record(std::move(record));
+        }
+    }
+    order_.client.reply(*outcome_);
+}
+
+std::vector<PointId> WriteTask::stored_writes() const {
+    std::vector<PointId> points;
+    for (const PointWrite& write : writes_) {
+        if (write.effect != Effect::none && point_of(write).stored) {
+            points.push_back(write.item.point);
+        }
+    }
+    return points;
+}
+
+bool WriteTask::is_begun() const {
+    return std::ranges::any_of(writes_, [](const PointWrite& write) { return write.effect != Effect::none; });
+}
+
+const Point& WriteTask::point_of(const PointWrite& write) const {
+    return context_.poller.device().profile->points[write.item.point];
+}
+
+const Reading& WriteTask::reading_of(const PointWrite& write) const {
+    return context_.poller.snapshot().readings[write.item.point];
+}
+
+} // namespace fg

@@ -1,0 +1,95 @@
+#pragma once
+
+#include "cli/demo_stage.hpp"
+#include "journal/schema.hpp"
+#include "journal/spooler.hpp"
+#include "model/json.hpp"
+#include "rig/testing.hpp"
+
+namespace fg::test {
+
+/// A real journal file behind the spooler, with no thread and in simulated time. The line only gives it samples.
+struct JournalRig : Rig {
+    /// All that one run of the gateway has.
+    struct Run {
+        explicit Run(const Clock& clock)
+            : health(board, clock), inbox(clock, [] {}), spooler(inbox, outbox, board, health, clock) {}
+        Outbox outbox;
+        StatusBoard board;
+        journal::Health health;
+        journal::Inbox inbox;
+        journal::Spooler spooler;
+    };
+
+    explicit JournalRig(const std::string& devices = ac20)
+        : Rig(line_of(devices, "", "mqtt: {url: 'mqtt://broker'}")) {
+        settings.state_dir = folder / "state";
+        start();
+    }
+
+    /// Without `close` before it, the last run has been killed.
+    void open() {
+        now.emplace(clock);
+        work();
+    }
+    void close() {
+        now->spooler.close(settings);
+        now.reset();
+    }
+    void work() {
+        while (now->spooler.work(settings)) {
+        }
+    }
+    /// Of each device, 5 s apart on the wall clock.
+    void sample(int count) {
+        std::vector<journal::Record> samples;
+        for (const DeviceSettings* device : settings.devices()) {
+            samples.push_back(journal::sample_of(device->name, *snapshot(device->id), {}, layout));
+        }
+        for (int i = 1; i <= count; ++i) {
+            clock.wall_offset += 5s;
+            for (journal::Record& each : samples) {
+                each.time = clock.wall();
+            }
+            now->inbox.add(samples);
+            if (now->inbox.size() >= 50 || i == count) {
+                work();
+            }
+        }
+    }
+    void record_write(const std::string& reason = "") {
+        now->inbox.record({.device = "furnace", .type = EventType::write, .time = clock.wall(), .reason = reason});
+        work();
+    }
+    /// What a broker gets, if it takes everything. Then it goes away again.
+    std::map<Stream, std::vector<Json>> deliver() {
+        std::map<Stream, std::vector<Json>> payloads;
+        now->board.set_broker_fault("");
+        for (work(); const auto parcel = now->outbox.take(); work()) {
+            now->outbox.acknowledge();
+            payloads[parcel->stream].push_back(Json::parse(parcel->payload));
+        }
+        now->board.set_broker_fault("away");
+        return payloads;
+    }
+    [[nodiscard]] std::vector<Json> audit(const std::string& type) const {
+        auto database = journal::open_to_read(path());
+        std::vector<Json> events;
+        journal::Reader(database).each_event({}, [&](const journal::Record& record) {
+            if (record.type == type) {
+                events.push_back(Json::parse(payload_of(record)));
+            }
+        });
+        return events;
+    }
+    [[nodiscard]] std::int64_t number_in_file(const std::string& sql) const {
+        return journal::open_to_read(path()).number(sql);
+    }
+    [[nodiscard]] std::string path() const { return journal::file_in(settings.state_dir); }
+
+    cli::ScratchFolder folder;
+    std::shared_ptr<const journal::Layout> layout;
+    std::optional<Run> now;
+};
+
+} // namespace fg::test
