@@ -24,6 +24,9 @@ Master::Master(const BusSettings& settings, Port& port, const Clock& clock)
     : settings_(settings), port_(port), clock_(clock), port_fault_("line " + settings.name) {}
 
 Reply Master::exchange(const Request& request, Duration pause) {
+    if (request.is_write()) {
+        before_a_write();
+    }
     Reply reply = attempt(request, pause);
     unanswered_ = reply.answered() ? 0 : std::min(unanswered_ + 1, 1000);
     after_exchange();

@@ -35,6 +35,7 @@ public:
     /// Whether the line has since been quiet for so long that an instrument may have left remote mode.
     [[nodiscard]] bool was_idle_since(Instant time) const;
 
+    std::function<void()> before_a_write = [] {};
     std::function<void()> after_exchange = [] {};
 
 private:

@@ -31,7 +31,7 @@ journal::Period period_of(const Options& options) {
 
 Export::Export(const Options& options, Settings settings, journal::Period period)
     : settings_(std::move(settings)), period_(period), local_(options.local),
-      database_(journal::open_to_read(journal::file_in(settings_.state_dir))) {
+      database_(journal::open_to_export(journal::file_in(settings_.state_dir))) {
     // A device that has left the configuration still has its record.
     auto names = reader_.device_names();
     std::ranges::copy(settings_.device_names(), std::back_inserter(names));

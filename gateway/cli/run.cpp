@@ -30,9 +30,11 @@ Settings load_in_time(const std::string& path) {
     std::packaged_task loading([path] { return load_and_review(path); });
     auto settings = loading.get_future();
     std::thread(std::move(loading)).detach();
-    if (settings.wait_for(longest_wait_for_the_file) != std::future_status::ready) {
-        throw std::runtime_error(fmt::format("{}, or a file that it names, could not be read within {}", path,
-                                             duration_text(longest_wait_for_the_file)));
+    const Instant deadline = system_clock().now() + longest_wait_for_the_file;
+    while (settings.wait_for(100ms) != std::future_status::ready) {
+        if (system_clock().now() >= deadline || Signals::is_ending()) {
+            throw std::runtime_error(path + ", or a file that it names, could not be read in time");
+        }
     }
     return settings.get();
 }

@@ -6,6 +6,11 @@
 namespace fg::cli {
 namespace {
 
+/// The terminal may have gone, and fmt would then throw.
+void say(std::string_view line) {
+    std::fputs((std::string(line) + "\n").c_str(), stderr);
+}
+
 Settings settings_for_a_visit(Settings settings, Session::Purpose purpose, const DeviceSettings* only) {
     DeviceId next_id = 0;
     for (BusSettings& bus : settings.buses) {
@@ -57,7 +62,7 @@ Session::Session(const Settings& settings, Purpose purpose, const DeviceSettings
     // The command says for itself what it finds. Only trouble with the journal would go unseen.
     log::redirect([](log::Level level, std::string_view line) {
         if (level != log::Level::info && line.find("journal") != std::string_view::npos) {
-            fmt::print(stderr, "{}\n", line);
+            say(line);
         }
     });
     own_gateway_ =
@@ -85,8 +90,7 @@ bool Session::close() {
         const std::vector<Debt> undone = own_gateway_->stop_lines();
         has_closed_well_ = undone.empty();
         for (const Debt& debt : undone) {
-            // The terminal may have gone, and then fmt would throw.
-            std::fputs(fmt::format("{}: {}\n", debt.device, debt.text).c_str(), stderr);
+            say(debt.device + ": " + debt.text);
         }
     }
     return has_closed_well_.value_or(true);
@@ -109,7 +113,7 @@ std::string Session::ask(const control::Request& request) {
 
 std::string Session::see_the_write_out() {
     std::ignore = signals_.take();
-    std::fputs("Interrupted. Waiting until the instrument has been given back...\n", stderr);
+    say("Interrupted. Waiting until the instrument has been given back...");
     channel_->stop_sending();
     std::ignore = close();
     // The service finishes by itself, so another Ctrl-C may leave it to that.

@@ -12,11 +12,18 @@ Signals::Signals() {
     std::signal(SIGXFSZ, SIG_IGN);
     sigset_t ending;
     sigemptyset(&ending);
-    for (const int number : {SIGTERM, SIGINT, SIGHUP}) {
+    for (const int number : {SIGTERM, SIGINT, SIGQUIT, SIGHUP}) {
         sigaddset(&ending, number);
     }
     pthread_sigmask(SIG_BLOCK, &ending, nullptr);
     descriptor_ = Descriptor(::signalfd(-1, &ending, SFD_CLOEXEC));
+}
+
+bool Signals::is_ending() {
+    sigset_t waiting;
+    ::sigpending(&waiting);
+    return sigismember(&waiting, SIGTERM) == 1 || sigismember(&waiting, SIGINT) == 1 ||
+           sigismember(&waiting, SIGQUIT) == 1;
 }
 
 int Signals::take() const {

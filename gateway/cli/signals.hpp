@@ -11,6 +11,8 @@ public:
 
     /// True once one has arrived.
     [[nodiscard]] bool wait_until(Instant deadline) const { return wait_for(descriptor(), POLLIN, deadline) != 0; }
+    /// One other than SIGHUP waits to be taken.
+    [[nodiscard]] static bool is_ending();
     /// Waits for the next one, and uses it up.
     [[nodiscard]] int take() const;
     [[nodiscard]] int descriptor() const { return descriptor_.get(); }

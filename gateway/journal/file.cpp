@@ -29,15 +29,43 @@ std::vector<Record> writes_in(const std::string& text, const std::string& device
     return writes;
 }
 
-void load_since_format_2(Database& database, Contents& contents) {
+void load_devices(Database& database, Contents& contents) {
+    for (Rows rows = database.query("SELECT name, event_seq, sample_seq, unlocked FROM devices"); rows.next();) {
+        contents.ledger.seq[rows.bytes(0)] = {rows.integer(1), rows.integer(2)};
+        contents.notes.devices[rows.bytes(0)].unlocked = rows.integer(3) != 0;
+    }
+}
+
+void load_streams(Database& database, Contents& contents) {
+    for (Rows rows = database.query("SELECT id, last, delivered FROM streams"); rows.next();) {
+        const auto stream = rows.integer(0) == 0 ? Stream::events : Stream::telemetry;
+        contents.ledger.last_id[stream] = rows.integer(1);
+        contents.ledger.delivered[stream] = rows.integer(2);
+    }
+}
+
+void load_attempts(Database& database, Contents& contents) {
+    for (Rows rows = database.query("SELECT device, time, body FROM attempts"); rows.next();) {
+        contents.notes.attempts[0].push_back(
+            {Stream::events, rows.bytes(0), WallTime(rows.integer(1) * 1ms), "write", rows.bytes(2)});
+    }
+}
+
+void load_ledger(Database& database, Contents& contents) {
     for (Rows rows = database.query("SELECT identity, epoch, provisional FROM ledger"); rows.next();) {
         contents.ledger.identity = rows.bytes(0);
         contents.ledger.epoch = rows.integer(1);
         contents.ledger.is_provisional = rows.integer(2) != 0;
     }
+}
+
+void load_texts(Database& database, Contents& contents) {
     for (Rows rows = database.query("SELECT name, text FROM notes"); rows.next();) {
         contents.notes.texts[rows.bytes(0)] = rows.bytes(1);
     }
+}
+
+void load_seen(Database& database, Contents& contents) {
     Reader reader(database);
     for (Rows rows = database.query(
              "SELECT name, seen_at, layout, body, unknown_writes FROM seen JOIN devices d ON d.id = device");
@@ -52,23 +80,20 @@ void load_since_format_2(Database& database, Contents& contents) {
 
 } // namespace
 
-Contents load_contents(Database& database) {
-    Contents contents;
-    for (Rows rows = database.query("SELECT name, event_seq, sample_seq, unlocked FROM devices"); rows.next();) {
-        contents.ledger.seq[rows.bytes(0)] = {rows.integer(1), rows.integer(2)};
-        contents.notes.devices[rows.bytes(0)].unlocked = rows.integer(3) != 0;
-    }
-    for (Rows rows = database.query("SELECT id, last, delivered FROM streams"); rows.next();) {
-        const auto stream = rows.integer(0) == 0 ? Stream::events : Stream::telemetry;
-        contents.ledger.last_id[stream] = rows.integer(1);
-        contents.ledger.delivered[stream] = rows.integer(2);
-    }
-    for (Rows rows = database.query("SELECT device, time, body FROM attempts"); rows.next();) {
-        contents.notes.attempts[0].push_back(
-            {Stream::events, rows.bytes(0), WallTime(rows.integer(1) * 1ms), "write", rows.bytes(2)});
-    }
+Contents load_contents(Database& database, Reader::OnDamage on_damage) {
+    std::vector loaders{load_devices, load_streams, load_attempts};
     if (database.number("PRAGMA user_version") >= 2) {
-        load_since_format_2(database, contents);
+        loaders.insert(loaders.end(), {load_ledger, load_texts, load_seen});
+    }
+    Contents contents;
+    for (const auto load : loaders) {
+        try {
+            load(database, contents);
+        } catch (const Error& error) {
+            if (!error.corrupt() || on_damage == Reader::OnDamage::fail) {
+                throw;
+            }
+        }
     }
     return contents;
 }
@@ -187,7 +212,11 @@ std::int64_t JournalFile::layout_id(const Layout& layout) {
 
 void JournalFile::fold_log() {
     try {
-        database_.script("PRAGMA wal_checkpoint(PASSIVE)");
+        held_log_ = 0;
+        Rows rows = database_.query("PRAGMA wal_checkpoint(PASSIVE)");
+        if (rows.next() && rows.integer(2) < rows.integer(1)) {
+            held_log_ = rows.integer(1) * page_size;
+        }
     } catch (const Error&) {
         // The log keeps everything, and the next save meets the same cause.
         return;

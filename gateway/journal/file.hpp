@@ -10,7 +10,7 @@ namespace fg::journal {
 inline constexpr std::int64_t page_size = 4096;
 
 /// Of a journal in any format. Throws Error.
-[[nodiscard]] Contents load_contents(Database& database);
+[[nodiscard]] Contents load_contents(Database& database, Reader::OnDamage on_damage);
 
 /// The journal's file, for writing. Every failure throws Error.
 class JournalFile {
@@ -19,7 +19,7 @@ public:
     JournalFile(const JournalFile&) = delete;
     JournalFile& operator=(const JournalFile&) = delete;
 
-    [[nodiscard]] Contents load() { return load_contents(database_); }
+    [[nodiscard]] Contents load() { return load_contents(database_, Reader::OnDamage::fail); }
     void set_max_size(std::uint64_t bytes);
     /// In one transaction, synced to the disk. A record replaces any with its id.
     void save(const std::deque<Record>& records, const Contents& contents);
@@ -31,6 +31,12 @@ public:
     [[nodiscard]] bool is_short_of_disk() const;
 
     [[nodiscard]] bool has_a_long_log() const;
+    /// A reader has kept the log from being folded in until it takes too much of `max_size` or of the disk.
+    [[nodiscard]] bool has_an_overlong_log() const;
+    /// Whether another program has written to it since it was opened.
+    [[nodiscard]] bool is_changed_from_outside() {
+        return database_.number("PRAGMA data_version") != data_version_;
+    }
     /// Folds the write-ahead log into the file, as far as readers and the disk let it. Only this changes the file.
     void fold_log();
     /// A clean end, which leaves no log.
@@ -72,6 +78,9 @@ private:
     /// Going round damage can take long, and a save must not.
     Reader strict_reader_{database_, Reader::OnDamage::fail};
     Known known_;
+    std::int64_t data_version_ = database_.number("PRAGMA data_version");
+    /// The log's length, if the last fold could not take all of it.
+    std::int64_t held_log_ = 0;
 };
 
 } // namespace fg::journal

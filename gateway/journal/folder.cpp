@@ -118,7 +118,7 @@ void JournalFolder::inspect(const Contents* own, std::uint64_t max_size) {
     } else if (!is_still_there(1) || !is_still_there(2)) {
         check_.reset();
         file_->fold_log();
-    } else if (now && stamps_[0] && now->version == stamps_[0]->version) {
+    } else if (now && stamps_[0] && now->version == stamps_[0]->version && !file_->is_changed_from_outside()) {
         follow_the_check();
         return;
     }
@@ -176,8 +176,9 @@ void JournalFolder::leave_mark(const Ledger& ledger) {
         return;
     }
     // It is not synced: a mark that lags or is missing costs a new epoch at most.
-    const std::string text = fmt::format("{:20} {:20} {:20} {:20}\n", stamps_[0] ? stamps_[0]->identity.second : 0,
-                                         ledger.last_id.events, ledger.last_id.telemetry, ledger.epoch);
+    const std::string text = fmt::format(
+        "{:20} {:20} {:20} {:20} {:20}\n", stamps_[0] ? stamps_[0]->identity.second : 0, ledger.last_id.events,
+        ledger.last_id.telemetry, ledger.epoch, milliseconds_of(system_clock().wall()));
     if (::pwrite(mark_.get(), text.data(), text.size(), 0) < 0) {
         mark_ = {};
     }
@@ -187,11 +188,18 @@ bool JournalFolder::fits_mark(const Ledger& found) {
     ino_t inode = 0;
     Counts last_id;
     Epoch epoch = no_epoch;
-    if (!(std::ifstream(path_ + "-mark") >> inode >> last_id.events >> last_id.telemetry >> epoch)) {
+    std::int64_t written_at = 0;
+    const std::string path = path_ + "-mark";
+    struct stat mark{};
+    if (!(std::ifstream(path) >> inode >> last_id.events >> last_id.telemetry >> epoch >> written_at) ||
+        ::stat(path.c_str(), &mark) != 0) {
         return false;
     }
     if (found.last_id.reaches(last_id)) {
-        return stamps_[0] && inode == stamps_[0]->identity.second && epoch == found.epoch;
+        // A mark that was put back with the journal, from a backup of the folder, is younger than it says.
+        const Duration changed_at = mark.st_ctim.tv_sec * 1s + mark.st_ctim.tv_nsec * 1ns;
+        const bool is_a_copy = changed_at > written_at * 1ms + 100ms;
+        return !is_a_copy && stamps_[0] && inode == stamps_[0]->identity.second && epoch == found.epoch;
     }
     if (Counts{}.reaches(found.last_id)) {
         report(Health::Kind::deleted,

@@ -56,7 +56,7 @@ struct Wreck {
         try {
             database = open_to_read(path);
             reader.emplace(*database);
-            contents = load_contents(*database);
+            contents = load_contents(*database, Reader::OnDamage::go_round);
         } catch (const Error& error) {
             if (!error.corrupt()) {
                 throw;

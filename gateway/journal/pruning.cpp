@@ -43,6 +43,12 @@ bool JournalFile::has_a_long_log() const {
     return length >= log_size_ || std::cmp_greater_equal(length, available / log_share_of_the_disk);
 }
 
+bool JournalFile::has_an_overlong_log() const {
+    std::error_code error;
+    return held_log_ > 0 && (held_log_ > std::max(max_size_ / 4, 4 * log_size_) ||
+                             std::cmp_greater(held_log_, std::filesystem::space(path_, error).available));
+}
+
 bool JournalFile::is_short_of_disk() const {
     return spare_disk().value_or(max_size_) < page_size;
 }
@@ -88,7 +94,7 @@ bool JournalFile::drop_oldest(Stream stream, const std::string& which, std::int6
     // device and stream, whose dropping would cause the next.
     const std::string oldest =
         fmt::format("SELECT id FROM {0} WHERE {1} AND id <= (SELECT max(id) FROM {0}) - 16 - "
-                    "(SELECT 4 * count(*) FROM devices) ORDER BY id LIMIT ?",
+                    "(SELECT 4 * count(*) FROM devices WHERE sample_seq > 0) ORDER BY id LIMIT ?",
                     table, which);
     const std::int64_t last = database_.number(fmt::format("SELECT max(id) FROM ({})", oldest), rows);
     if (last == 0) {

@@ -37,7 +37,8 @@ void Reader::each_event(Period period, const Visitor& visit) {
 
 void Reader::each_sample(const std::string& device, Period period, const Visitor& visit) {
     const std::string sql = select_from(Stream::telemetry) +
-                            "WHERE name = ?1 AND time >= ?2 AND time < ?4 AND (time > ?2 OR r.id > ?3) "
+                            "WHERE device = (SELECT id FROM devices WHERE name = ?1) AND time >= ?2 AND time < ?4 "
+                            "AND (time > ?2 OR r.id > ?3) "
                             "ORDER BY time, r.id LIMIT ?5";
     const auto show_sample = [&](const Record& sample) { return sample.layout && show(sample, visit); };
     std::pair<WallTime, std::int64_t> reached{period.from, 0};
@@ -90,10 +91,11 @@ void Reader::each_event_before(std::int64_t id, const std::string& device, const
                                std::int64_t at_most, const Visitor& visit) {
     std::vector<Record> events;
     const auto ask = [&] {
-        for (Rows rows =
-                 database_.query(select_from(Stream::events) + "WHERE r.id < ?1 AND ?2 IN ('', name) AND "
-                                                               "?3 IN ('', type) ORDER BY r.id DESC LIMIT ?4",
-                                 id, device, type, at_most);
+        for (Rows rows = database_.query(
+                 select_from(Stream::events) +
+                     "WHERE r.id < ?1 AND (?2 = '' OR device = (SELECT id FROM devices WHERE name = ?2)) AND "
+                     "?3 IN ('', type) ORDER BY r.id DESC LIMIT ?4",
+                 id, device, type, at_most);
              rows.next();) {
             events.push_back(record_in(Stream::events, rows));
         }
@@ -130,9 +132,13 @@ void Reader::each_summary(const std::string& device, Period period,
 
 std::vector<std::string> Reader::device_names() {
     std::vector<std::string> names;
-    for (Rows rows = database_.query("SELECT name FROM devices WHERE name != ''"); rows.next();) {
-        names.push_back(rows.bytes(0));
-    }
+    std::ignore = gets_through([&] {
+        for (Rows rows =
+                 database_.query("SELECT name FROM devices WHERE name != '' AND event_seq + sample_seq > 0");
+             rows.next();) {
+            names.push_back(rows.bytes(0));
+        }
+    });
     return names;
 }
 
@@ -198,14 +204,14 @@ bool Reader::show(const Record& record, const Visitor& visit) {
 
 std::string Reader::select_from(Stream stream) const {
     const bool is_event = stream == Stream::events;
-    return fmt::format("SELECT r.id, name, seq, time, body, {}, {} FROM {} r JOIN devices d ON d.id = device ",
-                       is_event ? "type" : "layout", has_epochs_ ? "epoch" : "0", is_event ? "events" : "samples");
+    return fmt::format("SELECT r.id, device, seq, time, body, {}, {} FROM {} r ", is_event ? "type" : "layout",
+                       has_epochs_ ? "epoch" : "0", is_event ? "events" : "samples");
 }
 
 Record Reader::record_in(Stream stream, const Rows& rows) {
     const bool is_event = stream == Stream::events;
     return {stream,
-            rows.bytes(1),
+            device_name(rows.integer(1)),
             WallTime(rows.integer(3) * 1ms),
             is_event ? rows.bytes(5) : "",
             rows.bytes(4),
@@ -213,6 +219,22 @@ Record Reader::record_in(Stream stream, const Rows& rows) {
             rows.integer(0),
             rows.integer(2),
             rows.integer(6)};
+}
+
+const std::string& Reader::device_name(std::int64_t id) {
+    // The table and its index each have all the names, so one damaged page loses none.
+    for (const char* sql :
+         {"SELECT id, name FROM devices NOT INDEXED", "SELECT id, name FROM devices ORDER BY name"}) {
+        const auto load = [&] {
+            for (Rows rows = database_.query(sql); rows.next();) {
+                device_names_[rows.integer(0)] = rows.bytes(1);
+            }
+        };
+        if (device_names_.contains(id) || gets_through(load)) {
+            break;
+        }
+    }
+    return device_names_.try_emplace(id, fmt::format("device-{}", id)).first->second;
 }
 
 std::int64_t Reader::last_id(Stream stream) {

@@ -57,6 +57,7 @@ private:
     bool show(const Record& record, const Visitor& visit);
     [[nodiscard]] std::string select_from(Stream stream) const;
     [[nodiscard]] Record record_in(Stream stream, const Rows& rows);
+    [[nodiscard]] const std::string& device_name(std::int64_t id);
     [[nodiscard]] std::int64_t last_id(Stream stream);
 
     Database& database_;
@@ -64,6 +65,7 @@ private:
     bool has_epochs_;
     bool has_met_damage_ = false;
     std::map<std::int64_t, std::shared_ptr<const Layout>> layouts_;
+    std::map<std::int64_t, std::string> device_names_;
 };
 
 } // namespace fg::journal

@@ -101,16 +101,31 @@ Database open_to_write(const std::string& path) {
     return database;
 }
 
-Database open_to_read(const std::string& path) {
+Database open_to_read(const std::string& path, Database::Mode mode) {
     if (std::error_code error; !std::filesystem::exists(path, error)) {
         throw Error(error ? error.message() : "there is none yet; the service makes it when it first runs");
     }
-    Database database(path, Database::Mode::read);
+    Database database(path, mode);
     refuse_newer_file(database);
+    // With this, SQLite reads what is left of a file that has lost its end.
+    database.script("PRAGMA writable_schema = ON");
     if (version_of(database) == 0) {
         throw Error("it is empty; the service fills it when it first runs");
     }
     return database;
+}
+
+Database open_to_export(const std::string& path) {
+    try {
+        return open_to_read(path);
+    } catch (const Error& error) {
+        std::error_code absent;
+        const std::uintmax_t log_size = std::filesystem::file_size(path + "-wal", absent);
+        if (error.corrupt() || (!absent && log_size > 0)) {
+            throw;
+        }
+        return open_to_read(path, Database::Mode::read_frozen);
+    }
 }
 
 } // namespace fg::journal

@@ -88,15 +88,16 @@ void Spooler::handle(const Error& error) {
         health_.clear(*failure_);
     }
     failure_ = kind_of(error);
+    // After a failed sync they may be in the log, and this may be the last moment to overwrite them there.
+    if (failure_ == Health::Kind::unwritable && has_adopted_ && !contents_.ledger.is_provisional) {
+        begin_provisional_epoch();
+    }
     health_.raise({*failure_, fmt::format("the journal cannot be written: {}", error.what()), true});
 }
 
 void Spooler::prepare(const Settings& settings) {
     if (folder_ && folder_->state_dir() != settings.state_dir) {
-        // The old one stays as it is, and what follows is no loss of it.
-        folder_->close();
-        folder_.reset();
-        contents_.ledger.identity.clear();
+        leave_the_folder();
     }
     if (!folder_) {
         folder_.emplace(settings.state_dir, health_, clock_);
@@ -114,6 +115,25 @@ void Spooler::prepare(const Settings& settings) {
     } else if (!failure_) {
         health_.clear(Health::Kind::full);
     }
+}
+
+void Spooler::leave_the_folder() {
+    try {
+        // What is noted of this run goes with it, or the next to open this journal would take it for dead.
+        Contents left = contents_;
+        for (auto& [name, text] : left.notes.texts) {
+            text.clear();
+        }
+        if (folder_->file() && has_adopted_) {
+            folder_->file()->save({}, left);
+        }
+    } catch (const Error& error) {
+        log::warning("the journal in {} is left as it is: {}", folder_->state_dir(), error.what());
+    }
+    folder_->close();
+    folder_.reset();
+    // What follows is no loss of it.
+    contents_.ledger.identity.clear();
 }
 
 void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
@@ -153,6 +173,13 @@ void Spooler::save(const Settings& settings) {
     for (const Stream stream : both_streams) {
         ledger.delivered[stream] =
             settings.mqtt ? std::max(ledger.delivered[stream], outbox_.delivered(stream)) : ledger.last_id[stream];
+    }
+    if (folder_->file()->has_an_overlong_log()) {
+        folder_->fold_log();
+    }
+    if (folder_->file()->has_an_overlong_log()) {
+        throw Error("another program keeps a transaction open on it, and its log has grown too long",
+                    Error::Kind::full);
     }
     if (failure_ && unsaved_.size() > records_in_a_part) {
         save_a_part();

@@ -26,6 +26,7 @@ private:
     void attempt(const std::function<void()>& job);
     void handle(const Error& error);
     void prepare(const Settings& settings);
+    void leave_the_folder();
     void take_in(Inbox::Batch& batch, const Settings& settings);
     void add(Record record);
     void save(const Settings& settings);
@@ -38,6 +39,7 @@ private:
     void adopt_first(const Contents& found);
     void adopt_again(const Contents& found);
     void go_on_in(const Ledger& found);
+    void begin_provisional_epoch();
     [[nodiscard]] bool feed(const Settings& settings);
     void feed_from_file(Stream stream);
     [[nodiscard]] bool feed_from_memory(Stream stream);

@@ -124,26 +124,33 @@ bool Spooler::feed_from_memory(Stream stream) {
         return false;
     }
     if (!ledger.is_provisional) {
-        // Should they never be saved, the next run will use their seq again, but not their epoch.
-        ledger.epoch = new_epoch();
-        ledger.is_provisional = true;
-        for (Record& record : unsaved_) {
-            record.epoch = ledger.epoch;
-        }
-        // A save that failed may have left them in the log under the old one. One more try overwrites that.
-        retry_at_ = Instant();
-        return true;
+        begin_provisional_epoch();
     }
     if (retry_at_ == Instant()) {
         return true;
     }
     for (const Record& record : unsaved_) {
-        if (record.stream == stream && record.id > fed_[stream] && outbox_.room() > 0) {
+        if (outbox_.room() == 0) {
+            break;
+        }
+        if (record.stream == stream && record.id > fed_[stream]) {
             outbox_.put({stream, record.id, record.device, payload_of(record)});
             fed_[stream] = record.id;
         }
     }
     return false;
+}
+
+void Spooler::begin_provisional_epoch() {
+    // Should these records never be saved, the next run will use their seq again, but not their epoch.
+    Ledger& ledger = contents_.ledger;
+    ledger.epoch = new_epoch();
+    ledger.is_provisional = true;
+    for (Record& record : unsaved_) {
+        record.epoch = ledger.epoch;
+    }
+    // A save that failed may have left them in the log under the old one. One more try, at once, overwrites that.
+    retry_at_ = Instant();
 }
 
 } // namespace fg::journal

@@ -3,6 +3,7 @@
 #include "support/text.hpp"
 
 #include <cerrno>
+#include <fmt/core.h>
 #include <sqlite3.h>
 
 namespace fg::journal {
@@ -29,6 +30,14 @@ void check(int code, sqlite3* connection) {
     }
     // Another program has taken a table or a column away.
     throw Error(message, message.starts_with("no such ") ? Error::Kind::corrupt : Error::Kind::other);
+}
+
+std::string frozen_uri(const std::string& path) {
+    std::string uri = "file:";
+    for (const char each : path) {
+        uri += fmt::format("%{:02x}", static_cast<unsigned char>(each));
+    }
+    return uri + "?immutable=1";
 }
 
 } // namespace
@@ -84,8 +93,10 @@ void Database::Close::operator()(sqlite3_stmt* statement) const {
 
 Database::Database(const std::string& path, Mode mode) {
     sqlite3* opened = nullptr;
-    const int flags = mode == Mode::read ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
-    const int code = sqlite3_open_v2(path.c_str(), &opened, flags, nullptr);
+    const int flags = mode == Mode::write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
+    const int code = mode == Mode::read_frozen
+                         ? sqlite3_open_v2(frozen_uri(path).c_str(), &opened, flags | SQLITE_OPEN_URI, nullptr)
+                         : sqlite3_open_v2(path.c_str(), &opened, flags, nullptr);
     connection_.reset(opened);
     check(code, opened);
     sqlite3_busy_timeout(opened, mode == Mode::read ? 5000 : 300);

@@ -58,7 +58,12 @@ private:
 /// An SQLite connection for one thread at a time. Every failure throws Error.
 class Database {
 public:
-    enum class Mode : std::uint8_t { read, write };
+    enum class Mode : std::uint8_t {
+        read,
+        write,
+        /// For a file with no log, where none can be made. It takes no lock, and closing it drops the process's.
+        read_frozen,
+    };
     Database(const std::string& path, Mode mode);
 
     /// One or more statements without parameters.

@@ -24,6 +24,8 @@ Line::Line(const BusSettings& settings, Port& port, const Clock& clock, Sinks si
       master_(settings_, port, clock), scheduler_(master_), credit_(full_credit(settings)),
       credited_at_(clock.now()) {
     master_.after_exchange = [this] { beat(); };
+    // So that a stop knows of a debt before the frame that causes it, even if the thread then hangs.
+    master_.before_a_write = [this] { publish_debts(present_debts()); };
     beat();
 }
 
@@ -36,6 +38,7 @@ Instant Line::step() {
     beat();
     std::unique_lock lock(mutex_);
     const auto stop = stop_;
+    has_news_ = false;
     lock.unlock();
     if (!stop) {
         change_over();
@@ -105,12 +108,6 @@ Writer* Line::next_writer(bool poll_is_due) {
 }
 
 void Line::write(Writer& writer) {
-    // Should the thread hang in this step, a stop must not take it that nothing is owed.
-    std::vector<Debt> debts = present_debts();
-    debts.push_back({stations_[last_writer_]->device.name,
-                     "A WRITE WAS UNDER WAY, which may have left it unlocked or out of control; look at it"});
-    publish_debts(std::move(debts));
-
     const Instant started = clock_.now();
     writer.step();
     credited_at_ = clock_.now();
@@ -152,20 +149,24 @@ void Line::begin_stop(const std::string& reason) {
     stop_ = Stop{reason, now + longest_wind_down};
     master_.give_up_at(debts_.empty() ? now + time_to_stop : stop_->deadline);
     heartbeat_->end_at(now + 2s);
+    has_news_ = true;
     wake_();
 }
 
 Instant Line::wind_down(const Stop& stop) {
+    publish_debts(present_debts());
+    // With nothing owed, that is within a second.
+    const Instant deadline = master_.gives_up_at();
     for (const auto& station : stations_) {
         station->writer.close_queue(stop.reason);
-        station->writer.wind_down(stop.reason, stop.deadline);
+        station->writer.wind_down(stop.reason, deadline);
     }
     if (!std::ranges::all_of(stations_, [](const auto& station) { return station->writer.has_wound_down(); })) {
         Writer* writer = next_writer(false);
         if (writer) {
             write(*writer);
         }
-        return writer ? clock_.now() : std::min(writers_due(), stop.deadline);
+        return writer ? clock_.now() : std::min(writers_due(), deadline);
     }
     std::vector<Debt> undone;
     for (const auto& station : stations_) {

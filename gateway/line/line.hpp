@@ -35,10 +35,11 @@ public:
 
 private:
     struct Station {
-        Station(DeviceSettings settings, DeviceHandle its_handle, Master& master, const Sinks& sinks)
+        Station(DeviceSettings settings, DeviceHandle its_handle, Master& master, const Sinks& sinks,
+                const std::atomic<bool>& has_news)
             : device(std::move(settings)), handle(std::move(its_handle)),
               poller(device, master, *handle.slot, sinks),
-              writer(poller, *handle.queue, sinks.recorder, master.clock()) {}
+              writer(poller, *handle.queue, sinks.recorder, master.clock(), has_news) {}
         DeviceSettings device;
         DeviceHandle handle;
         Poller poller;
@@ -82,6 +83,9 @@ private:
     std::vector<std::unique_ptr<Station>> stations_;
     Scheduler scheduler_;
     std::shared_ptr<const Wiring> reached_;
+    /// The change that is under way, and until when it may wait for what is owed.
+    std::shared_ptr<const Wiring> pursued_;
+    Instant change_by_;
     std::size_t last_writer_ = 0;
     /// The time that writes may still take from polling.
     Duration credit_;
@@ -93,6 +97,7 @@ private:
     std::shared_ptr<const Wiring> wanted_;
     std::optional<Stop> stop_;
     std::vector<Debt> debts_;
+    std::atomic<bool> has_news_ = false;
     std::atomic<bool> stopped_ = false;
 };
 

@@ -32,6 +32,7 @@ std::vector<DeviceHandle> Line::configure(const BusSettings& settings) {
         }
     }
     wanted_ = std::make_shared<const Wiring>(std::move(next));
+    has_news_ = true;
     wake_();
     return wanted_->handles;
 }
@@ -42,6 +43,10 @@ void Line::change_over() {
     lock.unlock();
     if (goal == reached_) {
         return;
+    }
+    if (goal != pursued_) {
+        pursued_ = goal;
+        change_by_ = clock_.now() + longest_wind_down;
     }
     // What is owed can be given only at the old baud rate.
     const bool reframes = !settings_.has_framing_of(goal->settings);
@@ -58,10 +63,13 @@ void Line::change_over() {
         if (station->writer.is_winding_down() && !station->writer.has_wound_down()) {
             continue;
         }
-        if (station->writer.is_winding_down()) {
+        const DeviceSettings* settings = goal->settings_for(*station);
+        if (station->writer.is_winding_down() && settings != nullptr && settings->writes) {
+            station->writer.resume();
+        } else if (station->writer.is_winding_down()) {
             std::ignore = station->writer.finish_winding_down();
         }
-        if (const DeviceSettings* settings = goal->settings_for(*station)) {
+        if (settings) {
             update(*station, *settings);
         } else {
             scheduler_.remove(station->poller);
@@ -84,7 +92,7 @@ bool Line::wind_down_what_must(const Wiring& goal, bool reframes) {
         }
         const bool loses_its_writes = station->device.writes && (settings == nullptr || !settings->writes);
         if (reframes || loses_its_writes || station->writer.is_winding_down()) {
-            station->writer.wind_down(reloaded, clock_.now() + longest_wind_down);
+            station->writer.wind_down(reloaded, change_by_);
             all_are_ready = all_are_ready && station->writer.has_wound_down();
         }
     }
@@ -110,7 +118,7 @@ bool Line::add_new_stations(const Wiring& goal) {
         const auto occupant = std::ranges::find(stations_, device.address,
                                                 [](const auto& station) { return station->device.address; });
         if (occupant == stations_.end()) {
-            stations_.push_back(std::make_unique<Station>(device, goal.handles[index], master_, sinks_));
+            stations_.push_back(std::make_unique<Station>(device, goal.handles[index], master_, sinks_, has_news_));
             scheduler_.add(stations_.back()->poller);
         } else if ((*occupant)->handle.slot != goal.handles[index].slot) {
             all_are_there = false;

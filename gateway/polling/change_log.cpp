@@ -123,8 +123,11 @@ void ChangeLog::recall_earlier_run() {
             record_change(*id, *before, first_seen_->at(*id), earlier->seen_at);
         }
     }
+    const bool has_seen_any = !first_seen_->empty();
     first_seen_.reset();
-    remember();
+    if (has_seen_any) {
+        remember();
+    }
 }
 
 std::optional<Reading> ChangeLog::reading_of(const Point& point, const SeenValue& seen) {

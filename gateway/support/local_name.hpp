@@ -21,6 +21,9 @@ public:
 private:
     [[nodiscard]] Descriptor make(int (*attach)(int, const sockaddr*, socklen_t)) const {
         Descriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+        if (socket.get() < 0) {
+            return {};
+        }
         const bool is_attached =
             attach(socket.get(), reinterpret_cast<const sockaddr*>(&address_), sizeof address_) == 0;
         return is_attached ? std::move(socket) : Descriptor();

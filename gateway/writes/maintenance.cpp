@@ -60,6 +60,7 @@ Maintenance::Next Maintenance::run_in_step(Phase phase) {
     case Phase::write: return write();
     case Phase::read_back: return read_back();
     case Phase::close_menu: return close_menu();
+    case Phase::check_scale: return check_scale();
     case Phase::undo: return undo();
     case Phase::confirm_undo: return confirm_undo();
     case Phase::leave: return leave();
@@ -173,7 +174,7 @@ Maintenance::Next Maintenance::close_menu() {
         ++next_;
         return Wait{Phase::write};
     }
-    return has_stopped_control() ? Next(Phase::leave) : Done{sum_up()};
+    return has_stopped_control() ? Next(Phase::check_scale) : Done{sum_up()};
 }
 
 Reply Maintenance::send(Address address, Raw value) {

@@ -13,6 +13,7 @@ enum class MaintenancePhase : std::uint8_t {
     write,
     read_back,
     close_menu,
+    check_scale,
     undo,
     confirm_undo,
     leave,
@@ -65,7 +66,8 @@ private:
     // Before control is stopped.
     [[nodiscard]] Next prepare();
     [[nodiscard]] std::optional<Outcome> why_not_now() const;
-    [[nodiscard]] bool read_menus(Image& image);
+    [[nodiscard]] bool read_menus(Image& image, std::vector<PointId> points);
+    [[nodiscard]] Next check_scale();
     [[nodiscard]] std::optional<Outcome> plan(PointWrite& write, Image& image);
     [[nodiscard]] Next await_journal();
 

@@ -1,4 +1,4 @@
-// The phases of maintenance that decide what to send, before control is stopped.
+// The phases of maintenance that decide what to send, and in which scale.
 #include "writes/maintenance.hpp"
 #include "writes/policy.hpp"
 
@@ -71,7 +71,13 @@ Maintenance::Next Maintenance::prepare() {
     }
     Poller& poller = context_.poller;
     Image image(*poller.device().profile);
-    if (!read_menus(image)) {
+    std::vector<PointId> points{image.id(word(1011)), image.id(word(1012))};
+    for (const PointWrite& write : writes_) {
+        if (point_of(write).has_value()) {
+            points.push_back(write.item.point);
+        }
+    }
+    if (!read_menus(image, points)) {
         return lost(Phase::prepare);
     }
     // Last, so that the permit switch is fresh however long the menus took.
@@ -143,19 +149,33 @@ Maintenance::Next Maintenance::await_journal() {
     return Phase::enter;
 }
 
-bool Maintenance::read_menus(Image& image) {
-    std::vector<PointId> points;
-    for (const int number : {1011, 1012, 2001, 2003, 2207, 2213}) {
-        points.push_back(image.id(word(number)));
+Maintenance::Next Maintenance::check_scale() {
+    if (std::ranges::none_of(writes_, [&](const PointWrite& write) { return point_of(write).is_scaled(); })) {
+        return Phase::leave;
     }
+    Image image(*context_.poller.device().profile);
+    if (!read_menus(image, {})) {
+        return lost(Phase::check_scale);
+    }
+    const Snapshot now = snapshot_of(image, context_.poller.device());
     for (const PointWrite& write : writes_) {
-        if (point_of(write).has_value()) {
-            points.push_back(write.item.point);
+        if (point_of(write).is_scaled() && !now.readings[write.item.point].has_scale_of(write.expected)) {
+            const std::string& name = point_of(write).name;
+            return fail({Result::mismatch, "the scale of " + name + " changed while it was written", name});
         }
+    }
+    return Phase::leave;
+}
+
+bool Maintenance::read_menus(Image& image, std::vector<PointId> points) {
+    // What the scales follow from.
+    for (const int number : {2001, 2003, 2207, 2213}) {
+        points.push_back(image.id(word(number)));
     }
     Link& link = context_.poller.link();
     for (const Block& block : make_blocks(image.profile(), points, 0)) {
-        const Reply reply = link.master().is_stopping() ? Reply{} : link.read(block.first, block.count);
+        const bool gives_way = link.master().is_stopping() && !has_stopped_control();
+        const Reply reply = gives_way ? Reply{} : link.read(block.first, block.count);
         if (!reply.answered() || reply.is_passing_state()) {
             return false;
         }

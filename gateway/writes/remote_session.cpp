@@ -1,3 +1,4 @@
+// The part of a remote session that takes and gives back.
 #include "writes/remote_session.hpp"
 
 #include "writes/order.hpp"
@@ -10,7 +11,6 @@ constexpr Duration wait_before_a_retry = 1s;
 constexpr Duration lease_upkeep = 2s;
 /// The silence after a stop ends remote mode too, so the release need not hold a stop up for long.
 constexpr int releases_in_a_hurry = 6;
-constexpr int losses_that_call_for_silence = 4;
 
 } // namespace
 
@@ -62,8 +62,18 @@ Receipt RemoteSession::announce_unlock() {
         return nullptr;
     }
     lock_ = Lock::announced;
-    noted_as_ = poller_.device().name;
-    return recorder_.set_unlocked(noted_as_, true);
+    noted_as_ = names_for_the_journal();
+    Receipt receipt;
+    for (const std::string& name : noted_as_) {
+        receipt = recorder_.set_unlocked(name, true);
+    }
+    return receipt;
+}
+
+std::vector<std::string> RemoteSession::names_for_the_journal() const {
+    const DeviceSettings& device = poller_.device();
+    return {fmt::format("{} at {}", device.name, device.address),
+            fmt::format("{} at {}", poller_.link().master().settings().port, device.address)};
 }
 
 RemoteSession::Unlocking RemoteSession::unlock() {
@@ -95,24 +105,6 @@ RemoteSession::Unlocking RemoteSession::unlock() {
     }
     lock_ = std::min(lock_, Lock::opened);
     return last_read(control_.lock) == control_.unlocked ? Unlocking::done : Unlocking::wrong_key;
-}
-
-void RemoteSession::inherit() {
-    const DeviceSettings& device = poller_.device();
-    const auto left_unlocked = past_ == Past::known ? std::nullopt : recorder_.left_unlocked(device.name);
-    if (left_unlocked) {
-        past_ = Past::known;
-    }
-    if (left_unlocked == true) {
-        lock_ = std::max(lock_, Lock::opened);
-        key_shows_by_ = clock_.now() + time_to_show;
-        noted_as_ = device.name;
-    }
-    if (owes_lock() && !device.writes) {
-        log::warning("{}: it may have been left unlocked, and the gateway may not write; lock it at the keypad",
-                     device.name);
-        clear_relock();
-    }
 }
 
 void RemoteSession::set_hurry(bool on) {
@@ -201,7 +193,9 @@ bool RemoteSession::shows_locked() const {
 void RemoteSession::clear_relock() {
     lock_ = Lock::as_found;
     lock_fault_.ended("it is locked again");
-    recorder_.set_unlocked(noted_as_, false);
+    for (const std::string& name : std::exchange(noted_as_, {})) {
+        recorder_.set_unlocked(name, false);
+    }
 }
 
 void RemoteSession::release() {
@@ -213,7 +207,8 @@ void RemoteSession::release() {
     const bool is_identified = holds_remote() || identify();
     remote_ = Remote::uncertain;
     const Reply reply = is_identified ? write(control_.remote, 0) : Reply{};
-    if (reply.accepted()) {
+    if (reply.ok() ||
+        (reply.accepted() && poller_.read_now({control_.remote}) && last_read(control_.remote) == 0)) {
         remote_ = Remote::released;
         remote_shows_by_ = clock_.now() + time_to_show;
         release_fault_.ended("remote mode is released");
@@ -225,91 +220,6 @@ void RemoteSession::release() {
         if (!reply.is_passing_state()) {
             call_for_silence("its keypad is locked by remote mode");
         }
-    }
-}
-
-void RemoteSession::observe(Use use) {
-    // The keypad does not wait for the instrument to be read in full.
-    if (!poller_.online() && (!poller_.loading() || last_read(control_.remote) != 1 || past_ == Past::unknown)) {
-        observe_unavailable(use);
-    } else if (poller_.link().in_step() && last_read(control_.remote)) {
-        observe_remote_bit(use);
-    }
-    if (use == Use::idle) {
-        observed_state_ = poller_.snapshot().state;
-    }
-}
-
-void RemoteSession::observe_unavailable(Use use) {
-    lease_until_.reset();
-    const DeviceState state = poller_.snapshot().state;
-    if (use == Use::in_a_write && state != DeviceState::offline) {
-        return;
-    }
-    doubt_remote();
-    // Out of control mode it does not show its remote bit, so it is released once, in case.
-    const bool hides_it = state == DeviceState::error || state == DeviceState::configuration;
-    if (hides_it && state != observed_state_ && poller_.device().writes) {
-        remote_ = Remote::uncertain;
-    }
-    // Found so, it may have been left by a run that could write, and its keypad is needed to end that mode.
-    if (state == DeviceState::configuration && observed_state_ == DeviceState::offline &&
-        !poller_.device().writes) {
-        call_for_silence("it may be left in remote mode");
-    }
-    // One that has stopped answering may still hear the line, as after a change of its address.
-    if (state == DeviceState::offline && owes_release() && use == Use::idle &&
-        poller_.link().failures_in_a_row() >= losses_that_call_for_silence) {
-        call_for_silence("it may be left in remote mode");
-    }
-}
-
-void RemoteSession::observe_remote_bit(Use use) {
-    const DeviceSettings& device = poller_.device();
-    const bool is_on = last_read(control_.remote) == 1;
-    if (past_ == Past::unknown) {
-        past_ = Past::guessed;
-        // With no journal to ask, this is how a write that was cut short would have left it.
-        if (is_on && last_read(control_.lock) == control_.unlocked && device.writes && device.writes->key) {
-            lock_ = Lock::opened;
-            noted_as_ = device.name;
-        }
-    }
-    const bool may_lag = remote_ != Remote::held && clock_.now() < remote_shows_by_;
-    if (!is_on && !may_lag) {
-        remote_ = Remote::released;
-        silence_ = Silence::untried;
-        lease_until_.reset();
-        release_fault_.ended("remote mode is released");
-    } else if (is_on && (remote_ == Remote::taken || remote_ == Remote::held)) {
-        remote_ = Remote::held;
-    } else if (is_on && !device.writes) {
-        call_for_silence("its keypad is locked by remote mode");
-    } else if (is_on && remote_ == Remote::released && use == Use::idle && !may_lag) {
-        log::warning("{}: its keypad is locked by remote mode, which nobody holds; releasing it", device.name);
-        remote_ = Remote::uncertain;
-    }
-    remote_confirmed_at_ = clock_.now();
-    if (device.writes && device.writes->permit && last_read(*device.writes->permit) != 1) {
-        lease_until_.reset();
-    }
-}
-
-void RemoteSession::call_for_silence(std::string_view why) {
-    if (silence_ == Silence::untried) {
-        log::warning("{}: {}; the line falls silent to end that", poller_.device().name, why);
-        silence_ = Silence::called_for;
-    }
-}
-
-void RemoteSession::note_silence() {
-    if (silence_ != Silence::called_for) {
-        return;
-    }
-    silence_ = Silence::tried;
-    // One that answers shows for itself whether that has worked.
-    if (!poller_.link().in_step()) {
-        remote_ = Remote::released;
     }
 }
 

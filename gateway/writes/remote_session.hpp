@@ -73,6 +73,9 @@ private:
     [[nodiscard]] bool identify();
     [[nodiscard]] bool lock();
     [[nodiscard]] bool shows_locked() const;
+    /// By its name and by its port, each with its address, so that the debt outlasts a change of either and never
+    /// passes to another instrument.
+    [[nodiscard]] std::vector<std::string> names_for_the_journal() const;
     void clear_relock();
     void release();
     void observe_unavailable(Use use);
@@ -94,8 +97,8 @@ private:
     /// How many more tries the release gets. Only a hurry limits them.
     std::optional<int> releases_left_;
     DeviceState observed_state_ = DeviceState::offline;
-    /// The name under which the journal has the lock's debt, which a reload may have changed since.
-    std::string noted_as_;
+    /// The names under which the journal has the lock's debt.
+    std::vector<std::string> noted_as_;
     Instant remote_confirmed_at_;
     /// Until these, a read may not show the last frame yet.
     Instant remote_shows_by_;

@@ -87,7 +87,10 @@ std::optional<Outcome> WriteTask::plan_word(PointWrite& write, const Snapshot& s
         write.expected.number = point.number(*word, *reading.decimals);
         write.expected.text = point.choice(*write.expected.number);
     }
-    write.is_needed = !point.has_value() || reading.quality == Quality::bad || reading.raw != *word;
+    // An earlier write that is still unknown may yet replace what it reads as.
+    const auto in_doubt = context_.poller.changes().points_in_doubt();
+    write.is_needed = !point.has_value() || std::ranges::count(in_doubt, write.item.point) > 0 ||
+                      reading.quality == Quality::bad || reading.raw != *word;
     return std::nullopt;
 }
 

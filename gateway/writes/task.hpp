@@ -11,6 +11,8 @@ struct WriteContext {
     RemoteSession* session;
     Recorder& recorder;
     const Clock& clock;
+    /// A stop or a reload has come, which the line has yet to look at.
+    const std::atomic<bool>& line_has_news;
 };
 
 /// How strongly something asks for the line.
@@ -141,6 +143,10 @@ public:
         while (const auto* phase = std::get_if<Phase>(&next)) {
             phase_ = *phase;
             next = run(phase_);
+            // The news may forbid what would follow.
+            if (const auto* following = std::get_if<Phase>(&next); following && context_.line_has_news) {
+                next = Wait{*following};
+            }
         }
         if (const auto* pause = std::get_if<Wait>(&next)) {
             phase_ = pause->then;

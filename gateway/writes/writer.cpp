@@ -20,9 +20,10 @@ constexpr const char* out_of_control =
 
 } // namespace
 
-Writer::Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock)
-    : poller_(poller), queue_(queue), recorder_(recorder), clock_(clock), wear_(*poller.device().profile),
-      tidied_at_(clock.now()) {
+Writer::Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock,
+               const std::atomic<bool>& line_has_news)
+    : poller_(poller), queue_(queue), recorder_(recorder), clock_(clock), line_has_news_(line_has_news),
+      wear_(*poller.device().profile), tidied_at_(clock.now()) {
     if (auto control = poller.rules().remote_control()) {
         session_.emplace(poller, std::move(*control), recorder, clock);
     }
@@ -180,6 +181,7 @@ void Writer::interrupt(const std::string& reason) {
 void Writer::wind_down(const std::string& reason, Instant deadline) {
     interrupt(reason);
     if (winding_down_) {
+        winding_down_->deadline = deadline;
         return;
     }
     winding_down_ = WindingDown{reason, deadline};
@@ -207,11 +209,19 @@ std::vector<Debt> Writer::finish_winding_down() {
         warn(debt.text);
     }
     batch_began_.reset();
+    winding_down_->control_is_lost = false;
+    resume();
+    return undone;
+}
+
+void Writer::resume() {
+    if (winding_down_->control_is_lost) {
+        warn(out_of_control);
+    }
     winding_down_.reset();
     if (session_) {
         session_->set_hurry(false);
     }
-    return undone;
 }
 
 void Writer::close_queue(const std::string& reason) {

@@ -15,7 +15,8 @@ struct Debt {
 /// Works through one device's queue, and gives the keypad back when that is done.
 class Writer {
 public:
-    Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock);
+    Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock,
+           const std::atomic<bool>& line_has_news);
     Writer(const Writer&) = delete;
     Writer& operator=(const Writer&) = delete;
 
@@ -32,12 +33,14 @@ public:
 
     /// Ends the lease, and has the write under way end as soon as it safely can.
     void interrupt(const std::string& reason);
-    /// Interrupts, begins no more writes, and settles all debts by the deadline.
+    /// Interrupts, begins no more writes, and settles all debts by the deadline, which a later call may move.
     void wind_down(const std::string& reason, Instant deadline);
     [[nodiscard]] bool is_winding_down() const { return winding_down_.has_value(); }
     /// Nothing is left that it could do, or its time is up.
     [[nodiscard]] bool has_wound_down() const;
-    /// Ends the winding down. Answers the client that still waits, and says loudly and returns what is left undone.
+    /// Ends the winding down, and goes on with whatever is still under way or owed.
+    void resume();
+    /// Ends it for good. Answers the client that still waits, and says loudly and returns what is left undone.
     [[nodiscard]] std::vector<Debt> finish_winding_down();
     /// Answers the orders that wait, and takes no more.
     void close_queue(const std::string& reason);
@@ -56,7 +59,9 @@ private:
         bool control_is_lost = false;
     };
 
-    [[nodiscard]] WriteContext context() { return {poller_, session_ ? &*session_ : nullptr, recorder_, clock_}; }
+    [[nodiscard]] WriteContext context() {
+        return {poller_, session_ ? &*session_ : nullptr, recorder_, clock_, line_has_news_};
+    }
     [[nodiscard]] std::optional<Origin> next_origin() const;
     [[nodiscard]] bool must_settle() const;
     void start_task();
@@ -69,6 +74,7 @@ private:
     WriteQueue& queue_;
     Recorder& recorder_;
     const Clock& clock_;
+    const std::atomic<bool>& line_has_news_;
     std::optional<RemoteSession> session_;
     Wear wear_;
     std::unique_ptr<WriteTask> task_;

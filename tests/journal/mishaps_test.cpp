@@ -2,6 +2,7 @@
 #include "rig/journal_rig.hpp"
 
 #include <fstream>
+#include <thread>
 
 namespace fg::test {
 namespace {
@@ -16,8 +17,9 @@ struct Mishaps : testing::Test, JournalRig {
         auto payloads = deliver();
         for (const Json& sample : payloads[Stream::telemetry]) {
             const std::string identity = sample["epoch"].get<std::string>() + "/" + sample["seq"].dump();
-            EXPECT_EQ(time_of.try_emplace(identity, sample["ts"]).first->second, sample["ts"]);
-            EXPECT_EQ(identity_of.try_emplace(sample["ts"], identity).first->second, identity);
+            const auto time = sample["ts"].get<std::string>();
+            EXPECT_EQ(time_of.try_emplace(identity, time).first->second, time);
+            EXPECT_EQ(identity_of.try_emplace(time, identity).first->second, identity);
         }
         return payloads;
     }
@@ -185,6 +187,7 @@ TEST_F(Mishaps, DamageToAnyOnePageLeavesAJournalThatGoesOn) {
     close();
     fs::copy(settings.state_dir, folder / "sound");
     const auto pages = static_cast<std::streamoff>(fs::file_size(path()) / 4096);
+    int pages_that_cost_the_audit = 0;
     for (std::streamoff page = 0; page < pages; ++page) {
         SCOPED_TRACE(page);
         fs::remove_all(settings.state_dir);
@@ -194,9 +197,92 @@ TEST_F(Mishaps, DamageToAnyOnePageLeavesAJournalThatGoesOn) {
         open();
         await_the_fault("is set aside");
         sample(1);
-        EXPECT_EQ(deliver_and_check()[Stream::telemetry].back()["ts"], iso_time(clock.wall()));
+        EXPECT_EQ(deliver_and_check()[Stream::telemetry].back()["ts"].get<std::string>(), iso_time(clock.wall()));
+        pages_that_cost_the_audit += audit("write").empty() ? 1 : 0;
         close();
     }
+    // Its own, and those of the file's list of tables.
+    EXPECT_LE(pages_that_cost_the_audit, 2);
+}
+
+TEST_F(Mishaps, AFileThatHasLostItsEndKeepsTheRest) {
+    record_write();
+    sample(1000);
+    close();
+    fs::resize_file(path(), fs::file_size(path()) - 4096);
+    EXPECT_EQ(audit("write").size(), 1U);
+    open();
+    await_the_fault("is set aside");
+    EXPECT_EQ(audit("write").size(), 1U);
+    EXPECT_GT(number_in_file("SELECT count(*) FROM samples"), 800);
+}
+
+TEST_F(Mishaps, AFolderThatIsPutBackFromABackupGetsANewEpoch) {
+    sample(3);
+    close();
+    fs::copy(settings.state_dir, folder / "backup");
+    open();
+    sample(3);
+    deliver_and_check();
+    close();
+    // The file system's clock must be able to tell the copy from the original.
+    const auto copied_at = fs::last_write_time(folder / "backup/journal.sqlite-mark");
+    std::this_thread::sleep_until(copied_at + 200ms);
+    fs::copy(folder / "backup", settings.state_dir,
+             fs::copy_options::overwrite_existing | fs::copy_options::recursive);
+    open();
+    sample(3);
+    deliver_and_check();
+    EXPECT_EQ(time_of.size(), 9U);
+}
+
+TEST_F(Mishaps, AnOlderStateThatAnotherProgramWritesIntoItIsNoticed) {
+    sample(5);
+    journal::open_to_write(path()).script(
+        "DELETE FROM samples WHERE id > 2; UPDATE streams SET last = 2 WHERE id = 1");
+    sample(1);
+    EXPECT_THAT(now->board.journal_fault(), HasSubstr("was replaced"));
+    EXPECT_EQ(audit("dropped").size(), 1U);
+}
+
+TEST_F(Mishaps, AReaderThatNeverEndsItsTransactionIsNamedAndCostsNothing) {
+    settings.journal.max_size = 1'000'000;
+    sample(1);
+    auto reader = journal::open_to_read(path());
+    reader.script("BEGIN; SELECT count(*) FROM samples");
+    for (int i = 0; i < 100; ++i) {
+        sample(1);
+    }
+    EXPECT_THAT(now->board.journal_fault(), HasSubstr("keeps a transaction open"));
+    EXPECT_LT(fs::file_size(path() + "-wal"), 400'000U);
+    reader.script("COMMIT");
+    clock.time += 3s;
+    work();
+    EXPECT_THAT(now->board.journal_fault(), IsEmpty());
+    EXPECT_EQ(number_in_file("SELECT count(*) FROM samples"), 101);
+}
+
+TEST_F(Mishaps, NoRecordIsSkippedWhenTheBrokerMakesRoomWhileTheyAreFedFromMemory) {
+    block();
+    sample(2000);
+    std::int64_t last_seq = 0;
+    const auto take_all = [&] {
+        while (const auto parcel = now->outbox.take()) {
+            now->outbox.acknowledge();
+            EXPECT_EQ(Json::parse(parcel->payload)["seq"], ++last_seq);
+        }
+    };
+    now->board.set_broker_fault("");
+    std::jthread broker([&](const std::stop_token& stop) {
+        while (!stop.stop_requested()) {
+            take_all();
+        }
+    });
+    do {
+        work();
+    } while (now->board.backlog() > 0);
+    broker = {};
+    EXPECT_EQ(last_seq, 2000);
 }
 
 TEST_F(Mishaps, ARecordThatCannotBeDecodedCostsOnlyItself) {

@@ -126,6 +126,18 @@ TEST_F(Disruption, IsRefusedUnlessItsRecordReachesTheDisk) {
     EXPECT_EQ(disrupt({{"resume_control", 1}}).result, Result::ok);
 }
 
+TEST_F(Disruption, ReadsTheScaleAfterTheWordsAndPutsThemBackIfItHasChanged) {
+    const int before = instrument().get(word(2503));
+    on_frame = [&] {
+        if (wire.heard.back().text() == "bit 218 = 1") {
+            instrument().set(word(2001), 2);
+        }
+    };
+    EXPECT_EQ(disrupt({{"bar_scale_high", 1.5}}).result, Result::mismatch);
+    EXPECT_EQ(instrument().get(word(2503)), before);
+    EXPECT_TRUE(controls_with_a_free_keypad());
+}
+
 TEST_F(Disruption, WaitsForWordsThatAreSlowToShow) {
     instrument().lag = 1s;
     EXPECT_EQ(disrupt({{"probe_filter", 5}, {"temperature_offset", 3}}).result, Result::ok);

@@ -213,7 +213,7 @@ TEST_F(Ac20Writes, AreOnDiskBeforeTheirFirstFrame) {
     on_frame = [&] {
         if (wire.heard.back().is_write() && writes().size() == 1) {
             EXPECT_EQ(recorder.disk.attempts.size(), 1U);
-            EXPECT_TRUE(recorder.disk.devices["furnace"].unlocked);
+            EXPECT_TRUE(recorder.disk.devices["furnace at 1"].unlocked);
         }
     };
     const auto rounds = snapshot()->rounds;

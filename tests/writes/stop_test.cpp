@@ -94,10 +94,17 @@ TEST_P(Owed, AStopAtAnyStepOfMaintenanceReturnsToControlAndTellsTheTruth) {
         SCOPED_TRACE(frames);
         const Pending pending = submit(four_menu_words());
         goes_on = run_frames(frames, pending);
-        stop();
+        const bool only_reading_is_left = is_as_found() && menu_words() != factory;
+        const Duration took = stop();
         EXPECT_TRUE(is_as_found());
         EXPECT_THAT(undone(), IsEmpty());
-        expect_the_truth(pending->value());
+        // With nothing owed, a stop does not wait for more than it can read in its 2 s.
+        if (only_reading_is_left && pending->value().result == Result::unknown) {
+            EXPECT_LT(took, 2s);
+            EXPECT_THAT(menu_words(), testing::ElementsAre(5, 3, 250, 1));
+        } else {
+            expect_the_truth(pending->value());
+        }
         recorder.events.clear();
         boot();
         run_until([&] { return state() == DeviceState::online; }, 5min);
@@ -262,6 +269,70 @@ TEST(Stop, DoesNotCallAWriteUnsentThatIsHalfIn) {
     EXPECT_EQ(pending->value().result, Result::unknown);
     EXPECT_THAT(rig.changes(EventType::write), ElementsAre("setpoint: 0.85 -> 1", "setpoint2: 0.7 -> "));
     EXPECT_EQ(rig.recorder.events.back().result, Result::expired);
+}
+
+TEST(Stop, TakesASecondWhileAWriteThatOwesNothingWaitsForAReply) {
+    Rig rig(line_of(indicator_with("allow: {alarm1_setpoint: {}}"), "timeout: 5s"));
+    rig.start();
+    rig.wire.find(1)->plugged = false;
+    const Pending pending = rig.submit("alarm1_setpoint", 95.0);
+    const Instant began = rig.clock.time;
+    rig.on_frame = [&] { rig.begin_stop(); };
+    rig.run(1ms);
+    rig.stop();
+    EXPECT_LT(rig.clock.time - began, 1150ms);
+    EXPECT_EQ(pending->value().result, Result::expired);
+}
+
+TEST(Reload, StopsAWriteThatHasTakenRemoteModeAndNotSentItsValue) {
+    for (const std::string& device : {ac20_with("key: 42, allow: {setpoint: {max: 1}}"), std::string(ac20)}) {
+        Rig rig(line_of(ac20_with(furnace_writes)));
+        rig.lock_group(1);
+        rig.start();
+        rig.on_frame = [&] {
+            if (rig.wire.heard.back().text() == "bit 218 = 1") {
+                rig.reload(line_of(device));
+            }
+        };
+        EXPECT_EQ(rig.write("setpoint", 1.2).result, Result::expired);
+        EXPECT_THAT(rig.writes(), ElementsAre("bit 218 = 1", "bit 218 = 0"));
+    }
+}
+
+TEST(Reload, LeavesAnOwedLockWithItsInstrumentWhateverThatIsCalled) {
+    const auto device = [](const char* name, int address) {
+        return fmt::format("{{name: {}, profile: ac20, address: {}, writes: {{{}}}}}", name, address,
+                           furnace_writes);
+    };
+    Rig rig(line_of(device("furnace", 1) + "," + device("other", 3)));
+    rig.lock_group(1, 1);
+    rig.lock_group(1, 3);
+    ASSERT_TRUE(rig.instrument(3).keypad(word(349), 42));
+    rig.start();
+    rig.on_frame = [&] { rig.wire.find(1)->plugged = rig.instrument(1).get(word(349)) == 2; };
+    std::ignore = rig.write("setpoint", 1.2);
+    rig.reload(line_of(device("furnace", 3)));
+    rig.run(2min);
+    EXPECT_EQ(rig.instrument(3).get(word(349)), 3);
+    rig.on_frame = [] {};
+    rig.wire.find(1)->plugged = true;
+    rig.settings = line_of(device("renamed", 1));
+    rig.boot();
+    rig.run(5s);
+    EXPECT_EQ(rig.instrument(1).get(word(349)), 2);
+}
+
+TEST(Reload, NeverGivesUpTheReturnToControlOfADeviceThatStays) {
+    Rig rig(line_of(ac20_with(furnace_writes)));
+    rig.start();
+    rig.submit(four_menu_words());
+    rig.run_until([&] { return rig.instrument().get(word(135)) == 6; });
+    rig.wire.find(1)->plugged = false;
+    rig.reload(line_of(ac20_with(furnace_writes), "stop_bits: 2"));
+    rig.run(5min);
+    rig.wire.find(1)->plugged = true;
+    rig.run(10s);
+    EXPECT_EQ(rig.instrument().get(word(135)), 0);
 }
 
 TEST(Reload, HoldsAWaitingWriteToTheNewRules) {

@@ -177,8 +177,8 @@ void Story::stop_and_start() {
 void Story::note_what_is_left() {
     was_cut_off_ = true;
     may_be_out_of_control_ = may_be_out_of_control_ || rig_.instrument().get(word(135)) >= 6;
-    may_be_unlocked_ = may_be_unlocked_ ||
-                       (rig_.instrument().get(word(349)) == 3 && !rig_.recorder.disk.devices["furnace"].unlocked);
+    may_be_unlocked_ = may_be_unlocked_ || (rig_.instrument().get(word(349)) == 3 &&
+                                            !rig_.recorder.disk.devices["furnace at 1"].unlocked);
 }
 
 void Story::check_given_back(const std::string& reported) {

@@ -101,6 +101,13 @@ TEST_F(Truth, OneThatShowsLaterStillIsUnknownUntilItDoes) {
     EXPECT_THAT(changes(EventType::keypad_edit), IsEmpty());
 }
 
+TEST_F(Truth, TakingBackAnUnknownWriteIsSentThoughItReadsAsAlreadySo) {
+    instrument(2).lag = 4s;
+    EXPECT_EQ(write("alarm2_setpoint", 50.0, 1).result, Result::unknown);
+    std::ignore = write("alarm2_setpoint", 40.0, 1);
+    EXPECT_EQ(instrument(2).get(word(63)), 400);
+}
+
 TEST_F(Truth, AnOutputOnItsRampIsNoMismatch) {
     ASSERT_TRUE(instrument().keypad(bit(219), 1));
     run(1s);

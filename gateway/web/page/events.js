@@ -17,7 +17,8 @@ function changeOf(event) {
 /** @param {JournalEvent} event */
 function outcomeOf({result, level, reason, note, repeats, follows}) {
   const verdict = result || level || "";
-  const details = [result === "ok" && !follows ? "" : reason, note, repeats && repeats > 1 && `${repeats} times`].filter(Boolean).join("; ");
+  const count = repeats && repeats > 1 ? `${repeats} times` : "";
+  const details = [result === "ok" && !follows ? "" : reason, note, count].filter(Boolean).join("; ");
   const mark = verdict && verdict !== "ok" ? flag(verdict === "alarm" ? "alarm" : "warning", verdict) : verdict;
   return verdict || details ? element("span", {}, mark, " ", details) : "";
 }
