@@ -1,6 +1,5 @@
 import datetime
 import fcntl
-import glob
 import os
 import select
 import socket
@@ -9,6 +8,7 @@ import threading
 import pytest
 
 from basics import free_port, wait_for
+from wall_clock import WallClock
 
 
 def test_an_adapter_that_is_missing_at_start_and_comes_and_goes(plant):
@@ -106,24 +106,13 @@ def test_a_serial_device_server(plant):
 
 @pytest.mark.parametrize("step", [3600, -3600])
 def test_the_wall_clock_stepping_an_hour(plant, step):
-    offset = plant.folder / "offset"
-    offset.write_text("+0")
+    clock = WallClock(plant.folder)
     plant.simulate()
     plant.make_broker().start()
     mqtt = plant.listen()
-    plant.configure(more="journal: {sample_interval: 200ms}").start(
-        env={
-            **os.environ,
-            "LD_PRELOAD": glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")[0],
-            "FAKETIME_NO_CACHE": "1",
-            "FAKETIME_TIMESTAMP_FILE": str(offset),
-            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-            "FAKETIME_FORCE_MONOTONIC_FIX": "0",
-        }
-    )
+    plant.configure(more="journal: {sample_interval: 200ms}").start(env=clock.environment)
     mqtt.latest("quench/status", state="online")
-    (plant.folder / "new").write_text(f"{step:+}")
-    (plant.folder / "new").replace(offset)
+    clock.set_ahead(step)
 
     def stepped():
         now = datetime.datetime.now(datetime.timezone.utc)

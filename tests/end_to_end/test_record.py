@@ -1,12 +1,11 @@
 """What the record says about itself and about the time in which nobody watched."""
 import datetime
-import glob
 import json
-import os
 import re
 import signal
 
 from basics import wait_for
+from wall_clock import WallClock
 
 SETPOINT_RULE = "devices.carburizer.writes.allow.setpoint"
 
@@ -104,25 +103,14 @@ def test_each_change_of_the_configuration_is_an_event_that_shows_no_key(running)
 
 
 def test_each_step_of_the_wall_clock_is_an_event(plant):
-    offset = plant.folder / "offset"
-    offset.write_text("+0")
+    clock = WallClock(plant.folder)
     plant.simulate()
     plant.make_broker().start()
     mqtt = plant.listen()
-    gateway = plant.configure().start(
-        env={
-            **os.environ,
-            "LD_PRELOAD": glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")[0],
-            "FAKETIME_NO_CACHE": "1",
-            "FAKETIME_TIMESTAMP_FILE": str(offset),
-            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-            "FAKETIME_FORCE_MONOTONIC_FIX": "0",
-        }
-    )
+    gateway = plant.configure().start(env=clock.environment)
     mqtt.any("events", type="gateway", new="started")
-    for count, ahead in enumerate(["+3600", "-3600"], 1):
-        (plant.folder / "new").write_text(ahead)
-        (plant.folder / "new").replace(offset)
+    for count, ahead in enumerate([3600, -3600], 1):
+        clock.set_ahead(ahead)
         wait_for(lambda: sum(each["type"] == "clock" for each in mqtt.all("events")) >= count)
     steps = [each["step"] for each in mqtt.all("events") if each["type"] == "clock"]
     assert [round(step, -1) for step in steps] == [3600, -7200]
