@@ -99,12 +99,14 @@ void JournalFolder::repair(const Contents* own, std::uint64_t max_size) {
     const std::string aside = path_ + ".corrupt-" + stamp;
     constexpr std::array kept{"all that could be read", "the events and undelivered samples that could be read",
                               "none of its records"};
-    std::size_t choice = 0;
+    std::size_t choice = has_room ? 0 : 1;
     {
         Wreck wreck(path_);
         const Contents& contents = own ? *own : wreck.contents;
         std::vector<Counts> choices{{}, {0, contents.ledger.delivered.telemetry}, nothing};
-        choice = wreck.reader ? (has_room ? 0 : 1) : 2;
+        if (!wreck.reader) {
+            choice = 2;
+        }
         choices.erase(choices.begin(), choices.begin() + static_cast<std::ptrdiff_t>(choice));
         choice += build_draft(wreck.reader ? &*wreck.reader : nullptr, choices, contents, max_size);
     }

@@ -111,6 +111,7 @@ Duration Rig::run_until(const std::function<bool()>& condition, Duration limit) 
     return clock.time - began;
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes the gateway, which is held by a pointer
 Pending Rig::submit(const Command& command, std::function<bool()> present) {
     auto pending = std::make_shared<std::optional<Outcome>>();
     dispatcher().submit(command, {[pending](const Outcome& outcome) {
