@@ -3,6 +3,7 @@
 #include "support/log.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace fg::journal {
 namespace {

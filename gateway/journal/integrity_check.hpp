@@ -4,6 +4,7 @@
 #include "support/time.hpp"
 
 #include <future>
+#include <optional>
 
 namespace fg::journal {
 

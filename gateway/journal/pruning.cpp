@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <fmt/core.h>
+#include <utility>
 
 namespace fg::journal {
 namespace {

@@ -1,5 +1,6 @@
 #include "web/sources.hpp"
 
+#include <algorithm>
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 

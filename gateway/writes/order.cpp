@@ -1,5 +1,6 @@
 #include "writes/order.hpp"
 
+#include <atomic>
 #include <fmt/core.h>
 
 namespace fg {

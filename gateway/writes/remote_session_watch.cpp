@@ -2,6 +2,8 @@
 #include "writes/order.hpp"
 #include "writes/remote_session.hpp"
 
+#include <algorithm>
+
 namespace fg {
 namespace {
 
