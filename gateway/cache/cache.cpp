@@ -30,7 +30,7 @@ std::shared_ptr<const Snapshot> CacheSlot::get() const {
         offline->reason = reason;
         offline->line_is_stuck = reason == line_stuck;
         offline->time = clock_.wall();
-        offline->spoil_all(reason);
+        offline->mark_all_bad(reason);
         too_old_ = std::move(offline);
     }
     return too_old_;

@@ -35,9 +35,9 @@ std::string StatusBoard::broker_fault() const {
 
 std::optional<std::string> stuck_line(const Plant& plant) {
     const auto is_stuck = [&](const DeviceSettings& device) { return plant.cache.get(device.id)->line_is_stuck; };
-    for (const BusSettings& bus : plant.settings.buses) {
-        if (std::ranges::any_of(bus.devices, is_stuck)) {
-            return bus.name;
+    for (const LineSettings& line : plant.settings.lines) {
+        if (std::ranges::any_of(line.devices, is_stuck)) {
+            return line.name;
         }
     }
     return std::nullopt;

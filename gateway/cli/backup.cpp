@@ -1,5 +1,5 @@
 #include "cli/backup_file.hpp"
-#include "cli/session.hpp"
+#include "cli/gateway_client.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
 
@@ -33,7 +33,7 @@ Exit backup(const Options& options) {
     const Settings settings = load_settings(options.config);
     const DeviceSettings& device = device_named(settings, options.device);
     fmt::print(stderr, "Reading {}...\n", device.name);
-    const auto snapshot = Session(settings, Session::Purpose::read, &device).read_online(device);
+    const auto snapshot = GatewayClient(settings, GatewayClient::Purpose::read, &device).read_online(device);
     if (const auto unreadable = unreadable_settings(*snapshot); !unreadable.empty()) {
         throw std::runtime_error(fmt::format("No backup was saved, because these settings of {} cannot be read: {}",
                                              device.name, join(unreadable, ", ")));
@@ -50,7 +50,7 @@ Exit diff(const Options& options) {
     const Settings settings = load_settings(options.config);
     const DeviceSettings& device = device_named(settings, options.device);
     const Backup saved = load_backup(options.file, device);
-    const auto snapshot = Session(settings, Session::Purpose::read, &device).read_online(device);
+    const auto snapshot = GatewayClient(settings, GatewayClient::Purpose::read, &device).read_online(device);
     const Backup differing = differences(saved, *snapshot);
     if (options.json) {
         fmt::print("{}\n", differences_as_json(differing, *snapshot));

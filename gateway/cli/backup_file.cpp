@@ -27,7 +27,7 @@ bool is_running_state(const Point& point) {
     return point.name == "smart" && !point.stored;
 }
 
-Saved read_setting(const Node& node, const Profile& profile) {
+SavedSetting read_setting(const Node& node, const Profile& profile) {
     const PointId id = point_named(profile, node.key, node);
     const Point& point = profile.points[id];
     const std::string text(trim(node.text()));
@@ -58,7 +58,7 @@ Saved read_setting(const Node& node, const Profile& profile) {
     return {id, *number, unit, text};
 }
 
-bool matches(const Saved& saved, const Reading& reading) {
+bool matches(const SavedSetting& saved, const Reading& reading) {
     if (const auto* number = std::get_if<double>(&saved.value)) {
         return reading.number == *number && (saved.unit.empty() || saved.unit == reading.unit);
     }
@@ -131,21 +131,22 @@ Backup read_backup(const Node& root, const DeviceSettings& device) {
         backup.push_back(read_setting(node, *device.profile));
     }
     std::erase_if(backup,
-                  [&](const Saved& saved) { return is_running_state(device.profile->points[saved.point]); });
-    std::ranges::sort(backup, {}, &Saved::point);
+                  [&](const SavedSetting& saved) { return is_running_state(device.profile->points[saved.point]); });
+    std::ranges::sort(backup, {}, &SavedSetting::point);
     return backup;
 }
 
 Backup differences(const Backup& backup, const Snapshot& snapshot) {
     Backup differing;
-    std::ranges::copy_if(backup, std::back_inserter(differing),
-                         [&](const Saved& saved) { return !matches(saved, snapshot.readings[saved.point]); });
+    std::ranges::copy_if(backup, std::back_inserter(differing), [&](const SavedSetting& saved) {
+        return !matches(saved, snapshot.readings[saved.point]);
+    });
     return differing;
 }
 
 void print_differences(const Backup& differing, const Snapshot& snapshot) {
     std::vector<Row> rows{{"POINT", "KEYPAD", "INSTRUMENT", "BACKUP"}};
-    for (const Saved& saved : differing) {
+    for (const SavedSetting& saved : differing) {
         const Point& point = snapshot.profile->points[saved.point];
         rows.push_back({point.name, point.mnemonic,
                         setting_text(*snapshot.profile, point, snapshot.readings[saved.point]), saved.text});
@@ -155,7 +156,7 @@ void print_differences(const Backup& differing, const Snapshot& snapshot) {
 
 std::string differences_as_json(const Backup& differing, const Snapshot& snapshot) {
     Json list = Json::array();
-    for (const Saved& saved : differing) {
+    for (const SavedSetting& saved : differing) {
         const Point& point = snapshot.profile->points[saved.point];
         list.push_back({{"point", point.name},
                         {"instrument", setting_text(*snapshot.profile, point, snapshot.readings[saved.point])},

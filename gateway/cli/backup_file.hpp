@@ -7,7 +7,7 @@
 namespace fg::cli {
 
 /// One line of a backup.
-struct Saved {
+struct SavedSetting {
     PointId point = 0;
     /// A number, "off", or nothing if the instrument did not have it.
     Value value;
@@ -19,7 +19,7 @@ struct Saved {
     [[nodiscard]] bool is_present() const { return !std::holds_alternative<std::monostate>(value); }
 };
 
-using Backup = std::vector<Saved>;
+using Backup = std::vector<SavedSetting>;
 
 [[nodiscard]] bool is_backed_up(const Point& point);
 /// The settings that the instrument has and does not give, each with its reason. A backup would be wrong in them.

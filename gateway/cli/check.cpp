@@ -8,20 +8,20 @@
 namespace fg::cli {
 namespace {
 
-Json describe_allowances(const DeviceSettings& device) {
+Json describe_rules(const DeviceSettings& device) {
     Json allow = Json::object();
-    for (const auto& [id, allowance] : device.writes.value_or(WriteSettings{}).allow) {
+    for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
         Json& entry = allow[device.profile->points[id].name] = Json::object();
-        if (allowance.min) {
-            entry["min"] = json_of(*allowance.min);
+        if (rule.min) {
+            entry["min"] = json_of(*rule.min);
         }
-        if (allowance.max) {
-            entry["max"] = json_of(*allowance.max);
+        if (rule.max) {
+            entry["max"] = json_of(*rule.max);
         }
-        set_unless_empty(entry, "unit", allowance.unit.value_or(""));
+        set_unless_empty(entry, "unit", rule.unit.value_or(""));
         entry["via"] = Json::array();
         for (const Via via : {Via::modbus_tcp, Via::mqtt, Via::cli}) {
-            if (allowance.admits(via)) {
+            if (rule.admits(via)) {
                 entry["via"].push_back(to_string(via));
             }
         }
@@ -32,21 +32,21 @@ Json describe_allowances(const DeviceSettings& device) {
 Json describe(const Settings& settings) {
     constexpr std::array parities{"none", "even", "odd"};
     Json summary{{"name", settings.name}, {"buses", Json::array()}};
-    for (const BusSettings& bus : settings.buses) {
+    for (const LineSettings& line : settings.lines) {
         Json devices = Json::array();
-        for (const DeviceSettings& device : bus.devices) {
+        for (const DeviceSettings& device : line.devices) {
             devices.push_back({{"name", device.name},
                                {"profile", device.profile->name},
                                {"address", device.address},
                                {"unit_id", device.unit_id},
-                               {"allow", describe_allowances(device)}});
+                               {"allow", describe_rules(device)}});
         }
-        summary["buses"].push_back({{"name", bus.name},
-                                    {"port", bus.port},
-                                    {"baud", bus.baud},
-                                    {"parity", parities.at(static_cast<std::size_t>(bus.parity))},
-                                    {"stop_bits", bus.stop_bits},
-                                    {"poll_interval", duration_text(bus.poll_interval)},
+        summary["buses"].push_back({{"name", line.name},
+                                    {"port", line.port},
+                                    {"baud", line.baud},
+                                    {"parity", parities.at(static_cast<std::size_t>(line.parity))},
+                                    {"stop_bits", line.stop_bits},
+                                    {"poll_interval", duration_text(line.poll_interval)},
                                     {"devices", devices}});
     }
     summary["modbus_tcp"] = settings.modbus_tcp ? Json(to_string(settings.modbus_tcp->listen)) : Json();
@@ -61,10 +61,10 @@ std::string text_of(const Json& json) {
 }
 
 void print(const Json& summary) {
-    for (const Json& bus : summary["buses"]) {
-        fmt::print("{}: {} at {} baud, parity {}, polled every {}\n", text_of(bus["name"]), text_of(bus["port"]),
-                   text_of(bus["baud"]), text_of(bus["parity"]), text_of(bus["poll_interval"]));
-        for (const Json& device : bus["devices"]) {
+    for (const Json& line : summary["buses"]) {
+        fmt::print("{}: {} at {} baud, parity {}, polled every {}\n", text_of(line["name"]), text_of(line["port"]),
+                   text_of(line["baud"]), text_of(line["parity"]), text_of(line["poll_interval"]));
+        for (const Json& device : line["devices"]) {
             std::vector<std::string> allowed;
             for (const auto& entry : device["allow"].items()) {
                 allowed.push_back(entry.key());

@@ -1,8 +1,8 @@
+#include "cli/gateway_client.hpp"
 #include "cli/review.hpp"
-#include "cli/session.hpp"
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
-#include "instruments/rules.hpp"
+#include "instruments/poll_rules.hpp"
 #include "model/json.hpp"
 
 #include <fmt/core.h>
@@ -18,15 +18,15 @@ struct Verdict {
     std::string reason{};
 };
 
-std::optional<Verdict> fault_in_limits(const Point& point, const Allowance& allowance, const Snapshot& snapshot,
+std::optional<Verdict> fault_in_limits(const Point& point, const WriteRule& rule, const Snapshot& snapshot,
                                        const Reading& reading) {
-    if (allowance.unit && *allowance.unit != reading.unit) {
+    if (rule.unit && *rule.unit != reading.unit) {
         return Verdict{Prospect::no, fmt::format("the limits are for {}, but the instrument is set to {}",
-                                                 *allowance.unit, reading.unit)};
+                                                 *rule.unit, reading.unit)};
     }
     const auto low = point.bounds ? snapshot.readings[point.bounds->low].number : std::nullopt;
     const auto high = point.bounds ? snapshot.readings[point.bounds->high].number : std::nullopt;
-    if (low && high && (allowance.min.value_or(*low) > *high || allowance.max.value_or(*high) < *low)) {
+    if (low && high && (rule.min.value_or(*low) > *high || rule.max.value_or(*high) < *low)) {
         return Verdict{Prospect::no,
                        fmt::format("the limits lie outside the instrument's own, {} to {}", *low, *high)};
     }
@@ -43,7 +43,7 @@ Verdict judge(const DeviceSettings& device, PointId id, const Snapshot& snapshot
     if (auto fault = fault_in_limits(point, writes.allow.at(id), snapshot, reading)) {
         return *fault;
     }
-    const Admission admission = make_rules(device)->admit(point, snapshot, false);
+    const Admission admission = make_poll_rules(device)->admit(point, snapshot, false);
     if (admission.kind == Admission::Kind::refused) {
         return {admission.refusal.result == Result::wrong_mode ? Prospect::not_now : Prospect::no,
                 admission.refusal.reason};
@@ -108,7 +108,7 @@ Json examine(const DeviceSettings& device, const Snapshot& snapshot, bool& all_w
                                        static_cast<double>(std::max<std::uint64_t>(snapshot.exchanges, 1))) /
                             10;
     facts["writes"] = Json::object();
-    for (const auto& [id, allowance] : device.writes.value_or(WriteSettings{}).allow) {
+    for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
         constexpr std::array words{"yes", "not now", "no"};
         const Verdict verdict =
             online ? judge(device, id, snapshot) : Verdict{Prospect::no, "the device is not online"};
@@ -145,24 +145,24 @@ void print_line(const Json& line) {
 
 Exit check_live(const Options& options) {
     const Settings settings = load_settings(options.config);
-    Session session(settings, Session::Purpose::read, nullptr);
+    GatewayClient gateway(settings, GatewayClient::Purpose::read, nullptr);
     bool all_well = true;
     Json lines = Json::array();
-    for (const BusSettings& bus : settings.buses) {
+    for (const LineSettings& line : settings.lines) {
         Json devices = Json::array();
         Duration round{};
-        for (const DeviceSettings& device : bus.devices) {
+        for (const DeviceSettings& device : line.devices) {
             fmt::print(stderr, "Reading {}...\n", device.name);
-            std::ignore = session.read(device);
-            const auto snapshot = session.read(device, Session::Freshness::read_again);
+            std::ignore = gateway.read(device);
+            const auto snapshot = gateway.read(device, GatewayClient::Freshness::read_again);
             round += snapshot->state == DeviceState::online ? snapshot->live_time : 0s;
             devices.push_back(examine(device, *snapshot, all_well));
         }
         // The other values take about a seventh as much again.
-        const bool keeps_interval = bus.poll_interval == 0s || round * 8 / 7 <= bus.poll_interval;
+        const bool keeps_interval = line.poll_interval == 0s || round * 8 / 7 <= line.poll_interval;
         all_well = all_well && keeps_interval;
-        lines.push_back({{"name", bus.name},
-                         {"poll_interval", duration_text(bus.poll_interval)},
+        lines.push_back({{"name", line.name},
+                         {"poll_interval", duration_text(line.poll_interval)},
                          {"round_ms", round / 1ms},
                          {"keeps_interval", keeps_interval},
                          {"devices", devices}});

@@ -1,4 +1,4 @@
-#include "cli/session.hpp"
+#include "cli/gateway_client.hpp"
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
@@ -27,9 +27,9 @@ struct Tag {
 
 void add_tags(const DeviceSettings& device, PointId id, const ModbusTcpSettings& modbus, std::vector<Tag>& tags) {
     const Point& point = device.profile->points[id];
-    const Allowance* allowance =
+    const WriteRule* rule =
         device.writes && device.writes->allow.contains(id) ? &device.writes->allow.at(id) : nullptr;
-    const bool writable = allowance && allowance->admits(Via::modbus_tcp) && !modbus.write_from.empty();
+    const bool writable = rule && rule->admits(Via::modbus_tcp) && !modbus.write_from.empty();
     if (!point.has_value() && !writable) {
         return;
     }
@@ -37,7 +37,7 @@ void add_tags(const DeviceSettings& device, PointId id, const ModbusTcpSettings&
     // A unit that the instrument can change is known here only if the limits fix it.
     const auto units = point.units();
     tag.unit = point.unit.source || units.empty() ? "" : units.front();
-    tag.unit = allowance && allowance->unit ? *allowance->unit : tag.unit;
+    tag.unit = rule && rule->unit ? *rule->unit : tag.unit;
     tag.description = point.label + (point.trigger == Trigger::zero ? " (write 0)" : "");
     if (point.is_bit() || !point.has_value()) {
         tag.kind = point.is_bit() ? Tag::Kind::bit : Tag::Kind::word;
@@ -48,7 +48,7 @@ void add_tags(const DeviceSettings& device, PointId id, const ModbusTcpSettings&
     tag.kind = Tag::Kind::real;
     tag.address = float_view + 2 * point.place.number;
     tags.push_back(tag);
-    if (point.pace == Pace::live && !point.stored) {
+    if (point.poll_class == PollClass::live && !point.stored) {
         tags.push_back({&device, point.name + "_quality", Tag::Kind::word, quality_view + point.place.number, false,
                         "", "0 good / 1 uncertain / 2 bad"});
     }

@@ -1,4 +1,4 @@
-#include "cli/session.hpp"
+#include "cli/gateway_client.hpp"
 #include "config/settings_reader.hpp"
 
 #include <fmt/core.h>
@@ -8,13 +8,14 @@ namespace fg::cli {
 Exit health(const Options& options) {
     const Settings settings = load_settings(options.config);
     auto channel = reach_service(settings);
-    control::Health found{false, "no service is running with the state_dir " + settings.state_dir};
+    control::ServiceStatus found{false, "no service is running with the state_dir " + settings.state_dir};
     if (channel) {
-        channel->send(line_of(control::Request{control::Request::Kind::health}));
+        channel->send(encode(control::Request{control::Request::Kind::health}));
         const auto answer = channel->receive(-1, system_clock().now() + 5s);
-        found = answer ? control::health_in(*answer) : control::Health{false, "the service does not answer"};
+        found =
+            answer ? control::decode_status(*answer) : control::ServiceStatus{false, "the service does not answer"};
     }
-    fmt::print("{}\n", options.json ? line_of(found) : found.standing);
+    fmt::print("{}\n", options.json ? encode(found) : found.status_line);
     return found.healthy ? Exit::done : Exit::failed;
 }
 

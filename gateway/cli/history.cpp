@@ -1,6 +1,6 @@
 #include "cli/export.hpp"
 #include "cli/table.hpp"
-#include "journal/sheet.hpp"
+#include "journal/history_table.hpp"
 #include "model/json.hpp"
 #include "support/text.hpp"
 
@@ -9,13 +9,13 @@
 namespace fg::cli {
 namespace {
 
-using journal::Sheet;
+using journal::HistoryTable;
 
-void print_object(Export& source, Sheet& sheet, const journal::Record& sample) {
+void print_object(Export& source, HistoryTable& table, const journal::Record& sample) {
     Json object{{"time", source.time_text(sample.time)}, {"seq", sample.seq}};
-    const auto cells = sheet.cells(sample);
+    const auto cells = table.cells(sample);
     for (std::size_t i = 0; i < cells.size(); ++i) {
-        if (const Sheet::Heading& heading = sheet.headings()[i]; cells[i]) {
+        if (const HistoryTable::Heading& heading = table.headings()[i]; cells[i]) {
             object["values"][heading.name] = json_of(cells[i]->value);
             object["quality"][heading.name] = to_string(cells[i]->quality);
             object["units"][heading.name] = heading.unit;
@@ -33,13 +33,13 @@ Exit history(const Options& options) {
     }
     return Export::run(options, [&](Export& source) {
         const DeviceSettings* device = source.settings().find_device(options.device);
-        Sheet sheet(source.reader().layouts(options.device, source.period()),
-                    device ? device->profile.get() : nullptr);
+        HistoryTable table(source.reader().layouts(options.device, source.period()),
+                           device ? device->profile.get() : nullptr);
         if (!options.points.empty()) {
-            sheet.narrow_to(options.points);
+            table.narrow_to(options.points);
         }
         if (!options.json) {
-            print_csv_header(sheet.titles());
+            print_csv_header(table.titles());
         }
         std::optional<Duration::rep> last_interval;
         source.reader().each_sample(options.device, source.period(), [&](const journal::Record& sample) {
@@ -48,9 +48,9 @@ Exit history(const Options& options) {
                 return;
             }
             if (options.json) {
-                print_object(source, sheet, sample);
+                print_object(source, table, sample);
             } else {
-                print_csv_row(sheet.row(sample, source.time_text(sample.time)));
+                print_csv_row(table.row(sample, source.time_text(sample.time)));
             }
         });
     });

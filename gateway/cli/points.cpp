@@ -14,9 +14,9 @@ std::string access_of(const Point& point) {
                             : names.at(static_cast<std::size_t>(point.access));
 }
 
-std::string pace_of(const Point& point) {
+std::string poll_class_of(const Point& point) {
     constexpr std::array names{"live", "5 s", "30 s", "on change"};
-    return point.has_value() ? names.at(static_cast<std::size_t>(point.pace)) : "";
+    return point.has_value() ? names.at(static_cast<std::size_t>(point.poll_class)) : "";
 }
 
 std::string decimals_of(const Profile& profile, const Point& point) {
@@ -73,7 +73,7 @@ void print_markdown(const Profile& profile) {
         fmt::print("| `{}` | {}{} | {} | {} | {} | {} | {} | {} | {} |\n", point.name, to_string(point.place),
                    point.alias ? ", " + to_string(*point.alias) : "",
                    float_address(point) ? std::to_string(*float_address(point)) : "", point.mnemonic,
-                   decimals_of(profile, point), join(point.units(), ", "), access_of(point), pace_of(point),
+                   decimals_of(profile, point), join(point.units(), ", "), access_of(point), poll_class_of(point),
                    meaning_of(point));
         faults.insert(point.faults.begin(), point.faults.end());
     }

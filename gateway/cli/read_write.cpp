@@ -1,4 +1,4 @@
-#include "cli/session.hpp"
+#include "cli/gateway_client.hpp"
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
@@ -30,7 +30,7 @@ Exit read(const Options& options) {
     const Settings settings = load_settings(options.config);
     const DeviceSettings& device = device_named(settings, options.device);
     const auto ids = points_to_read(device, options.points);
-    const auto snapshot = Session(settings, Session::Purpose::read, &device).read(device);
+    const auto snapshot = GatewayClient(settings, GatewayClient::Purpose::read, &device).read(device);
 
     std::vector<Row> rows{{"POINT", "VALUE", "UNIT", "QUALITY", "REASON"}};
     Json points = Json::object();
@@ -69,12 +69,12 @@ Exit write(const Options& options) {
                    stops_control ? "Control of the furnace will stop until the instrument has restarted."
                                  : "This may cut the link, erase settings or recalibrate the instrument.");
     }
-    Session session(settings, Session::Purpose::write, &device);
-    const Outcome outcome = session.write(device, {{point.name, options.value}}, options.disruptive);
+    GatewayClient gateway(settings, GatewayClient::Purpose::write, &device);
+    const Outcome outcome = gateway.write(device, {{point.name, options.value}}, options.disruptive);
     if (options.json) {
         fmt::print("{}\n", dump(json_of(outcome)));
     } else if (outcome.result == Result::ok) {
-        const auto snapshot = session.read(device);
+        const auto snapshot = gateway.read(device);
         const Reading& reading = snapshot->readings[id];
         const std::string shown = reading.value(point) == outcome.value
                                       ? with_unit(value_text(point, reading), reading.unit)
@@ -86,7 +86,7 @@ Exit write(const Options& options) {
     if (!options.json && !outcome.note.empty()) {
         fmt::print("Note: {}\n", outcome.note);
     }
-    return session.close() && outcome.result == Result::ok ? Exit::done : Exit::failed;
+    return gateway.close() && outcome.result == Result::ok ? Exit::done : Exit::failed;
 }
 
 Exit trace(const Options& options) {
@@ -97,25 +97,26 @@ Exit trace(const Options& options) {
     for (const std::string& name : settings.device_names()) {
         width = std::max(width, name.size());
     }
-    Session(settings, Session::Purpose::read, only).trace(options.device, until, [&](const std::string& line) {
-        const Json entry = Json::parse(line);
-        if (entry.contains("error")) {
-            throw std::runtime_error(entry.at("error").get<std::string>());
-        }
-        const auto field = [&](const char* key) { return to_string(value_of(entry.at(key))); };
-        std::string values;
-        for (const auto& each : entry.at("raw").items()) {
-            values += fmt::format(" {}={}", each.key(), to_string(value_of(each.value())));
-        }
-        fmt::print("{}\n", options.json
-                               ? line
-                               : fmt::format("{}  {:{}}  {:5} {:>6} x{:<3} {:>4} ms  {}{}", field("time"),
-                                             field("device"), width, field("action"), field("first"),
-                                             field("count"), field("milliseconds"), field("outcome"), values));
-        if (std::fflush(stdout) != 0) {
-            throw std::runtime_error("the output has been closed");
-        }
-    });
+    GatewayClient(settings, GatewayClient::Purpose::read, only)
+        .trace(options.device, until, [&](const std::string& line) {
+            const Json entry = Json::parse(line);
+            if (entry.contains("error")) {
+                throw std::runtime_error(entry.at("error").get<std::string>());
+            }
+            const auto field = [&](const char* key) { return to_string(value_of(entry.at(key))); };
+            std::string values;
+            for (const auto& each : entry.at("raw").items()) {
+                values += fmt::format(" {}={}", each.key(), to_string(value_of(each.value())));
+            }
+            fmt::print("{}\n", options.json
+                                   ? line
+                                   : fmt::format("{}  {:{}}  {:5} {:>6} x{:<3} {:>4} ms  {}{}", field("time"),
+                                                 field("device"), width, field("action"), field("first"),
+                                                 field("count"), field("milliseconds"), field("outcome"), values));
+            if (std::fflush(stdout) != 0) {
+                throw std::runtime_error("the output has been closed");
+            }
+        });
     return Exit::done;
 }
 

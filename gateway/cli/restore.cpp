@@ -1,5 +1,5 @@
 #include "cli/backup_file.hpp"
-#include "cli/session.hpp"
+#include "cli/gateway_client.hpp"
 #include "config/settings_reader.hpp"
 
 #include <algorithm>
@@ -34,15 +34,15 @@ public:
     Restorer(const Options& options, const Settings& settings)
         : options_(options), device_(device_named(settings, options.device)),
           backup_(load_backup(options.file, device_)),
-          session_(settings, options.yes ? Session::Purpose::write : Session::Purpose::read, &device_) {
-        std::ranges::stable_sort(backup_, {}, [&](const Saved& saved) { return stage(saved); });
+          gateway_(settings, options.yes ? GatewayClient::Purpose::write : GatewayClient::Purpose::read, &device_) {
+        std::ranges::stable_sort(backup_, {}, [&](const SavedSetting& saved) { return stage(saved); });
     }
 
     Exit run() {
-        if (const auto found = session_.read(device_); found->state == DeviceState::error && !repair(*found)) {
+        if (const auto found = gateway_.read(device_); found->state == DeviceState::error && !repair(*found)) {
             return Exit::done;
         }
-        snapshot_ = session_.read_online(device_);
+        snapshot_ = gateway_.read_online(device_);
         const Backup plan = still_to_write(Stage::configuration, Stage::security);
         show_plan(plan);
         if (!options_.yes || plan.empty()) {
@@ -57,24 +57,26 @@ public:
             write_one_by_one();
         }
         fmt::print(stderr, "Verifying...\n");
-        snapshot_ = session_.read_online(device_);
+        snapshot_ = gateway_.read_online(device_);
         Backup left = differences(backup_, *snapshot_);
-        std::erase_if(left, [&](const Saved& saved) { return stage(saved) == Stage::left_alone; });
+        std::erase_if(left, [&](const SavedSetting& saved) { return stage(saved) == Stage::left_alone; });
         if (!options_.json && !left.empty()) {
             print_differences(left, *snapshot_);
         }
         std::ignore =
             finish(left, left.empty() ? "Restored and verified." : "These settings could not be restored.");
-        return session_.close() && left.empty() ? Exit::done : Exit::failed;
+        return gateway_.close() && left.empty() ? Exit::done : Exit::failed;
     }
 
 private:
-    [[nodiscard]] Stage stage(const Saved& saved) const { return stage_of(*device_.profile, saved.point); }
-    [[nodiscard]] const Point& point_of(const Saved& saved) const { return device_.profile->points[saved.point]; }
+    [[nodiscard]] Stage stage(const SavedSetting& saved) const { return stage_of(*device_.profile, saved.point); }
+    [[nodiscard]] const Point& point_of(const SavedSetting& saved) const {
+        return device_.profile->points[saved.point];
+    }
 
     [[nodiscard]] Backup still_to_write(Stage first, Stage last) const {
         Backup wanted = differences(backup_, *snapshot_);
-        std::erase_if(wanted, [&](const Saved& saved) {
+        std::erase_if(wanted, [&](const SavedSetting& saved) {
             return !saved.is_present() || stage(saved) < first || stage(saved) > last;
         });
         return wanted;
@@ -84,7 +86,7 @@ private:
         if (!options_.json && !plan.empty()) {
             print_differences(plan, *snapshot_);
         }
-        for (const Saved& saved : still_to_write(Stage::left_alone, Stage::left_alone)) {
+        for (const SavedSetting& saved : still_to_write(Stage::left_alone, Stage::left_alone)) {
             fmt::print(stderr, "{} differs, and is left alone because it is a link setting.\n",
                        point_of(saved).name);
         }
@@ -101,11 +103,11 @@ private:
     }
 
     [[nodiscard]] bool is_disruptive(const Backup& plan) const {
-        return std::ranges::any_of(plan, [&](const Saved& saved) { return point_of(saved).disruptive; });
+        return std::ranges::any_of(plan, [&](const SavedSetting& saved) { return point_of(saved).disruptive; });
     }
 
     void require_permission(const Backup& plan) const {
-        const auto is_allowed = [&](const Saved& saved) {
+        const auto is_allowed = [&](const SavedSetting& saved) {
             return device_.writes && device_.writes->allow.contains(saved.point) &&
                    device_.writes->allow.at(saved.point).admits(Via::cli);
         };
@@ -125,22 +127,22 @@ private:
             return false;
         }
         // A value that is right now may be wrong in the new scale. The instrument is written only where it differs.
-        for (const Saved& saved : backup_) {
+        for (const SavedSetting& saved : backup_) {
             if (stage(saved) == mode && saved.is_present() && point_of(saved).is_scaled() &&
-                std::ranges::count(batch, saved.point, &Saved::point) == 0) {
+                std::ranges::count(batch, saved.point, &SavedSetting::point) == 0) {
                 batch.push_back(saved);
             }
         }
         write_disruptively(values_of(batch),
                            mode == Stage::security ? "the security menu" : "the configuration menus");
-        snapshot_ = session_.read_online(device_);
+        snapshot_ = gateway_.read_online(device_);
         return true;
     }
 
     [[nodiscard]] std::vector<std::pair<std::string, Value>> values_of(const Backup& batch) const {
         std::vector<std::pair<std::string, Value>> values;
         values.reserve(batch.size());
-        for (const Saved& saved : batch) {
+        for (const SavedSetting& saved : batch) {
             values.emplace_back(point_of(saved).name, saved.value);
         }
         return values;
@@ -148,7 +150,7 @@ private:
 
     void write_disruptively(std::vector<std::pair<std::string, Value>> values, std::string_view what) {
         fmt::print(stderr, "Writing {}, and waiting for the instrument...\n", what);
-        const Outcome outcome = session_.write(device_, std::move(values), true);
+        const Outcome outcome = gateway_.write(device_, std::move(values), true);
         if (outcome.result != Result::ok) {
             throw std::runtime_error(
                 fmt::format("The restore ends here: {}: {}", to_string(outcome.result), outcome.reason));
@@ -159,7 +161,7 @@ private:
     void write_one_by_one() {
         for (int round = 1, written = 1; written > 0 && round <= 4; ++round) {
             written = 0;
-            for (const Saved& saved : backup_) {
+            for (const SavedSetting& saved : backup_) {
                 const bool due =
                     stage(saved) >= Stage::scales && stage(saved) <= Stage::values && saved.is_present();
                 written += due && !differences({saved}, *snapshot_).empty() && write_one(saved) ? 1 : 0;
@@ -167,7 +169,7 @@ private:
         }
     }
 
-    bool write_one(const Saved& saved) {
+    bool write_one(const SavedSetting& saved) {
         const std::string& name = point_of(saved).name;
         if (const std::string_view unit = snapshot_->readings[saved.point].unit;
             !saved.unit.empty() && saved.unit != unit) {
@@ -175,10 +177,10 @@ private:
                        saved.text, unit);
             return false;
         }
-        const Outcome outcome = session_.write(device_, {{name, saved.value}}, false);
+        const Outcome outcome = gateway_.write(device_, {{name, saved.value}}, false);
         fmt::print(stderr, "  {} = {}: {}\n", name, saved.text,
                    outcome.result == Result::ok ? "ok" : outcome.reason);
-        snapshot_ = session_.read(device_);
+        snapshot_ = gateway_.read(device_);
         if (snapshot_->state != DeviceState::online) {
             throw std::runtime_error(
                 fmt::format("The restore ends here: {}: {}", to_string(snapshot_->state), snapshot_->reason));
@@ -190,7 +192,7 @@ private:
     [[nodiscard]] std::vector<std::pair<std::string, Value>> remedy_for(int error) const {
         if (error >= 101 && error <= 106) {
             Backup menus = backup_;
-            std::erase_if(menus, [&](const Saved& saved) {
+            std::erase_if(menus, [&](const SavedSetting& saved) {
                 return stage(saved) != Stage::configuration || !saved.is_present();
             });
             return values_of(menus);
@@ -226,8 +228,8 @@ private:
         }
         write_disruptively(remedy, what);
         // Left alone, it restarts within 30 s.
-        for (int waited = 0; waited < 450 && session_.read(device_)->state != DeviceState::online; ++waited) {
-            session_.pause(100ms);
+        for (int waited = 0; waited < 450 && gateway_.read(device_)->state != DeviceState::online; ++waited) {
+            gateway_.pause(100ms);
         }
         return true;
     }
@@ -235,7 +237,7 @@ private:
     const Options& options_;
     const DeviceSettings& device_;
     Backup backup_;
-    Session session_;
+    GatewayClient gateway_;
     std::shared_ptr<const Snapshot> snapshot_;
 };
 

@@ -20,8 +20,8 @@ constexpr Duration time_for_the_log = 100ms;
 
 Settings load_and_review(const std::string& path) {
     Settings settings = load_settings(path);
-    for (const std::string& doubt : review(settings)) {
-        log::warning("{}", doubt);
+    for (const std::string& warning : review(settings)) {
+        log::warning("{}", warning);
     }
     return settings;
 }
@@ -40,8 +40,8 @@ Settings load_in_time(const std::string& path) {
 }
 
 /// Does nothing unless systemd has started the service.
-void tell_systemd(const std::string& news) {
-    ::sd_notify(0, news.c_str());
+void tell_systemd(const std::string& message) {
+    ::sd_notify(0, message.c_str());
 }
 
 void reload(Service& service, const std::string& path) {

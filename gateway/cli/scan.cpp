@@ -1,7 +1,7 @@
-#include "bus/master.hpp"
 #include "cli/commands.hpp"
 #include "config/settings_reader.hpp"
 #include "instruments/identity.hpp"
+#include "modbus/master.hpp"
 #include "model/json.hpp"
 
 #include <filesystem>
@@ -120,10 +120,10 @@ public:
     [[nodiscard]] const std::string& trouble() const { return trouble_; }
 
     std::vector<Find> sweep(const LineSetting& setting, std::span<const int> addresses) {
-        const BusSettings bus =
-            parse_settings(configuration_for(port_, setting, {{1, "ac20", ""}}), "--port").buses.front();
-        const auto port = make_port(bus);
-        Master master(bus, *port, system_clock());
+        const LineSettings line =
+            parse_settings(configuration_for(port_, setting, {{1, "ac20", ""}}), "--port").lines.front();
+        const auto port = make_port(line);
+        Master master(line, *port, system_clock());
         std::vector<Find> finds;
         fmt::print(stderr, "{} baud, parity {}: ", setting.baud, setting.parity);
         for (const int address : addresses) {

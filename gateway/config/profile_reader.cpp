@@ -89,7 +89,7 @@ private:
             point.access = node->choice<Access>({"read", "write", "command", "flag", "key", "secret"});
         }
         if (const Node* node = row.find("pace")) {
-            point.pace = node->choice<Pace>({"live", "changing", "slow", "setting"});
+            point.poll_class = node->choice<PollClass>({"live", "changing", "slow", "setting"});
         }
         if (const Node* node = row.find("change")) {
             point.change = node->choice<Change>({"none", "keypad_edit", "alarm", "mode"});
@@ -168,7 +168,8 @@ private:
     void read_references(const Row& row, Point& point) const {
         if (const Node* node = row.find("mirror")) {
             node->allow_keys({"of", "mask"});
-            point.mirror = Mirror{reference(node->at("of")), static_cast<Word>(node->at("mask").integer(1, 65535))};
+            point.repeats =
+                RepeatedBits{reference(node->at("of")), static_cast<Word>(node->at("mask").integer(1, 65535))};
         }
         if (const Node* node = row.find("bounds")) {
             const auto ends = references(*node);
@@ -187,7 +188,7 @@ private:
             point.in_force = condition(*node);
         }
         if (const Node* node = row.find("witness")) {
-            point.witness = condition(*node);
+            point.confirmed_by = condition(*node);
         }
     }
 

@@ -7,7 +7,7 @@
 namespace fg::sections {
 
 [[nodiscard]] WriteSettings read_writes(const Node& node, const Profile& profile);
-[[nodiscard]] std::vector<BusSettings> read_buses(const Node& node, bool served_over_modbus);
+[[nodiscard]] std::vector<LineSettings> read_lines(const Node& node, bool served_over_modbus);
 [[nodiscard]] ModbusTcpSettings read_modbus_tcp(const Node& node);
 [[nodiscard]] MqttSettings read_mqtt(const Node& node, const Settings& settings);
 [[nodiscard]] Endpoint read_http(const Node& node);

@@ -96,7 +96,7 @@ Settings parse_settings(std::string bytes, const std::string& file) {
     if (const Node* node = root.find("modbus_tcp")) {
         settings.modbus_tcp = sections::read_modbus_tcp(*node);
     }
-    settings.buses = sections::read_buses(root.at("buses"), settings.modbus_tcp.has_value());
+    settings.lines = sections::read_lines(root.at("buses"), settings.modbus_tcp.has_value());
     if (const Node* node = root.find("mqtt")) {
         settings.mqtt = sections::read_mqtt(*node, settings);
     }

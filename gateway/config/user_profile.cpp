@@ -105,7 +105,7 @@ public:
             }
         }
         read_signature();
-        if (std::ranges::count(profile_.points, Pace::live, &Point::pace) == 0) {
+        if (std::ranges::count(profile_.points, PollClass::live, &Point::poll_class) == 0) {
             root_.at("points").fail(
                 "at least one point must be live, or nothing would show that the device answers");
         }
@@ -147,7 +147,7 @@ private:
         point.address = address;
         point.place = {holds_bits(address.table) ? Table::bit : Table::word, address.number};
         point.type = Type::uint16;
-        point.pace = Pace::live;
+        point.poll_class = PollClass::live;
         point.decimals.otherwise = 0;
         point.unit.otherwise = "";
         return point;
@@ -178,10 +178,10 @@ private:
             point.access = Access::write;
             point.stored = true;
             point.change = Change::keypad_edit;
-            point.pace = Pace::changing;
+            point.poll_class = PollClass::changing;
         }
         if (const Node* poll = node.find("poll")) {
-            point.pace = poll->choice<Pace>({"live", "5s", "30s"});
+            point.poll_class = poll->choice<PollClass>({"live", "5s", "30s"});
         }
         return point;
     }
@@ -189,7 +189,7 @@ private:
     void add_bit_of_word(const Node& node) {
         node.allow_keys({"name", "holding", "input", "bit", "label", "place"});
         const Address address = read_address(node);
-        const auto holds_it = [&](const Point& each) { return each.address == address && !each.mirror; };
+        const auto holds_it = [&](const Point& each) { return each.address == address && !each.repeats; };
         if (std::ranges::none_of(profile_.points, holds_it)) {
             add(node, plain_point(fmt::format("{}_{}", table_keys.at(static_cast<std::size_t>(address.table)),
                                               address.number),
@@ -203,15 +203,15 @@ private:
         Point point = plain_point(read_point_name(node.at("name")), address);
         point.label = node.find("label") ? node.at("label").text() : "";
         point.place.table = Table::bit;
-        point.pace = source->pace;
-        point.mirror = Mirror{static_cast<PointId>(source - profile_.points.begin()),
-                              static_cast<Word>(1U << node.at("bit").integer(0, 15))};
+        point.poll_class = source->poll_class;
+        point.repeats = RepeatedBits{static_cast<PointId>(source - profile_.points.begin()),
+                                     static_cast<Word>(1U << node.at("bit").integer(0, 15))};
         add(node, std::move(point));
     }
 
     void add(const Node& node, Point point) {
         for (const Point& other : profile_.points) {
-            const bool overlaps = !point.mirror && !other.mirror && point.address.table == other.address.table &&
+            const bool overlaps = !point.repeats && !other.repeats && point.address.table == other.address.table &&
                                   point.address.number < other.address.number + other.width() &&
                                   other.address.number < point.address.number + point.width();
             if (other.name == point.name || overlaps) {
@@ -254,7 +254,7 @@ private:
                                  [&](PointId id) { return profile_.points[id].address.table >= Table::input_bit; });
         std::erase_if(unplaced, [&](PointId id) {
             Point& point = profile_.points[id];
-            return !point.mirror && take_place(point, point.address.number);
+            return !point.repeats && take_place(point, point.address.number);
         });
         std::ranges::sort(unplaced);
         for (const PointId id : unplaced) {

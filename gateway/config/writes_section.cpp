@@ -51,39 +51,39 @@ std::string read_unit(const Node& node, const Point& point) {
     return node.text();
 }
 
-Allowance read_allowance(const Node& node, const Point& point) {
+WriteRule read_rule(const Node& node, const Point& point) {
     require_allowable(node, point);
     node.allow_keys({"min", "max", "unit", "off", "via"});
-    Allowance allowance;
+    WriteRule rule;
     if (const Node* min = node.find("min")) {
-        allowance.min = min->number();
+        rule.min = min->number();
     }
     if (const Node* max = node.find("max")) {
-        allowance.max = max->number();
+        rule.max = max->number();
     }
-    if (allowance.min && allowance.max && *allowance.min > *allowance.max) {
-        node.fail(fmt::format(R"("min" ({}) is above "max" ({}))", *allowance.min, *allowance.max));
+    if (rule.min && rule.max && *rule.min > *rule.max) {
+        node.fail(fmt::format(R"("min" ({}) is above "max" ({}))", *rule.min, *rule.max));
     }
-    allowance.off = !allowance.min && !allowance.max;
-    if (!allowance.off && point.access == Access::command) {
+    rule.off = !rule.min && !rule.max;
+    if (!rule.off && point.access == Access::command) {
         node.fail(fmt::format("\"{}\" is a command, which has no limits", point.name));
     }
     if (const Node* off = node.find("off")) {
         if (!point.off) {
             off->fail(fmt::format(R"("{}" has no "off")", point.name));
         }
-        allowance.off = off->boolean();
+        rule.off = off->boolean();
     }
     if (const Node* unit = node.find("unit")) {
-        allowance.unit = read_unit(*unit, point);
+        rule.unit = read_unit(*unit, point);
     }
     if (const Node* via = node.find("via")) {
-        allowance.via.emplace();
+        rule.via.emplace();
         for (const Node& item : via->one_or_more()) {
-            allowance.via->push_back(item.choice<Via>({"modbus_tcp", "mqtt", "cli"}));
+            rule.via->push_back(item.choice<Via>({"modbus_tcp", "mqtt", "cli"}));
         }
     }
-    return allowance;
+    return rule;
 }
 
 PointId read_permit(const Node& node, const Profile& profile) {
@@ -119,7 +119,7 @@ WriteSettings read_writes(const Node& node, const Profile& profile) {
     if (const Node* allow = node.find("allow")) {
         for (const Node& entry : allow->entries()) {
             const PointId id = point_named(profile, entry.key, entry);
-            writes.allow[id] = read_allowance(entry, profile.points[id]);
+            writes.allow[id] = read_rule(entry, profile.points[id]);
         }
     }
     if (writes.remote == RemotePolicy::manual && profile.family != Family::ac20) {

@@ -95,7 +95,7 @@ void Desk::accept_clients(const std::stop_token& stop, std::promise<void>& tried
 void Desk::attend(Channel channel, const std::string& user) {
     visits_.remove_if([](const Visit& visit) { return visit.over.load(); });
     if (visits_.size() >= most_clients) {
-        channel.send(error_line("the service has too many command lines to attend to"));
+        channel.send(encode_error("the service has too many command lines to attend to"));
         return;
     }
     Visit& visit = visits_.emplace_back();
@@ -103,9 +103,9 @@ void Desk::attend(Channel channel, const std::string& user) {
     visit.thread = std::jthread([this, &visit, origin = Origin{Via::cli, user, ++visits_made_}] {
         while (const auto line = visit.channel->receive()) {
             try {
-                visit.channel->send(answer(request_in(*line), visit.channel, origin));
+                visit.channel->send(answer(decode_request(*line), visit.channel, origin));
             } catch (const std::exception& error) {
-                visit.channel->send(error_line(error.what()));
+                visit.channel->send(encode_error(error.what()));
             }
         }
         visit.over = true;
@@ -114,13 +114,13 @@ void Desk::attend(Channel channel, const std::string& user) {
 
 std::string Desk::answer(const Request& request, const std::shared_ptr<Channel>& channel, const Origin& origin) {
     switch (request.kind) {
-    case Request::Kind::trace: trace(request.device, *channel); return error_line(stopped);
+    case Request::Kind::trace: trace(request.device, *channel); return encode_error(stopped);
     case Request::Kind::write: return write(request, channel, origin);
     case Request::Kind::health: break;
     default: return read(request, *channel);
     }
     const auto plant = dispatcher_.get()->plant();
-    return line_of(Health{!stuck_line(*plant), status_line(*plant, board_), board_.journal_fault()});
+    return encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, board_), board_.journal_fault()});
 }
 
 std::string Desk::read(const Request& request, const Channel& channel) {
@@ -133,27 +133,27 @@ std::string Desk::read(const Request& request, const Channel& channel) {
         const auto snapshot = slot.get();
         if (snapshot->state == DeviceState::online ? snapshot->rereads >= call
                                                    : snapshot->exchanges > 0 || snapshot->line_is_stuck) {
-            return line_of(*snapshot);
+            return encode(*snapshot);
         }
         if (const auto now = dispatcher_.get()->plant();
             &now->cache.slot(device_in(now->settings, request)) != &slot) {
-            return error_line("a reload has changed this device; try again");
+            return encode_error("a reload has changed this device; try again");
         }
         std::this_thread::sleep_for(10ms);
     }
-    return error_line(stopped);
+    return encode_error(stopped);
 }
 
 std::string Desk::write(const Request& request, const std::shared_ptr<Channel>& channel, const Origin& origin) {
     if (request.values.empty() || request.values.size() > most_values) {
-        return error_line("a write takes 1 to 256 values");
+        return encode_error("a write takes 1 to 256 values");
     }
     const auto dispatcher = dispatcher_.get();
     Command command{.device = device_in(dispatcher->plant()->settings, request),
                     .origin = origin,
                     .disruptive = request.disruptive};
     for (const auto& [point, value] : request.values) {
-        command.assignments.push_back({printable(point.substr(0, 128)), value});
+        command.writes.push_back({printable(point.substr(0, 128)), value});
     }
     const auto promise = std::make_shared<std::promise<Outcome>>();
     auto outcome = promise->get_future();
@@ -162,17 +162,17 @@ std::string Desk::write(const Request& request, const std::shared_ptr<Channel>& 
     // A line that is stuck never answers.
     while (outcome.wait_for(50ms) != std::future_status::ready) {
         if (is_stopping_) {
-            return error_line("the service has stopped, and what became of the write is not known");
+            return encode_error("the service has stopped, and what became of the write is not known");
         }
     }
-    return line_of(outcome.get());
+    return encode(outcome.get());
 }
 
 void Desk::trace(const std::string& only_device, Channel& channel) {
     for (Trace::Watcher watcher(trace_); channel.is_open();) {
         for (const Exchange& exchange : watcher.take(50ms)) {
             if (only_device.empty() || exchange.device == only_device) {
-                channel.send(line_of(exchange));
+                channel.send(encode(exchange));
             }
         }
     }

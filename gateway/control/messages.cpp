@@ -49,7 +49,7 @@ struct Received {
 
 } // namespace
 
-std::string line_of(const Request& request) {
+std::string encode(const Request& request) {
     Json values = Json::array();
     for (const auto& [point, value] : request.values) {
         values.push_back({point, json_of(value)});
@@ -60,18 +60,18 @@ std::string line_of(const Request& request) {
                  {"disruptive", request.disruptive}});
 }
 
-std::string line_of(const Health& health) {
-    Json json{{"healthy", health.healthy}, {"status", health.standing}};
+std::string encode(const ServiceStatus& health) {
+    Json json{{"healthy", health.healthy}, {"status", health.status_line}};
     set_unless_empty(json, "journal_fault", health.journal_fault);
     return dump(json);
 }
 
-Health health_in(const std::string& line) {
+ServiceStatus decode_status(const std::string& line) {
     const Json json = parse_answer(line);
     return {json.at("healthy").get<bool>(), json.at("status").get<std::string>(), json.value("journal_fault", "")};
 }
 
-Request request_in(const std::string& line) {
+Request decode_request(const std::string& line) {
     const Json json = Json::parse(line, [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         return depth <= 8 ? true : throw std::runtime_error("the request is nested too deeply");
     });
@@ -85,7 +85,7 @@ Request request_in(const std::string& line) {
     return request;
 }
 
-std::string line_of(const Snapshot& snapshot) {
+std::string encode(const Snapshot& snapshot) {
     Json readings = Json::object();
     for (PointId id = 0; id < snapshot.readings.size(); ++id) {
         const Reading& each = snapshot.readings[id];
@@ -116,7 +116,7 @@ std::string line_of(const Snapshot& snapshot) {
                  {"readings", readings}});
 }
 
-std::shared_ptr<const Snapshot> snapshot_in(const std::string& line, std::shared_ptr<const Profile> profile) {
+std::shared_ptr<const Snapshot> decode_snapshot(const std::string& line, std::shared_ptr<const Profile> profile) {
     const Json json = parse_answer(line);
     const auto received = std::make_shared<Received>();
     Snapshot& snapshot = received->snapshot;
@@ -145,7 +145,7 @@ std::shared_ptr<const Snapshot> snapshot_in(const std::string& line, std::shared
     return {received, &snapshot};
 }
 
-std::string line_of(const Outcome& outcome) {
+std::string encode(const Outcome& outcome) {
     return dump({{"result", outcome.result},
                  {"reason", outcome.reason},
                  {"point", outcome.point},
@@ -154,14 +154,14 @@ std::string line_of(const Outcome& outcome) {
                  {"code", json_or_null(outcome.code)}});
 }
 
-Outcome outcome_in(const std::string& line) {
+Outcome decode_outcome(const std::string& line) {
     const Json json = parse_answer(line);
     return {json.at("result").get<Result>(),     json.at("reason").get<std::string>(),
             json.at("point").get<std::string>(), value_of(json.at("value")),
             json.at("note").get<std::string>(),  optional_in<int>(json.at("code"))};
 }
 
-std::string line_of(const Exchange& exchange) {
+std::string encode(const Exchange& exchange) {
     const bool is_write = exchange.function >= 5;
     Json raw = Json::object();
     for (const Point& point : exchange.profile->points) {
@@ -169,7 +169,7 @@ std::string line_of(const Exchange& exchange) {
             const int offset = address.number - exchange.first.number;
             const bool covered =
                 address.table == exchange.first.table && offset >= 0 && offset + point.width() <= exchange.count;
-            if (!covered || point.mirror || (point.access == Access::command && !is_write)) {
+            if (!covered || point.repeats || (point.access == Access::command && !is_write)) {
                 continue;
             }
             if (!exchange.values.empty()) {
@@ -193,7 +193,7 @@ std::string line_of(const Exchange& exchange) {
                  {"raw", raw}});
 }
 
-std::string error_line(const std::string& message) {
+std::string encode_error(const std::string& message) {
     return dump({{"error", message}});
 }
 

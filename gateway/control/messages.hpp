@@ -16,26 +16,26 @@ struct Request {
     bool disruptive = false;
 };
 
-struct Health {
+struct ServiceStatus {
     /// False while a line is stuck.
     bool healthy = false;
-    std::string standing;
+    std::string status_line;
     std::string journal_fault{};
 };
 
-[[nodiscard]] std::string line_of(const Request& request);
-[[nodiscard]] std::string line_of(const Health& health);
-[[nodiscard]] std::string line_of(const Snapshot& snapshot);
-[[nodiscard]] std::string line_of(const Outcome& outcome);
+[[nodiscard]] std::string encode(const Request& request);
+[[nodiscard]] std::string encode(const ServiceStatus& health);
+[[nodiscard]] std::string encode(const Snapshot& snapshot);
+[[nodiscard]] std::string encode(const Outcome& outcome);
 /// With its points named, and ready to print.
-[[nodiscard]] std::string line_of(const Exchange& exchange);
-[[nodiscard]] std::string error_line(const std::string& message);
+[[nodiscard]] std::string encode(const Exchange& exchange);
+[[nodiscard]] std::string encode_error(const std::string& message);
 
-[[nodiscard]] Request request_in(const std::string& line);
-/// These throw std::runtime_error with the message of an `error_line`.
-[[nodiscard]] std::shared_ptr<const Snapshot> snapshot_in(const std::string& line,
-                                                          std::shared_ptr<const Profile> profile);
-Outcome outcome_in(const std::string& line);
-[[nodiscard]] Health health_in(const std::string& line);
+[[nodiscard]] Request decode_request(const std::string& line);
+/// These throw std::runtime_error with the message of an `encode_error`.
+[[nodiscard]] std::shared_ptr<const Snapshot> decode_snapshot(const std::string& line,
+                                                              std::shared_ptr<const Profile> profile);
+Outcome decode_outcome(const std::string& line);
+[[nodiscard]] ServiceStatus decode_status(const std::string& line);
 
 } // namespace fg::control

@@ -1,5 +1,5 @@
 #include "instruments/identity.hpp"
-#include "instruments/rules.hpp"
+#include "instruments/poll_rules.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -26,45 +26,45 @@ constexpr Word locked_by_key = 2;
 constexpr Word unlocked_by_key = 3;
 
 /// A word whose change is the cue to read another at once.
-struct Telltale {
+struct RereadTrigger {
     Address watched;
     Address affected;
     std::optional<Raw> last{};
 };
 
-class Ac20Rules final : public Rules {
+class Ac20PollRules final : public PollRules {
 public:
-    explicit Ac20Rules(const DeviceSettings& device) : device_(device), profile_(*device.profile) {}
+    explicit Ac20PollRules(const DeviceSettings& device) : device_(device), profile_(*device.profile) {}
 
-    Cues review(Image& image) override {
-        Cues cues;
+    Rereads review(Image& image) override {
+        Rereads rereads;
         if (image.take(general_flag) == 1) {
             // It is also set at start-up, when the scales may be new.
-            cues.scales = true;
-            cues.points.push_back(id(probe_test_flag));
+            rereads.scales = true;
+            rereads.points.push_back(id(probe_test_flag));
             unexplained_ = true;
         }
         probe_tested_ = image.take(probe_test_flag) == 1 || probe_tested_;
-        review_group_flags(image, cues);
-        for (Telltale& telltale : telltales_) {
-            const auto now = image.at(telltale.watched);
-            if (now && std::exchange(telltale.last, now).value_or(*now) != *now) {
-                cues.points.push_back(id(telltale.affected));
+        review_group_flags(image, rereads);
+        for (RereadTrigger& trigger : triggers_) {
+            const auto now = image.at(trigger.watched);
+            if (now && std::exchange(trigger.last, now).value_or(*now) != *now) {
+                rereads.points.push_back(id(trigger.affected));
             }
         }
-        return cues;
+        return rereads;
     }
 
     void flags_lost() override { probe_flag_lost_ = true; }
 
     void reset() override { unexplained_ = false; }
 
-    [[nodiscard]] Health health(const Image& image, const Identity& identity) const override {
+    [[nodiscard]] RunState run_state(const Image& image, const Identity& identity) const override {
         if (image.at(mode) == 6 || image.at(mode) == 7) {
             const bool shifted = image.at(identity_address) != no_value && !is_itself(image, identity);
-            return shifted ? Health::not_itself : Health::configuration;
+            return shifted ? RunState::not_itself : RunState::configuration;
         }
-        return is_itself(image, identity) ? Health::running : Health::not_itself;
+        return is_itself(image, identity) ? RunState::running : RunState::not_itself;
     }
 
     std::vector<Event> annotate(Snapshot& snapshot, Instant now) override {
@@ -135,7 +135,7 @@ private:
                    : std::optional(word(350 + static_cast<int>(group - menu_groups.begin())));
     }
 
-    void review_group_flags(Image& image, Cues& cues) {
+    void review_group_flags(Image& image, Rereads& rereads) {
         bool last_flag_read = false;
         for (std::size_t group = 0; group < menu_groups.size(); ++group) {
             const auto flag = image.take(bit(250 + static_cast<int>(group)));
@@ -146,11 +146,11 @@ private:
             unexplained_ = false;
             for (PointId point = 0; point < profile_.points.size(); ++point) {
                 if (profile_.points[point].group == menu_groups.at(group)) {
-                    cues.points.push_back(point);
+                    rereads.points.push_back(point);
                 }
             }
         }
-        cues.everything = last_flag_read && std::exchange(unexplained_, false);
+        rereads.everything = last_flag_read && std::exchange(unexplained_, false);
     }
 
     std::string_view probe_doubt(Raw mode_now, Instant now) {
@@ -200,7 +200,7 @@ private:
 
     const DeviceSettings& device_;
     const Profile& profile_;
-    std::vector<Telltale> telltales_{
+    std::vector<RereadTrigger> triggers_{
         {bit(204), word(113)},        {bit(205), word(114)},        {bit(206), word(115)},
         {word(113), word(119)},       {word(114), word(119)},       {word(115), word(119)},
         {bit(213), control_lock},     {mode, probe_test_flag},      {mode, word(1304)},
@@ -216,8 +216,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Rules> make_ac20_rules(const DeviceSettings& device) {
-    return std::make_unique<Ac20Rules>(device);
+std::unique_ptr<PollRules> make_ac20_rules(const DeviceSettings& device) {
+    return std::make_unique<Ac20PollRules>(device);
 }
 
 } // namespace fg

@@ -53,13 +53,13 @@ std::string_view fault_of(const Profile& profile, const Point& point, Raw whole)
 
 Reading decode_point(const Image& image, PointId id) {
     const Point& point = image.profile().points[id];
-    const Image::Cell& cell = image.cell(point.mirror ? point.mirror->source : id);
+    const Image::Cell& cell = image.cell(point.repeats ? point.repeats->source : id);
     Reading reading;
     reading.current = cell.current;
     reading.raw = cell.raw;
     reading.time = cell.time;
-    if (cell.raw && point.mirror) {
-        reading.raw = (*cell.raw & point.mirror->mask) != 0 ? 1 : 0;
+    if (cell.raw && point.repeats) {
+        reading.raw = (*cell.raw & point.repeats->mask) != 0 ? 1 : 0;
     }
     const int* decimals = resolve(point.decimals, image);
     const std::string* unit = resolve(point.unit, image);
@@ -69,11 +69,11 @@ Reading decode_point(const Image& image, PointId id) {
     }
 
     if (!cell.current) {
-        reading.spoil("not read yet");
+        reading.mark_bad("not read yet");
     } else if (cell.refused) {
-        reading.spoil("the instrument refuses to be asked for it");
+        reading.mark_bad("the instrument refuses to be asked for it");
     } else if (cell.raw == no_value && point.type == Type::int16 && !image.profile().no_value_reason.empty()) {
-        reading.spoil(image.profile().no_value_reason);
+        reading.mark_bad(image.profile().no_value_reason);
     } else if (const auto fault = fault_of(image.profile(), point, *cell.raw); !fault.empty()) {
         reading.reason = fault;
     } else if (point.off == cell.raw) {
@@ -81,7 +81,7 @@ Reading decode_point(const Image& image, PointId id) {
         reading.off = true;
         reading.text = "off";
     } else if (!reading.decimals) {
-        reading.spoil("the instrument does not give its scale");
+        reading.mark_bad("the instrument does not give its scale");
     } else {
         reading.quality = Quality::good;
         reading.number = point.number(*reading.raw, *reading.decimals);
@@ -109,7 +109,7 @@ std::vector<Reading> decode(const Image& image) {
     const auto is_bad = [&](PointId id) { return readings[id].quality == Quality::bad; };
     for (PointId id = 0; id < points.size(); ++id) {
         if (!is_bad(id) && std::ranges::any_of(points[id].inputs, is_bad)) {
-            readings[id].spoil("it is calculated from a bad input");
+            readings[id].mark_bad("it is calculated from a bad input");
         }
     }
     return readings;

@@ -1,4 +1,4 @@
-#include "instruments/rules.hpp"
+#include "instruments/poll_rules.hpp"
 
 #include <cstdlib>
 #include <fmt/core.h>
@@ -15,23 +15,23 @@ constexpr Address edit_flag = bit(13);
 constexpr Word out_of_range_bit = 0x20;
 constexpr Word edit_bit = 0x40;
 
-class IndicatorRules final : public Rules {
+class IndicatorPollRules final : public PollRules {
 public:
-    explicit IndicatorRules(const DeviceSettings& device) : profile_(*device.profile) {}
+    explicit IndicatorPollRules(const DeviceSettings& device) : profile_(*device.profile) {}
 
-    Cues review(Image& image) override {
+    Rereads review(Image& image) override {
         if (image.at(access_level) != refused_at_level_) {
             refused_at_level_.reset();
         }
-        Cues cues;
+        Rereads rereads;
         const bool edited = (image.at(status).value_or(0) & edit_bit) != 0;
         const bool restarted = image.at(restart_flag) == 1;
         // Between a flag and its clearing there may have been more edits, so a clearing is a cue too.
         if ((edited && !edited_) || (restarted && !restarted_) || std::exchange(just_cleared_, false)) {
-            cues.scales = true;
+            rereads.scales = true;
             for (PointId id = 0; id < profile_.points.size(); ++id) {
                 if (profile_.points[id].stored && profile_.points[id].has_value()) {
-                    cues.points.push_back(id);
+                    rereads.points.push_back(id);
                 }
             }
         }
@@ -41,9 +41,9 @@ public:
         if (const auto raw = image.at(process_value)) {
             const int now = static_cast<std::int16_t>(*raw);
             const int before = std::exchange(last_value_, now).value_or(now);
-            cues.scales = cues.scales || (edited && std::abs(now - before) > 8 + std::abs(before) / 4);
+            rereads.scales = rereads.scales || (edited && std::abs(now - before) > 8 + std::abs(before) / 4);
         }
-        return cues;
+        return rereads;
     }
 
     void reset() override {
@@ -53,16 +53,16 @@ public:
         last_value_.reset();
     }
 
-    [[nodiscard]] Health health(const Image& image, const Identity& /*identity*/) const override {
+    [[nodiscard]] RunState run_state(const Image& image, const Identity& /*identity*/) const override {
         // That is how an AC20 would answer for this address.
-        return image.at(status) == no_value ? Health::not_itself : Health::running;
+        return image.at(status) == no_value ? RunState::not_itself : RunState::running;
     }
 
-    [[nodiscard]] Pace pace(const Point& point) const override {
+    [[nodiscard]] PollClass poll_class(const Point& point) const override {
         if (edited_ && point.address >= word(56) && point.address <= word(73)) {
-            return Pace::changing;
+            return PollClass::changing;
         }
-        return restarted_ && point.address == restart_flag ? Pace::setting : point.pace;
+        return restarted_ && point.address == restart_flag ? PollClass::setting : point.poll_class;
     }
 
     [[nodiscard]] std::optional<Address> flag_to_clear(const Image& image) const override {
@@ -85,7 +85,8 @@ public:
 
     std::vector<Event> annotate(Snapshot& snapshot, Instant /*now*/) override {
         if ((snapshot.raw(status).value_or(0) & out_of_range_bit) != 0) {
-            snapshot.readings[profile_.read_at(process_value).value()].spoil("the input is open or out of range");
+            snapshot.readings[profile_.read_at(process_value).value()].mark_bad(
+                "the input is open or out of range");
         }
         if (const auto code = snapshot.raw(word(123)); code && snapshot.identity) {
             snapshot.identity->revision = fmt::format("{:x}.{:x}", *code >> 8U, *code & 0xFFU);
@@ -127,8 +128,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Rules> make_indicator_rules(const DeviceSettings& device) {
-    return std::make_unique<IndicatorRules>(device);
+std::unique_ptr<PollRules> make_indicator_rules(const DeviceSettings& device) {
+    return std::make_unique<IndicatorPollRules>(device);
 }
 
 } // namespace fg

@@ -31,7 +31,7 @@ std::vector<Record> writes_in(const std::string& text, const std::string& device
 
 void load_devices(Database& database, Contents& contents) {
     for (Rows rows = database.query("SELECT name, event_seq, sample_seq, unlocked FROM devices"); rows.next();) {
-        contents.ledger.seq[rows.bytes(0)] = {rows.integer(1), rows.integer(2)};
+        contents.counters.seq[rows.bytes(0)] = {rows.integer(1), rows.integer(2)};
         contents.notes.devices[rows.bytes(0)].unlocked = rows.integer(3) != 0;
     }
 }
@@ -39,8 +39,8 @@ void load_devices(Database& database, Contents& contents) {
 void load_streams(Database& database, Contents& contents) {
     for (Rows rows = database.query("SELECT id, last, delivered FROM streams"); rows.next();) {
         const auto stream = rows.integer(0) == 0 ? Stream::events : Stream::telemetry;
-        contents.ledger.last_id[stream] = rows.integer(1);
-        contents.ledger.delivered[stream] = rows.integer(2);
+        contents.counters.last_id[stream] = rows.integer(1);
+        contents.counters.delivered[stream] = rows.integer(2);
     }
 }
 
@@ -51,11 +51,11 @@ void load_attempts(Database& database, Contents& contents) {
     }
 }
 
-void load_ledger(Database& database, Contents& contents) {
+void load_counters(Database& database, Contents& contents) {
     for (Rows rows = database.query("SELECT identity, epoch, provisional FROM ledger"); rows.next();) {
-        contents.ledger.identity = rows.bytes(0);
-        contents.ledger.epoch = rows.integer(1);
-        contents.ledger.is_provisional = rows.integer(2) != 0;
+        contents.counters.identity = rows.bytes(0);
+        contents.counters.epoch = rows.integer(1);
+        contents.counters.is_provisional = rows.integer(2) != 0;
     }
 }
 
@@ -83,7 +83,7 @@ void load_seen(Database& database, Contents& contents) {
 Contents load_contents(Database& database, Reader::OnDamage on_damage) {
     std::vector loaders{load_devices, load_streams, load_attempts};
     if (database.number("PRAGMA user_version") >= 2) {
-        loaders.insert(loaders.end(), {load_ledger, load_texts, load_seen});
+        loaders.insert(loaders.end(), {load_counters, load_texts, load_seen});
     }
     Contents contents;
     for (const auto load : loaders) {
@@ -114,7 +114,7 @@ void JournalFile::set_max_size(std::uint64_t bytes) {
 void JournalFile::save(const std::deque<Record>& records, const Contents& contents) {
     try {
         Transaction transaction(database_);
-        save_ledger(contents.ledger);
+        save_counters(contents.counters);
         save_notes(contents.notes);
         for (const Record& record : records) {
             save_record(record);
@@ -126,17 +126,17 @@ void JournalFile::save(const std::deque<Record>& records, const Contents& conten
     }
 }
 
-void JournalFile::save_ledger(const Ledger& ledger) {
-    database_.run("REPLACE INTO ledger VALUES (0, ?, ?, ?)", ledger.identity, ledger.epoch,
-                  std::int64_t{ledger.is_provisional ? 1 : 0});
-    for (const auto& [name, seq] : ledger.seq) {
+void JournalFile::save_counters(const Counters& counters) {
+    database_.run("REPLACE INTO ledger VALUES (0, ?, ?, ?)", counters.identity, counters.epoch,
+                  std::int64_t{counters.is_provisional ? 1 : 0});
+    for (const auto& [name, seq] : counters.seq) {
         database_.run("INSERT INTO devices (name, event_seq, sample_seq) VALUES (?1, ?2, ?3) "
                       "ON CONFLICT (name) DO UPDATE SET event_seq = ?2, sample_seq = ?3",
                       name, seq.events, seq.telemetry);
     }
     for (const Stream stream : both_streams) {
         database_.run("REPLACE INTO streams VALUES (?, ?, ?)", static_cast<std::int64_t>(stream),
-                      ledger.last_id[stream], ledger.delivered[stream]);
+                      counters.last_id[stream], counters.delivered[stream]);
     }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/ledger.hpp"
+#include "journal/counters.hpp"
 #include "journal/reader.hpp"
 
 #include <deque>
@@ -55,7 +55,7 @@ private:
         std::map<std::string, WallTime> sampled_at;
     };
 
-    void save_ledger(const Ledger& ledger);
+    void save_counters(const Counters& counters);
     void save_notes(const Notes& notes);
     void save_record(const Record& record);
     /// Stores the summary that ends because this sample belongs to another.

@@ -23,8 +23,8 @@ constexpr Duration wait_for_a_check = 100ms;
 
 } // namespace
 
-JournalFolder::JournalFolder(std::string state_dir, Health& health, const Clock& clock)
-    : state_dir_(std::move(state_dir)), path_(file_in(state_dir_)), health_(health), clock_(clock) {}
+JournalFolder::JournalFolder(std::string state_dir, FaultReporter& faults, const Clock& clock)
+    : state_dir_(std::move(state_dir)), path_(file_in(state_dir_)), faults_(faults), clock_(clock) {}
 
 std::optional<Contents> JournalFolder::prepare(const Contents* own, std::uint64_t max_size) {
     if (struct statvfs disk{}; ::statvfs(state_dir_.c_str(), &disk) == 0 && (disk.f_flag & ST_RDONLY) != 0) {
@@ -150,7 +150,7 @@ void JournalFolder::follow_the_check() {
     }
     check_.reset();
     if (verdict->empty()) {
-        health_.clear(Health::Kind::damaged);
+        faults_.clear(FaultReporter::Kind::damaged);
     } else if (!damage_) {
         damage_ = Damage{*verdict};
     }
@@ -160,12 +160,12 @@ void JournalFolder::suspect_damage() {
     check_due_ = std::min(check_due_, checked_at_ + least_time_between_checks);
 }
 
-void JournalFolder::report(Health::Kind kind, const std::string& text) {
-    health_.announce(kind, text);
+void JournalFolder::report(FaultReporter::Kind kind, const std::string& text) {
+    faults_.announce(kind, text);
     losses_.push_back(text);
 }
 
-void JournalFolder::leave_mark(const Ledger& ledger) {
+void JournalFolder::leave_mark(const Counters& counters) {
     const std::string path = path_ + "-mark";
     try {
         if (!mark_) {
@@ -177,14 +177,14 @@ void JournalFolder::leave_mark(const Ledger& ledger) {
     }
     // It is not synced: a mark that lags or is missing costs a new epoch at most.
     const std::string text = fmt::format(
-        "{:20} {:20} {:20} {:20} {:20}\n", stamps_[0] ? stamps_[0]->identity.second : 0, ledger.last_id.events,
-        ledger.last_id.telemetry, ledger.epoch, milliseconds_of(system_clock().wall()));
+        "{:20} {:20} {:20} {:20} {:20}\n", stamps_[0] ? stamps_[0]->identity.second : 0, counters.last_id.events,
+        counters.last_id.telemetry, counters.epoch, milliseconds_of(system_clock().wall()));
     if (::pwrite(mark_.get(), text.data(), text.size(), 0) < 0) {
         mark_ = {};
     }
 }
 
-bool JournalFolder::fits_mark(const Ledger& found) {
+bool JournalFolder::fits_mark(const Counters& found) {
     ino_t inode = 0;
     Counts last_id;
     Epoch epoch = no_epoch;
@@ -202,10 +202,10 @@ bool JournalFolder::fits_mark(const Ledger& found) {
         return !is_a_copy && stamps_[0] && inode == stamps_[0]->identity.second && epoch == found.epoch;
     }
     if (Counts{}.reaches(found.last_id)) {
-        report(Health::Kind::deleted,
+        report(FaultReporter::Kind::deleted,
                "the journal was deleted while the gateway was stopped, and a new one is begun");
     } else {
-        report(Health::Kind::replaced,
+        report(FaultReporter::Kind::replaced,
                "the journal was replaced while the gateway was stopped, by one that lacks the latest records");
     }
     return false;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "journal/fault_reporter.hpp"
 #include "journal/file.hpp"
-#include "journal/health.hpp"
 #include "journal/integrity_check.hpp"
 #include "support/descriptor.hpp"
 
@@ -11,7 +11,7 @@ namespace fg::journal {
 /// damaged, and makes a new one from all that can still be read. Every failure throws Error, and can be retried.
 class JournalFolder {
 public:
-    JournalFolder(std::string state_dir, Health& health, const Clock& clock);
+    JournalFolder(std::string state_dir, FaultReporter& faults, const Clock& clock);
 
     /// Makes sure that `file` is the one at the journal's path. Returns its contents if it had to be opened.
     /// `own` is null until the caller has adopted some contents.
@@ -27,12 +27,12 @@ public:
     /// What has been lost since the last call, in words.
     [[nodiscard]] std::vector<std::string> take_losses() { return std::exchange(losses_, {}); }
     /// Says that the file was not what it should have been.
-    void report(Health::Kind kind, const std::string& text);
+    void report(FaultReporter::Kind kind, const std::string& text);
 
     /// Call after each save.
-    void leave_mark(const Ledger& ledger);
+    void leave_mark(const Counters& counters);
     /// Whether the file is as the last run left it. An older copy is not: going on from it would use numbers twice.
-    [[nodiscard]] bool fits_mark(const Ledger& found);
+    [[nodiscard]] bool fits_mark(const Counters& found);
     void fold_log();
     void close();
 
@@ -67,7 +67,7 @@ private:
 
     const std::string state_dir_;
     const std::string path_;
-    Health& health_;
+    FaultReporter& faults_;
     const Clock& clock_;
     Descriptor lock_;
     Descriptor mark_;

@@ -35,8 +35,8 @@ void copy_records(Reader& source, Counts after, JournalFile& target, Contents& c
         for (auto page = source.after(stream, after[stream], records_at_a_time); !page.empty();
              page = source.after(stream, page.back().id, records_at_a_time)) {
             for (Record& record : page) {
-                record.epoch = record.epoch == no_epoch ? contents.ledger.epoch : record.epoch;
-                contents.ledger.pass(record);
+                record.epoch = record.epoch == no_epoch ? contents.counters.epoch : record.epoch;
+                contents.counters.pass(record);
             }
             target.save({page.begin(), page.end()}, contents);
             target.fold_log();
@@ -51,8 +51,8 @@ bool has_room_for_a_copy(const std::string& path) {
 }
 
 /// What can still be opened of a damaged journal.
-struct Wreck {
-    explicit Wreck(const std::string& path) {
+struct DamagedJournal {
+    explicit DamagedJournal(const std::string& path) {
         try {
             database = open_to_read(path);
             reader.emplace(*database);
@@ -74,9 +74,9 @@ struct Wreck {
 void JournalFolder::begin_anew(const Contents& own, std::uint64_t max_size) {
     lock();
     // It is still open, so what the broker lacks need not be lost. The rest was meant to go.
-    const bool is_saved = build_draft(&file_->reader(), {own.ledger.delivered, nothing}, own, max_size) == 0;
+    const bool is_saved = build_draft(&file_->reader(), {own.counters.delivered, nothing}, own, max_size) == 0;
     put_draft_in_place();
-    report(Health::Kind::deleted,
+    report(FaultReporter::Kind::deleted,
            fmt::format("the journal was deleted, moved or unmounted, and a new one is begun, {}",
                        is_saved ? "which keeps only what was undelivered" : "without what was undelivered"));
 }
@@ -85,13 +85,13 @@ void JournalFolder::repair(const Contents* own, std::uint64_t max_size) {
     const std::string what = fmt::format("the journal is damaged ({})", damage_->cause);
     const bool has_room = has_room_for_a_copy(path_);
     if (!damage_->stops_saving && (!has_room || clock_.now() < may_repair_at_)) {
-        health_.raise({Health::Kind::damaged,
+        faults_.raise({FaultReporter::Kind::damaged,
                        what + (has_room ? ", and will be repaired" : ", and the disk has no room to repair it")});
         check_due_ = has_room ? may_repair_at_ : clock_.now() + look_for_room_every;
         damage_.reset();
         return;
     }
-    health_.raise({Health::Kind::damaged, what + ", and is being repaired", true});
+    faults_.raise({FaultReporter::Kind::damaged, what + ", and is being repaired", true});
     let_go();
     lock();
     std::string stamp = iso_time(clock_.wall());
@@ -101,19 +101,19 @@ void JournalFolder::repair(const Contents* own, std::uint64_t max_size) {
                               "none of its records"};
     std::size_t choice = has_room ? 0 : 1;
     {
-        Wreck wreck(path_);
-        const Contents& contents = own ? *own : wreck.contents;
-        std::vector<Counts> choices{{}, {0, contents.ledger.delivered.telemetry}, nothing};
-        if (!wreck.reader) {
+        DamagedJournal damaged(path_);
+        const Contents& contents = own ? *own : damaged.contents;
+        std::vector<Counts> choices{{}, {0, contents.counters.delivered.telemetry}, nothing};
+        if (!damaged.reader) {
             choice = 2;
         }
         choices.erase(choices.begin(), choices.begin() + static_cast<std::ptrdiff_t>(choice));
-        choice += build_draft(wreck.reader ? &*wreck.reader : nullptr, choices, contents, max_size);
+        choice += build_draft(damaged.reader ? &*damaged.reader : nullptr, choices, contents, max_size);
     }
     rename_with_log(path_, aside);
     put_draft_in_place();
-    health_.clear(Health::Kind::damaged);
-    report(Health::Kind::damaged,
+    faults_.clear(FaultReporter::Kind::damaged);
+    report(FaultReporter::Kind::damaged,
            fmt::format("the journal was damaged ({}), and is set aside as {}; the new one has {}", damage_->cause,
                        aside, kept.at(choice)));
     damage_.reset();

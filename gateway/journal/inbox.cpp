@@ -35,7 +35,7 @@ Recollection recollection_of(const Notes::Device& device) {
 
 } // namespace
 
-Record take_least(std::deque<Record>& records) {
+Record take_least_important(std::deque<Record>& records) {
     const auto sample = std::ranges::find(records, Stream::telemetry, &Record::stream);
     const auto least = sample == records.end() ? records.begin() : sample;
     Record taken = std::move(*least);
@@ -45,7 +45,7 @@ Record take_least(std::deque<Record>& records) {
 
 void Inbox::record(Event event) {
     const std::lock_guard lock(mutex_);
-    list(tally_.add(std::move(event), clock_.now()));
+    list(repeats_.add(std::move(event), clock_.now()));
 }
 
 Receipt Inbox::begin_attempt(std::uint64_t attempt, std::vector<Event> writes) {
@@ -65,7 +65,7 @@ void Inbox::end_attempt(std::uint64_t attempt, std::vector<Event> writes) {
     const std::lock_guard lock(mutex_);
     next_.notes.attempts.erase(attempt);
     for (Event& write : writes) {
-        list(tally_.add(std::move(write), clock_.now()));
+        list(repeats_.add(std::move(write), clock_.now()));
     }
     ask_for_a_save();
 }
@@ -132,7 +132,7 @@ void Inbox::add(std::vector<Record> records) {
 
 Receipt Inbox::flush() {
     const std::lock_guard lock(mutex_);
-    list(tally_.due(never));
+    list(repeats_.due(never));
     return ask_for_a_save();
 }
 
@@ -153,7 +153,7 @@ std::size_t Inbox::size() const {
 
 Inbox::Batch Inbox::take() {
     const std::lock_guard lock(mutex_);
-    list(tally_.due(clock_.now()));
+    list(repeats_.due(clock_.now()));
     // The notes are all that stands, not what has changed.
     return std::exchange(next_, {.notes = next_.notes});
 }
@@ -190,7 +190,7 @@ void Inbox::list(const std::vector<Event>& events) {
 void Inbox::push(Record record) {
     next_.records.push_back(std::move(record));
     if (next_.records.size() > most_records_in_memory) {
-        const Record least = take_least(next_.records);
+        const Record least = take_least_important(next_.records);
         ++next_.dropped[{least.device, least.stream}];
     }
     ask_for_a_save();

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "journal/ledger.hpp"
-#include "journal/tally.hpp"
+#include "journal/counters.hpp"
+#include "journal/repeat_suppressor.hpp"
 
 #include <deque>
 #include <mutex>
@@ -12,7 +12,7 @@ namespace fg::journal {
 inline constexpr std::size_t most_records_in_memory = 10'000;
 
 /// Takes out the record that matters least: the oldest sample, or else the oldest event.
-[[nodiscard]] Record take_least(std::deque<Record>& records);
+[[nodiscard]] Record take_least_important(std::deque<Record>& records);
 
 /// Where every thread leaves what the journal is to keep, without waiting for the disk.
 class Inbox final : public Recorder {
@@ -62,7 +62,7 @@ private:
     std::function<void()> wake_;
     mutable std::mutex mutex_;
     Batch next_;
-    Tally tally_;
+    RepeatSuppressor repeats_;
     /// By profile, so that devices share them.
     std::map<std::string, std::shared_ptr<const Layout>> layouts_;
     bool has_inherited_ = false;

@@ -18,8 +18,8 @@ void wait_until_true(const std::function<bool()>& condition, Instant deadline) {
 } // namespace
 
 Journal::Journal(const Latest<const Plant>& plant, Outbox& outbox, StatusBoard& board)
-    : plant_(plant), health_(board, system_clock()), inbox_(system_clock(), [this] { spool_wakeup_.notify(); }),
-      spooler_(inbox_, outbox, board, health_, system_clock()) {
+    : plant_(plant), faults_(board, system_clock()), inbox_(system_clock(), [this] { spool_wakeup_.notify(); }),
+      spooler_(inbox_, outbox, board, faults_, system_clock()) {
     outbox.on_room = [this] { spool_wakeup_.notify(); };
     spooler_.on_progress = [this] { busy_since_ = system_clock().now(); };
 }
@@ -86,12 +86,13 @@ void Journal::watch() {
         const bool is_stalled = busy_since != never && now - busy_since >= stall;
         inbox_.set_stalled(is_stalled);
         // A repair takes long too, and says so itself.
-        if (is_stalled && !health_.stands(Health::Kind::damaged)) {
-            health_.raise({Health::Kind::hung, "the journal cannot be written: the disk does not answer", true});
+        if (is_stalled && !faults_.stands(FaultReporter::Kind::damaged)) {
+            faults_.raise(
+                {FaultReporter::Kind::hung, "the journal cannot be written: the disk does not answer", true});
         } else {
-            health_.clear(Health::Kind::hung);
+            faults_.clear(FaultReporter::Kind::hung);
         }
-        health_.tick();
+        faults_.tick();
         watch_wakeup_.wait_until(std::min(sampled_at + interval, now + look_every));
     }
 }

@@ -38,7 +38,7 @@ private:
     const Latest<const Plant>& plant_;
     Wakeup spool_wakeup_;
     Wakeup watch_wakeup_;
-    Health health_;
+    FaultReporter faults_;
     Inbox inbox_;
     Spooler spooler_;
     /// By device, for the watching thread.

@@ -81,7 +81,7 @@ void Losses::confirm_growth(std::int64_t offered) {
     }
 }
 
-std::vector<Record> Losses::new_events(Ledger& ledger, const Clock& clock, Call call) {
+std::vector<Record> Losses::new_events(Counters& counters, const Clock& clock, Call call) {
     std::vector<Record> events;
     for (auto entry = pending_.begin(); entry != pending_.end();) {
         const auto& [key, loss] = *entry;
@@ -92,7 +92,7 @@ std::vector<Record> Losses::new_events(Ledger& ledger, const Clock& clock, Call 
         }
         const Event event = event_of(loss, std::get<Cause>(key), clock.wall());
         log::warning("{}: {}", loss.device.empty() ? "the gateway" : loss.device, event.reason);
-        ledger.number(events.emplace_back(record_of(event)));
+        counters.number(events.emplace_back(record_of(event)));
         reported_.insert_or_assign(key, Report{loss, events.back(), clock.now()});
         entry = pending_.erase(entry);
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/ledger.hpp"
+#include "journal/counters.hpp"
 
 #include <deque>
 
@@ -26,7 +26,7 @@ public:
     /// New events, numbered by the ledger. Unless it is `final`, a device's follow each other no faster than a slow
     /// link can carry them.
     enum class Call : std::uint8_t { routine, final };
-    [[nodiscard]] std::vector<Record> new_events(Ledger& ledger, const Clock& clock, Call call);
+    [[nodiscard]] std::vector<Record> new_events(Counters& counters, const Clock& clock, Call call);
 
 private:
     using Key = std::tuple<std::string, Stream, Cause>;

@@ -158,7 +158,9 @@ Record watched_values_of(const DeviceSettings& device, const std::vector<Reading
 
 Record sample_of(const std::string& device, const Snapshot& snapshot, WallTime time,
                  std::shared_ptr<const Layout>& layout) {
-    const auto is_live = [](const Point& point) { return point.pace == Pace::live && point.has_value(); };
+    const auto is_live = [](const Point& point) {
+        return point.poll_class == PollClass::live && point.has_value();
+    };
     return packed({Stream::telemetry, device, time}, *snapshot.profile, snapshot.readings, is_live, layout);
 }
 

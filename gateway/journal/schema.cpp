@@ -1,6 +1,6 @@
 #include "journal/schema.hpp"
 
-#include "journal/ledger.hpp"
+#include "journal/counters.hpp"
 
 #include <array>
 #include <filesystem>

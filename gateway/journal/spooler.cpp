@@ -13,17 +13,18 @@ constexpr Duration slow_save = 750ms;
 /// A card pauses now and then.
 constexpr int slow_saves_that_are_a_fault = 2;
 
-Health::Kind kind_of(const Error& error) {
+FaultReporter::Kind kind_of(const Error& error) {
     if (error.kind() == Error::Kind::full) {
-        return Health::Kind::full;
+        return FaultReporter::Kind::full;
     }
-    return error.kind() == Error::Kind::read_only ? Health::Kind::read_only : Health::Kind::unwritable;
+    return error.kind() == Error::Kind::read_only ? FaultReporter::Kind::read_only
+                                                  : FaultReporter::Kind::unwritable;
 }
 
 } // namespace
 
-Spooler::Spooler(Inbox& inbox, Outbox& outbox, StatusBoard& board, Health& health, const Clock& clock)
-    : inbox_(inbox), outbox_(outbox), board_(board), health_(health), clock_(clock) {}
+Spooler::Spooler(Inbox& inbox, Outbox& outbox, StatusBoard& board, FaultReporter& faults, const Clock& clock)
+    : inbox_(inbox), outbox_(outbox), board_(board), faults_(faults), clock_(clock) {}
 
 bool Spooler::work(const Settings& settings) {
     bool is_ready = false;
@@ -46,7 +47,7 @@ bool Spooler::work(const Settings& settings) {
     }
     bool has_more = false;
     if (is_saved) {
-        attempt([&] { has_more = keep_house(); });
+        attempt([&] { has_more = prune(); });
     }
     try {
         has_more = feed(settings) || has_more;
@@ -85,14 +86,14 @@ void Spooler::handle(const Error& error) {
         folder_->fold_log();
     }
     if (failure_ && failure_ != kind_of(error)) {
-        health_.clear(*failure_);
+        faults_.clear(*failure_);
     }
     failure_ = kind_of(error);
     // After a failed sync they may be in the log, and this may be the last moment to overwrite them there.
-    if (failure_ == Health::Kind::unwritable && has_adopted_ && !contents_.ledger.is_provisional) {
+    if (failure_ == FaultReporter::Kind::unwritable && has_adopted_ && !contents_.counters.is_provisional) {
         begin_provisional_epoch();
     }
-    health_.raise({*failure_, fmt::format("the journal cannot be written: {}", error.what()), true});
+    faults_.raise({*failure_, fmt::format("the journal cannot be written: {}", error.what()), true});
 }
 
 void Spooler::prepare(const Settings& settings) {
@@ -100,10 +101,10 @@ void Spooler::prepare(const Settings& settings) {
         leave_the_folder();
     }
     if (!folder_) {
-        folder_.emplace(settings.state_dir, health_, clock_);
+        folder_.emplace(settings.state_dir, faults_, clock_);
     }
     if (board_.take_damage_report()) {
-        health_.announce(Health::Kind::damaged, "the journal has records that cannot be read");
+        faults_.announce(FaultReporter::Kind::damaged, "the journal has records that cannot be read");
         folder_->suspect_damage();
     }
     if (const auto found = folder_->prepare(has_adopted_ ? &contents_ : nullptr, settings.journal.max_size)) {
@@ -111,9 +112,10 @@ void Spooler::prepare(const Settings& settings) {
         save_due_ = Instant();
     }
     if (!failure_ && folder_->file()->is_short_of_disk()) {
-        health_.raise({Health::Kind::full, "the journal's disk is nearly full, so its oldest records make room"});
+        faults_.raise(
+            {FaultReporter::Kind::full, "the journal's disk is nearly full, so its oldest records make room"});
     } else if (!failure_) {
-        health_.clear(Health::Kind::full);
+        faults_.clear(FaultReporter::Kind::full);
     }
 }
 
@@ -133,14 +135,14 @@ void Spooler::leave_the_folder() {
     folder_->close();
     folder_.reset();
     // What follows is no loss of it.
-    contents_.ledger.identity.clear();
+    contents_.counters.identity.clear();
 }
 
 void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
     contents_.notes = std::move(batch.notes);
     for (const auto& [whose, count] : batch.dropped) {
         // Their numbers are left out, so that the gap shows where they were.
-        std::int64_t& seq = contents_.ledger.seq[whose.first][whose.second];
+        std::int64_t& seq = contents_.counters.seq[whose.first][whose.second];
         losses_.add({whose.first, whose.second, count, seq + 1, seq + count}, Losses::Cause::not_saved);
         seq += count;
     }
@@ -159,20 +161,20 @@ void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
 }
 
 void Spooler::add(Record record) {
-    contents_.ledger.number(record);
+    contents_.counters.number(record);
     unsaved_.push_back(std::move(record));
     save_due_ = Instant();
     if (unsaved_.size() > most_records_in_memory && failure_) {
-        const Record least = take_least(unsaved_);
+        const Record least = take_least_important(unsaved_);
         losses_.add({least.device, least.stream, 1, least.seq, least.seq}, Losses::Cause::not_saved);
     }
 }
 
 void Spooler::save(const Settings& settings) {
-    Ledger& ledger = contents_.ledger;
+    Counters& counters = contents_.counters;
     for (const Stream stream : both_streams) {
-        ledger.delivered[stream] =
-            settings.mqtt ? std::max(ledger.delivered[stream], outbox_.delivered(stream)) : ledger.last_id[stream];
+        counters.delivered[stream] = settings.mqtt ? std::max(counters.delivered[stream], outbox_.delivered(stream))
+                                                   : counters.last_id[stream];
     }
     if (folder_->file()->has_an_overlong_log()) {
         folder_->fold_log();
@@ -188,16 +190,16 @@ void Spooler::save(const Settings& settings) {
     const Instant began = clock_.now();
     folder_->file()->save(unsaved_, contents_);
     unsaved_.clear();
-    saved_ = ledger.last_id;
+    saved_ = counters.last_id;
     // Only now is it certain that all that has been sent is saved, which the next save notes.
-    save_due_ = ledger.is_provisional ? Instant() : clock_.now() + save_at_least_every;
-    ledger.is_provisional = false;
-    folder_->leave_mark(ledger);
+    save_due_ = counters.is_provisional ? Instant() : clock_.now() + save_at_least_every;
+    counters.is_provisional = false;
+    folder_->leave_mark(counters);
     if (failure_) {
-        health_.clear(*failure_);
+        faults_.clear(*failure_);
         failure_.reset();
     }
-    note_pace(clock_.now() - began);
+    note_save_time(clock_.now() - began);
 }
 
 void Spooler::save_a_part() {
@@ -211,33 +213,34 @@ void Spooler::save_a_part() {
     unsaved_.erase(unsaved_.begin(), end);
 }
 
-void Spooler::note_pace(Duration time) {
+void Spooler::note_save_time(Duration time) {
     slow_saves_ = time < slow_save ? 0 : std::min(slow_saves_ + 1, slow_saves_that_are_a_fault);
     if (slow_saves_ == slow_saves_that_are_a_fault) {
-        health_.raise({Health::Kind::slow, "the journal's disk is slow, and each write waits for it"});
+        faults_.raise({FaultReporter::Kind::slow, "the journal's disk is slow, and each write waits for it"});
     } else if (slow_saves_ > 0) {
         save_due_ = Instant();
     } else {
-        health_.clear(Health::Kind::slow);
+        faults_.clear(FaultReporter::Kind::slow);
     }
 }
 
-bool Spooler::keep_house() {
+bool Spooler::prune() {
     JournalFile& file = *folder_->file();
     if (file.has_a_long_log()) {
         folder_->fold_log();
         on_progress();
     }
-    const auto dropped = file.make_room(contents_.ledger.delivered);
+    const auto dropped = file.make_room(contents_.counters.delivered);
     for (const Loss& loss : dropped.value_or(std::vector<Loss>{})) {
         losses_.add(loss, Losses::Cause::full);
-        health_.announce(Health::Kind::full, "the journal is full, and drops records that the broker has not got");
+        faults_.announce(FaultReporter::Kind::full,
+                         "the journal is full, and drops records that the broker has not got");
     }
     if (const auto grown = losses_.grown_events(fed_.events); !grown.empty()) {
         file.save(grown, contents_);
         losses_.confirm_growth(fed_.events);
     }
-    std::ranges::move(losses_.new_events(contents_.ledger, clock_, Losses::Call::routine),
+    std::ranges::move(losses_.new_events(contents_.counters, clock_, Losses::Call::routine),
                       std::back_inserter(unsaved_));
     if (dropped || !unsaved_.empty()) {
         save_due_ = Instant();
@@ -249,7 +252,7 @@ bool Spooler::keep_house() {
 }
 
 void Spooler::log_unsaved() {
-    if (!failure_ || logged_event_ == contents_.ledger.last_id.events) {
+    if (!failure_ || logged_event_ == contents_.counters.last_id.events) {
         return;
     }
     for (const Record& record : unsaved_) {
@@ -258,11 +261,11 @@ void Spooler::log_unsaved() {
                          iso_time(record.time), record.type, record.body);
         }
     }
-    logged_event_ = contents_.ledger.last_id.events;
+    logged_event_ = contents_.counters.last_id.events;
 }
 
 void Spooler::close(const Settings& settings) {
-    std::ranges::move(losses_.new_events(contents_.ledger, clock_, Losses::Call::final),
+    std::ranges::move(losses_.new_events(contents_.counters, clock_, Losses::Call::final),
                       std::back_inserter(unsaved_));
     retry_at_ = Instant();
     attempt([&] {
@@ -271,10 +274,10 @@ void Spooler::close(const Settings& settings) {
         take_in(batch, settings);
         while (failure_ && unsaved_.size() > records_in_a_part) {
             save_a_part();
-            std::ignore = keep_house();
+            std::ignore = prune();
         }
         // Nothing more is sent, so this save has all that was.
-        contents_.ledger.is_provisional = false;
+        contents_.counters.is_provisional = false;
         save(settings);
         folder_->close();
     });

@@ -11,7 +11,7 @@ namespace fg::journal {
 /// thread at a time.
 class Spooler {
 public:
-    Spooler(Inbox& inbox, Outbox& outbox, StatusBoard& board, Health& health, const Clock& clock);
+    Spooler(Inbox& inbox, Outbox& outbox, StatusBoard& board, FaultReporter& faults, const Clock& clock);
 
     /// Saves what has come, makes room, and refills the outbox. True if there is more to do at once.
     bool work(const Settings& settings);
@@ -31,14 +31,14 @@ private:
     void add(Record record);
     void save(const Settings& settings);
     void save_a_part();
-    [[nodiscard]] bool keep_house();
-    void note_pace(Duration time);
+    [[nodiscard]] bool prune();
+    void note_save_time(Duration time);
     void log_unsaved();
 
     // In spooler_numbers.cpp: what keeps an epoch, a seq and a topic to one record.
     void adopt_first(const Contents& found);
     void adopt_again(const Contents& found);
-    void go_on_in(const Ledger& found);
+    void go_on_in(const Counters& found);
     void begin_provisional_epoch();
     [[nodiscard]] bool feed(const Settings& settings);
     void feed_from_file(Stream stream);
@@ -47,7 +47,7 @@ private:
     Inbox& inbox_;
     Outbox& outbox_;
     StatusBoard& board_;
-    Health& health_;
+    FaultReporter& faults_;
     const Clock& clock_;
     std::optional<JournalFolder> folder_;
     Contents contents_;
@@ -59,7 +59,7 @@ private:
     std::deque<Record> unsaved_;
     Losses losses_;
     /// The kind of fault that keeps it from saving.
-    std::optional<Health::Kind> failure_;
+    std::optional<FaultReporter::Kind> failure_;
     Instant retry_at_;
     Instant corrupt_at_ = Instant::min();
     Instant save_due_;

@@ -4,64 +4,64 @@
 namespace fg::journal {
 
 void Spooler::adopt_first(const Contents& found) {
-    Ledger& ledger = contents_.ledger;
-    const bool fits_mark = folder_->fits_mark(found.ledger);
-    if (ledger.is_provisional) {
+    Counters& counters = contents_.counters;
+    const bool fits_mark = folder_->fits_mark(found.counters);
+    if (counters.is_provisional) {
         // Records have been sent under the numbers that they have, and so keep them.
-        ledger.epoch = new_epoch();
+        counters.epoch = new_epoch();
     } else {
-        const bool may_go_on = found.ledger.identity.empty() || (fits_mark && !found.ledger.is_provisional);
-        ledger.epoch = may_go_on ? found.ledger.epoch : new_epoch();
-        auto earlier = found.ledger.seq;
+        const bool may_go_on = found.counters.identity.empty() || (fits_mark && !found.counters.is_provisional);
+        counters.epoch = may_go_on ? found.counters.epoch : new_epoch();
+        auto earlier = found.counters.seq;
         for (Record& record : unsaved_) {
             record.seq += earlier[record.device][record.stream];
-            record.epoch = ledger.epoch;
+            record.epoch = counters.epoch;
         }
-        for (auto& [device, seq] : ledger.seq) {
+        for (auto& [device, seq] : counters.seq) {
             seq = {seq.events + earlier[device].events, seq.telemetry + earlier[device].telemetry};
         }
         losses_.shift(earlier);
     }
-    go_on_in(found.ledger);
+    go_on_in(found.counters);
     has_adopted_ = true;
     inbox_.inherit(found.notes);
 }
 
 void Spooler::adopt_again(const Contents& found) {
-    const Ledger& ledger = contents_.ledger;
-    if (!ledger.identity.empty() && found.ledger.identity == ledger.identity &&
-        found.ledger.last_id.reaches(saved_) && ledger.last_id.reaches(found.ledger.last_id)) {
+    const Counters& counters = contents_.counters;
+    if (!counters.identity.empty() && found.counters.identity == counters.identity &&
+        found.counters.last_id.reaches(saved_) && counters.last_id.reaches(found.counters.last_id)) {
         // A file that has left its place may come back, and go on from where it was.
-        if (!folder_->fits_mark(found.ledger)) {
-            contents_.ledger.epoch = new_epoch();
+        if (!folder_->fits_mark(found.counters)) {
+            contents_.counters.epoch = new_epoch();
         }
         return;
     }
-    if (!ledger.identity.empty()) {
-        folder_->report(Health::Kind::replaced,
+    if (!counters.identity.empty()) {
+        folder_->report(FaultReporter::Kind::replaced,
                         "the journal was replaced by another file, and what that lacks is lost");
     }
-    contents_.ledger.epoch = new_epoch();
-    go_on_in(found.ledger);
+    contents_.counters.epoch = new_epoch();
+    go_on_in(found.counters);
 }
 
-void Spooler::go_on_in(const Ledger& found) {
-    Ledger& ledger = contents_.ledger;
-    ledger.identity = found.identity.empty() ? std::to_string(new_epoch()) : found.identity;
+void Spooler::go_on_in(const Counters& found) {
+    Counters& counters = contents_.counters;
+    counters.identity = found.identity.empty() ? std::to_string(new_epoch()) : found.identity;
     // For clients that know no epoch, seq never goes back.
     for (const auto& [device, seq] : found.seq) {
-        Counts& own = ledger.seq[device];
+        Counts& own = counters.seq[device];
         own = {std::max(own.events, seq.events), std::max(own.telemetry, seq.telemetry)};
     }
     const std::int64_t logged = logged_event_;
-    ledger.last_id = found.last_id;
+    counters.last_id = found.last_id;
     logged_event_ = found.last_id.events;
     for (Record& record : unsaved_) {
         const bool is_logged = record.stream == Stream::events && record.id <= logged;
-        record.id = ++ledger.last_id[record.stream];
+        record.id = ++counters.last_id[record.stream];
         logged_event_ = is_logged ? record.id : logged_event_;
     }
-    ledger.delivered = found.delivered;
+    counters.delivered = found.delivered;
     saved_ = found.last_id;
     fed_ = found.delivered;
     outbox_.forget_ids();
@@ -69,9 +69,9 @@ void Spooler::go_on_in(const Ledger& found) {
 }
 
 bool Spooler::feed(const Settings& settings) {
-    const Ledger& ledger = contents_.ledger;
+    const Counters& counters = contents_.counters;
     if (!settings.mqtt) {
-        fed_ = ledger.last_id;
+        fed_ = counters.last_id;
     }
     bool has_more = false;
     // What is not offered to the broker can still be merged or renumbered.
@@ -84,7 +84,7 @@ bool Spooler::feed(const Settings& settings) {
     JournalFile* file = folder_ ? folder_->file() : nullptr;
     const std::int64_t gone =
         std::max(fed_.telemetry, file != nullptr && !failure_ ? file->first_sample_id() - 1 : 0);
-    board_.set_backlog(ledger.last_id.events - fed_.events + ledger.last_id.telemetry - gone +
+    board_.set_backlog(counters.last_id.events - fed_.events + counters.last_id.telemetry - gone +
                        static_cast<std::int64_t>(Outbox::capacity - outbox_.room()));
     return has_more;
 }
@@ -118,12 +118,12 @@ void Spooler::feed_from_file(Stream stream) {
 }
 
 bool Spooler::feed_from_memory(Stream stream) {
-    Ledger& ledger = contents_.ledger;
+    Counters& counters = contents_.counters;
     // Memory holds the newest, so its turn comes only once the file has no more.
-    if (!failure_ || fed_[stream] < saved_[stream] || fed_[stream] == ledger.last_id[stream]) {
+    if (!failure_ || fed_[stream] < saved_[stream] || fed_[stream] == counters.last_id[stream]) {
         return false;
     }
-    if (!ledger.is_provisional) {
+    if (!counters.is_provisional) {
         begin_provisional_epoch();
     }
     if (retry_at_ == Instant()) {
@@ -143,11 +143,11 @@ bool Spooler::feed_from_memory(Stream stream) {
 
 void Spooler::begin_provisional_epoch() {
     // Should these records never be saved, the next run will use their seq again, but not their epoch.
-    Ledger& ledger = contents_.ledger;
-    ledger.epoch = new_epoch();
-    ledger.is_provisional = true;
+    Counters& counters = contents_.counters;
+    counters.epoch = new_epoch();
+    counters.is_provisional = true;
     for (Record& record : unsaved_) {
-        record.epoch = ledger.epoch;
+        record.epoch = counters.epoch;
     }
     // A save that failed may have left them in the log under the old one. One more try, at once, overwrites that.
     retry_at_ = Instant();

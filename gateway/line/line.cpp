@@ -13,13 +13,13 @@ constexpr Duration time_to_stop = 1s;
 constexpr Duration longest_rest = 1s;
 
 /// Enough for a write through a lock to go in one piece.
-Duration full_credit(const BusSettings& settings) {
+Duration full_credit(const LineSettings& settings) {
     return 1200 * settings.character_time();
 }
 
 } // namespace
 
-Line::Line(const BusSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake)
+Line::Line(const LineSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake)
     : clock_(clock), sinks_(std::move(sinks)), wake_(std::move(wake)), settings_(settings),
       master_(settings_, port, clock), scheduler_(master_), credit_(full_credit(settings)),
       credited_at_(clock.now()) {
@@ -38,13 +38,13 @@ Instant Line::step() {
     beat();
     std::unique_lock lock(mutex_);
     const auto stop = stop_;
-    has_news_ = false;
+    must_change_ = false;
     lock.unlock();
     if (!stop) {
         change_over();
     }
-    for (const auto& station : stations_) {
-        station->writer.tidy_up();
+    for (const auto& device : devices_) {
+        device->writer.tidy_up();
     }
     const Instant next = stop ? wind_down(*stop) : work();
     if (!stopped_) {
@@ -70,17 +70,16 @@ Instant Line::work() {
     const auto turn = scheduler_.next();
     if (Writer* writer = next_writer(turn.has_value())) {
         write(*writer);
-    } else if (std::ranges::any_of(stations_,
-                                   [](const auto& station) { return station->writer.expects_receipt(); })) {
+    } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_receipt(); })) {
         return now + 1ms;
     } else if (turn) {
         scheduler_.give_turn(*turn);
-        stations_[*turn]->writer.observe();
+        devices_[*turn]->writer.observe();
     } else {
         return std::min(scheduler_.next_due(), writers_due());
     }
     scheduler_.drop_overdue();
-    heed_calls_for_silence();
+    fall_silent_if_called_for();
     return now;
 }
 
@@ -94,17 +93,17 @@ Writer* Line::next_writer(bool poll_is_due) {
     // Devices take turns, the one served last coming last. Only what is pressing or owed goes out of turn.
     std::optional<std::size_t> chosen;
     Claim strongest = Claim::none;
-    for (std::size_t offset = 1; offset <= stations_.size(); ++offset) {
-        const std::size_t index = (last_writer_ + offset) % stations_.size();
-        const Claim claim = stations_[index]->writer.claim();
-        const bool goes_on = claim == Claim::pressing && strongest == claim && offset == stations_.size();
+    for (std::size_t offset = 1; offset <= devices_.size(); ++offset) {
+        const std::size_t index = (last_writer_ + offset) % devices_.size();
+        const Claim claim = devices_[index]->writer.claim();
+        const bool goes_on = claim == Claim::pressing && strongest == claim && offset == devices_.size();
         if (claim >= least && (!chosen || goes_on || (claim >= Claim::pressing && claim > strongest))) {
             chosen = index;
             strongest = claim;
         }
     }
     last_writer_ = chosen.value_or(last_writer_);
-    return chosen ? &stations_[*chosen]->writer : nullptr;
+    return chosen ? &devices_[*chosen]->writer : nullptr;
 }
 
 void Line::write(Writer& writer) {
@@ -116,26 +115,26 @@ void Line::write(Writer& writer) {
     credit_ = std::max(credit_ - (credited_at_ - polls_waited_from), -3 * full_credit(settings_));
 }
 
-void Line::heed_calls_for_silence() {
+void Line::fall_silent_if_called_for() {
     // It would keep another instrument waiting for its lock or its return to control.
-    const auto needs_the_line = [](const auto& station) {
-        return station->writer.is_busy() || station->writer.claim() >= Claim::owed;
+    const auto needs_the_line = [](const auto& device) {
+        return device->writer.is_busy() || device->writer.claim() >= Claim::owed;
     };
-    if (std::ranges::none_of(stations_, [](const auto& station) { return station->writer.calls_for_silence(); }) ||
-        std::ranges::any_of(stations_, needs_the_line)) {
+    if (std::ranges::none_of(devices_, [](const auto& device) { return device->writer.calls_for_silence(); }) ||
+        std::ranges::any_of(devices_, needs_the_line)) {
         return;
     }
-    for (const auto& station : stations_) {
-        station->writer.note_silence();
+    for (const auto& device : devices_) {
+        device->writer.note_silence();
     }
     silent_until_ = clock_.now() + silence_that_ends_remote_mode;
-    scheduler_.excuse_until(silent_until_);
+    scheduler_.suspend_timeouts_until(silent_until_);
 }
 
 Instant Line::writers_due() const {
     Instant due = never;
-    for (const auto& station : stations_) {
-        due = std::min(due, station->writer.next_due());
+    for (const auto& device : devices_) {
+        due = std::min(due, device->writer.next_due());
     }
     return due;
 }
@@ -149,7 +148,7 @@ void Line::begin_stop(const std::string& reason) {
     stop_ = Stop{reason, now + longest_wind_down};
     master_.give_up_at(debts_.empty() ? now + time_to_stop : stop_->deadline);
     heartbeat_->end_at(now + 2s);
-    has_news_ = true;
+    must_change_ = true;
     wake_();
 }
 
@@ -157,11 +156,11 @@ Instant Line::wind_down(const Stop& stop) {
     publish_debts(present_debts());
     // With nothing owed, that is within a second.
     const Instant deadline = master_.gives_up_at();
-    for (const auto& station : stations_) {
-        station->writer.close_queue(stop.reason);
-        station->writer.wind_down(stop.reason, deadline);
+    for (const auto& device : devices_) {
+        device->writer.close_queue(stop.reason);
+        device->writer.wind_down(stop.reason, deadline);
     }
-    if (!std::ranges::all_of(stations_, [](const auto& station) { return station->writer.has_wound_down(); })) {
+    if (!std::ranges::all_of(devices_, [](const auto& device) { return device->writer.has_wound_down(); })) {
         Writer* writer = next_writer(false);
         if (writer) {
             write(*writer);
@@ -169,8 +168,8 @@ Instant Line::wind_down(const Stop& stop) {
         return writer ? clock_.now() : std::min(writers_due(), deadline);
     }
     std::vector<Debt> undone;
-    for (const auto& station : stations_) {
-        std::ranges::move(station->writer.finish_winding_down(), std::back_inserter(undone));
+    for (const auto& device : devices_) {
+        std::ranges::move(device->writer.finish_winding_down(), std::back_inserter(undone));
     }
     publish_debts(std::move(undone));
     stopped_ = true;
@@ -179,8 +178,8 @@ Instant Line::wind_down(const Stop& stop) {
 
 std::vector<Debt> Line::present_debts() const {
     std::vector<Debt> debts;
-    for (const auto& station : stations_) {
-        std::ranges::move(station->writer.debts(), std::back_inserter(debts));
+    for (const auto& device : devices_) {
+        std::ranges::move(device->writer.debts(), std::back_inserter(debts));
     }
     return debts;
 }

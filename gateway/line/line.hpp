@@ -15,7 +15,7 @@ inline constexpr Duration longest_wind_down = 60s;
 class Line {
 public:
     /// It has no device before `configure`. `wake` is called from other threads when there is something to do.
-    Line(const BusSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake);
+    Line(const LineSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake);
 
     /// Does one piece of work, and returns when to call it again.
     [[nodiscard]] Instant step();
@@ -24,7 +24,7 @@ public:
 
     /// Has the next steps change over to these settings, which name the same port. An instrument that keeps its
     /// address and profile keeps its handle, and all that is known of it or owed to it.
-    [[nodiscard]] std::vector<DeviceHandle> configure(const BusSettings& settings);
+    [[nodiscard]] std::vector<DeviceHandle> configure(const LineSettings& settings);
     /// Ends the polling, and gives back what is owed.
     void begin_stop(const std::string& reason);
     /// After this time a stopping line sends nothing more.
@@ -34,23 +34,23 @@ public:
     [[nodiscard]] std::vector<Debt> debts() const;
 
 private:
-    struct Station {
-        Station(DeviceSettings settings, DeviceHandle its_handle, Master& master, const Sinks& sinks,
-                const std::atomic<bool>& has_news)
-            : device(std::move(settings)), handle(std::move(its_handle)),
-              poller(device, master, *handle.slot, sinks),
-              writer(poller, *handle.queue, sinks.recorder, master.clock(), has_news) {}
-        DeviceSettings device;
+    struct Device {
+        Device(DeviceSettings its_settings, DeviceHandle its_handle, Master& master, const Sinks& sinks,
+               const std::atomic<bool>& must_change)
+            : settings(std::move(its_settings)), handle(std::move(its_handle)),
+              poller(settings, master, *handle.slot, sinks),
+              writer(poller, *handle.queue, sinks.recorder, master.clock(), must_change) {}
+        DeviceSettings settings;
         DeviceHandle handle;
         Poller poller;
         Writer writer;
     };
     /// Settings, with a handle for each of their devices.
-    struct Wiring {
-        BusSettings settings;
+    struct Configuration {
+        LineSettings settings;
         std::vector<DeviceHandle> handles;
 
-        [[nodiscard]] const DeviceSettings* settings_for(const Station& station) const;
+        [[nodiscard]] const DeviceSettings* settings_for(const Device& device) const;
     };
     struct Stop {
         std::string reason;
@@ -61,7 +61,7 @@ private:
     [[nodiscard]] Instant work();
     [[nodiscard]] Writer* next_writer(bool poll_is_due);
     void write(Writer& writer);
-    void heed_calls_for_silence();
+    void fall_silent_if_called_for();
     [[nodiscard]] Instant writers_due() const;
     [[nodiscard]] Instant wind_down(const Stop& stop);
     void publish_debts(std::vector<Debt> debts);
@@ -69,22 +69,22 @@ private:
 
     // Changing over, in line_reload.cpp.
     void change_over();
-    [[nodiscard]] bool wind_down_what_must(const Wiring& goal, bool reframes);
-    static void update(Station& station, const DeviceSettings& settings);
-    [[nodiscard]] bool add_new_stations(const Wiring& goal);
+    [[nodiscard]] bool wind_down_what_must(const Configuration& goal, bool reframes);
+    static void update(Device& device, const DeviceSettings& settings);
+    [[nodiscard]] bool add_new_devices(const Configuration& goal);
 
     const Clock& clock_;
     const Sinks sinks_;
     const std::function<void()> wake_;
     const std::shared_ptr<Heartbeat> heartbeat_ = std::make_shared<Heartbeat>();
-    /// Its devices are in the stations.
-    BusSettings settings_;
+    /// Its devices are in `devices_`.
+    LineSettings settings_;
     Master master_;
-    std::vector<std::unique_ptr<Station>> stations_;
+    std::vector<std::unique_ptr<Device>> devices_;
     Scheduler scheduler_;
-    std::shared_ptr<const Wiring> reached_;
+    std::shared_ptr<const Configuration> reached_;
     /// The change that is under way, and until when it may wait for what is owed.
-    std::shared_ptr<const Wiring> pursued_;
+    std::shared_ptr<const Configuration> pursued_;
     Instant change_by_;
     std::size_t last_writer_ = 0;
     /// The time that writes may still take from polling.
@@ -94,10 +94,10 @@ private:
     Instant resumed_at_;
 
     mutable std::mutex mutex_;
-    std::shared_ptr<const Wiring> wanted_;
+    std::shared_ptr<const Configuration> wanted_;
     std::optional<Stop> stop_;
     std::vector<Debt> debts_;
-    std::atomic<bool> has_news_ = false;
+    std::atomic<bool> must_change_ = false;
     std::atomic<bool> stopped_ = false;
 };
 

@@ -10,14 +10,14 @@ constexpr const char* reloaded = "a reload has changed the device's configuratio
 
 } // namespace
 
-const DeviceSettings* Line::Wiring::settings_for(const Station& station) const {
-    const auto found = std::ranges::find(handles, station.handle.slot, &DeviceHandle::slot);
+const DeviceSettings* Line::Configuration::settings_for(const Device& device) const {
+    const auto found = std::ranges::find(handles, device.handle.slot, &DeviceHandle::slot);
     return found == handles.end() ? nullptr : &settings.devices[static_cast<std::size_t>(found - handles.begin())];
 }
 
-std::vector<DeviceHandle> Line::configure(const BusSettings& settings) {
+std::vector<DeviceHandle> Line::configure(const LineSettings& settings) {
     const std::lock_guard lock(mutex_);
-    Wiring next{settings, {}};
+    Configuration next{settings, {}};
     const auto before = wanted_ ? std::span(wanted_->settings.devices) : std::span<const DeviceSettings>();
     for (const DeviceSettings& device : settings.devices) {
         const auto same = std::ranges::find_if(before, [&](const DeviceSettings& each) {
@@ -31,15 +31,15 @@ std::vector<DeviceHandle> Line::configure(const BusSettings& settings) {
                  std::make_shared<WriteQueue>(wake_)});
         }
     }
-    wanted_ = std::make_shared<const Wiring>(std::move(next));
-    has_news_ = true;
+    wanted_ = std::make_shared<const Configuration>(std::move(next));
+    must_change_ = true;
     wake_();
     return wanted_->handles;
 }
 
 void Line::change_over() {
     std::unique_lock lock(mutex_);
-    const std::shared_ptr<const Wiring> goal = wanted_;
+    const std::shared_ptr<const Configuration> goal = wanted_;
     lock.unlock();
     if (goal == reached_) {
         return;
@@ -59,67 +59,68 @@ void Line::change_over() {
     if (reframes) {
         master_.reframe();
     }
-    for (auto& station : stations_) {
-        if (station->writer.is_winding_down() && !station->writer.has_wound_down()) {
+    for (auto& device : devices_) {
+        if (device->writer.is_winding_down() && !device->writer.has_wound_down()) {
             continue;
         }
-        const DeviceSettings* settings = goal->settings_for(*station);
-        if (station->writer.is_winding_down() && settings != nullptr && settings->writes) {
-            station->writer.resume();
-        } else if (station->writer.is_winding_down()) {
-            std::ignore = station->writer.finish_winding_down();
+        const DeviceSettings* settings = goal->settings_for(*device);
+        if (device->writer.is_winding_down() && settings != nullptr && settings->writes) {
+            device->writer.resume();
+        } else if (device->writer.is_winding_down()) {
+            std::ignore = device->writer.finish_winding_down();
         }
         if (settings) {
-            update(*station, *settings);
+            update(*device, *settings);
         } else {
-            scheduler_.remove(station->poller);
-            station.reset();
+            scheduler_.remove(device->poller);
+            device.reset();
         }
     }
-    std::erase(stations_, nullptr);
-    if (add_new_stations(*goal) && all_are_ready) {
+    std::erase(devices_, nullptr);
+    if (add_new_devices(*goal) && all_are_ready) {
         reached_ = goal;
         scheduler_.make_all_due();
     }
 }
 
-bool Line::wind_down_what_must(const Wiring& goal, bool reframes) {
+bool Line::wind_down_what_must(const Configuration& goal, bool reframes) {
     bool all_are_ready = true;
-    for (const auto& station : stations_) {
-        const DeviceSettings* settings = goal.settings_for(*station);
+    for (const auto& device : devices_) {
+        const DeviceSettings* settings = goal.settings_for(*device);
         if (!settings) {
-            station->writer.close_queue(reloaded);
+            device->writer.close_queue(reloaded);
         }
-        const bool loses_its_writes = station->device.writes && (settings == nullptr || !settings->writes);
-        if (reframes || loses_its_writes || station->writer.is_winding_down()) {
-            station->writer.wind_down(reloaded, change_by_);
-            all_are_ready = all_are_ready && station->writer.has_wound_down();
+        const bool loses_its_writes = device->settings.writes && (settings == nullptr || !settings->writes);
+        if (reframes || loses_its_writes || device->writer.is_winding_down()) {
+            device->writer.wind_down(reloaded, change_by_);
+            all_are_ready = all_are_ready && device->writer.has_wound_down();
         }
     }
     return all_are_ready;
 }
 
-void Line::update(Station& station, const DeviceSettings& settings) {
+void Line::update(Device& device, const DeviceSettings& settings) {
     // What has been checked against the old rules goes no further. Debts simply stay.
-    if (settings.writes != station.device.writes) {
-        station.writer.interrupt(reloaded);
+    if (settings.writes != device.settings.writes) {
+        device.writer.interrupt(reloaded);
     }
-    const bool is_renamed = settings.name != station.device.name;
-    station.device = settings;
+    const bool is_renamed = settings.name != device.settings.name;
+    device.settings = settings;
     if (is_renamed) {
-        station.poller.changes().remember();
+        device.poller.changes().remember();
     }
 }
 
-bool Line::add_new_stations(const Wiring& goal) {
+bool Line::add_new_devices(const Configuration& goal) {
     bool all_are_there = true;
     for (std::size_t index = 0; index < goal.handles.size(); ++index) {
-        const DeviceSettings& device = goal.settings.devices[index];
-        const auto occupant = std::ranges::find(stations_, device.address,
-                                                [](const auto& station) { return station->device.address; });
-        if (occupant == stations_.end()) {
-            stations_.push_back(std::make_unique<Station>(device, goal.handles[index], master_, sinks_, has_news_));
-            scheduler_.add(stations_.back()->poller);
+        const DeviceSettings& wanted = goal.settings.devices[index];
+        const auto occupant = std::ranges::find(devices_, wanted.address,
+                                                [](const auto& device) { return device->settings.address; });
+        if (occupant == devices_.end()) {
+            devices_.push_back(
+                std::make_unique<Device>(wanted, goal.handles[index], master_, sinks_, must_change_));
+            scheduler_.add(devices_.back()->poller);
         } else if ((*occupant)->handle.slot != goal.handles[index].slot) {
             all_are_there = false;
         }

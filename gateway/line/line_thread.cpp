@@ -4,7 +4,7 @@
 
 namespace fg {
 
-LineThread::LineThread(const BusSettings& settings, const Sinks& sinks)
+LineThread::LineThread(const LineSettings& settings, const Sinks& sinks)
     : port_(make_port(settings)),
       line_(settings, *port_, system_clock(), sinks, [wakeup = wakeup_] { wakeup->notify(); }),
       thread_([this] { run(); }) {}

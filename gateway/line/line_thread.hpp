@@ -10,7 +10,7 @@ namespace fg {
 /// Runs a line on its real port, in a thread of its own.
 class LineThread {
 public:
-    LineThread(const BusSettings& settings, const Sinks& sinks);
+    LineThread(const LineSettings& settings, const Sinks& sinks);
     LineThread(const LineThread&) = delete;
     LineThread& operator=(const LineThread&) = delete;
     /// Waits for the line to stop, which a stuck one never does.

@@ -135,8 +135,8 @@ Protocol::Served Protocol::serve_write(ByteView frame, DeviceId device, Table ta
         return tl::unexpected(values.error());
     }
     const Address first{table, word_at(frame, address_at)};
-    const auto assignments = assignments_for(*cache_.get(device)->profile, first, *values, settings_.word_order);
-    const Command command{device, peer.origin, "", assignments.value_or(std::vector{Assignment{first, Value()}}),
+    const auto writes = writes_for(*cache_.get(device)->profile, first, *values, settings_.word_order);
+    const Command command{device, peer.origin, "", writes.value_or(std::vector{PointWrite{first, Value()}}),
                           settings_.write_expiry};
     const Client answered_here{[](const Outcome&) {}};
     if (std::ranges::none_of(settings_.write_from,
@@ -144,8 +144,8 @@ Protocol::Served Protocol::serve_write(ByteView frame, DeviceId device, Table ta
         dispatcher_->refuse(command, {Result::not_allowed, R"(this client is not in "write_from")"}, answered_here);
         return tl::unexpected(Exception::illegal_function);
     }
-    if (!assignments) {
-        dispatcher_->refuse(command, {Result::invalid, assignments.error()}, answered_here);
+    if (!writes) {
+        dispatcher_->refuse(command, {Result::invalid, writes.error()}, answered_here);
         return tl::unexpected(Exception::illegal_address);
     }
     const Bytes head(frame.begin(), frame.begin() + short_request);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/frame.hpp"
+#include "modbus/pdu.hpp"
 #include "modbus_tcp/views.hpp"
 #include "writes/dispatcher.hpp"
 

@@ -82,9 +82,9 @@ tl::expected<Word, Exception> View::read(Address address) const {
     return !is_word && raw == no_value ? 0 : raw;
 }
 
-tl::expected<std::vector<Assignment>, std::string>
-assignments_for(const Profile& profile, Address first, const std::vector<Word>& values, WordOrder order) {
-    std::vector<Assignment> assignments;
+tl::expected<std::vector<PointWrite>, std::string> writes_for(const Profile& profile, Address first,
+                                                              const std::vector<Word>& values, WordOrder order) {
+    std::vector<PointWrite> writes;
     const int end = first.number + static_cast<int>(values.size());
     if (first.table == Table::bit || end <= quality_view) {
         for (std::size_t i = 0; i < values.size();) {
@@ -93,12 +93,12 @@ assignments_for(const Profile& profile, Address first, const std::vector<Word>& 
             if (width == 0 || i + width > values.size()) {
                 return tl::unexpected<std::string>("a value of two words must be written whole");
             }
-            assignments.push_back({place, width == 1 ? values[i]
-                                                     : profile.points[*profile.written_at(place)].joined(
-                                                           std::span(values).subspan(i))});
+            writes.push_back({place, width == 1 ? values[i]
+                                                : profile.points[*profile.written_at(place)].joined(
+                                                      std::span(values).subspan(i))});
             i += width;
         }
-        return assignments;
+        return writes;
     }
     if (first.number < float_view || end > status_view) {
         return tl::unexpected<std::string>("the quality and status views cannot be written");
@@ -112,10 +112,10 @@ assignments_for(const Profile& profile, Address first, const std::vector<Word>& 
             return tl::unexpected<std::string>("a value of two words has one float, at the place of its first");
         }
         const auto bits = static_cast<std::uint32_t>(values[i + high]) << 16U | values[i + 1 - high];
-        assignments.push_back({word((first.number - float_view + static_cast<int>(i)) / 2),
-                               Value(widen(std::bit_cast<float>(bits)))});
+        writes.push_back({word((first.number - float_view + static_cast<int>(i)) / 2),
+                          Value(widen(std::bit_cast<float>(bits)))});
     }
-    return assignments;
+    return writes;
 }
 
 std::optional<Exception> exception_for(const Outcome& outcome) {

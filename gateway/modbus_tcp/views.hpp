@@ -28,8 +28,8 @@ struct View {
 };
 
 /// What a write of these words or bits asks for, or why it asks for nothing that exists.
-[[nodiscard]] tl::expected<std::vector<Assignment>, std::string>
-assignments_for(const Profile& profile, Address first, const std::vector<Word>& values, WordOrder order);
+[[nodiscard]] tl::expected<std::vector<PointWrite>, std::string>
+writes_for(const Profile& profile, Address first, const std::vector<Word>& values, WordOrder order);
 
 /// Empty for `ok`.
 [[nodiscard]] std::optional<Exception> exception_for(const Outcome& outcome);

@@ -40,10 +40,10 @@ struct [[nodiscard]] Outcome {
 };
 
 /// One value for one point, as a client gave it.
-struct Assignment {
+struct PointWrite {
     std::variant<std::string, Address> target;
     std::variant<Value, Raw> value;
-    friend bool operator==(const Assignment&, const Assignment&) = default;
+    friend bool operator==(const PointWrite&, const PointWrite&) = default;
 };
 
 struct Origin {
@@ -68,7 +68,7 @@ struct Command {
     Origin origin;
     /// The client's own name for the command, if it gave one.
     std::string id{};
-    std::vector<Assignment> assignments{};
+    std::vector<PointWrite> writes{};
     Duration expiry = 5s;
     /// The person at the command line accepts that it may stop control or cut the link.
     bool disruptive = false;

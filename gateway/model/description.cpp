@@ -35,21 +35,21 @@ private:
     std::string path_;
 };
 
-std::string text_of(const Allowance& allowance) {
+std::string text_of(const WriteRule& rule) {
     std::vector<std::string> parts{"allowed"};
-    if (allowance.min) {
-        parts.push_back(fmt::format("min {}", *allowance.min));
+    if (rule.min) {
+        parts.push_back(fmt::format("min {}", *rule.min));
     }
-    if (allowance.max) {
-        parts.push_back(fmt::format("max {}", *allowance.max));
+    if (rule.max) {
+        parts.push_back(fmt::format("max {}", *rule.max));
     }
-    if (allowance.unit) {
-        parts.push_back("unit " + *allowance.unit);
+    if (rule.unit) {
+        parts.push_back("unit " + *rule.unit);
     }
-    if (allowance.off && (allowance.min || allowance.max)) {
+    if (rule.off && (rule.min || rule.max)) {
         parts.emplace_back("off too");
     }
-    for (const Via way : allowance.via.value_or(std::vector<Via>{})) {
+    for (const Via way : rule.via.value_or(std::vector<Via>{})) {
         parts.push_back(fmt::format("via {}", to_string(way)));
     }
     return join(parts, ", ");
@@ -77,16 +77,16 @@ void describe_writes(const Section& section, const WriteSettings& writes, const 
     section.add_secret("key", text_of_key(writes.key));
     section.add_secret("configuration_key", text_of_key(writes.configuration_key));
     section.add_switch("maintenance", writes.maintenance);
-    for (const auto& [point, allowance] : writes.allow) {
-        section.below("allow").add(profile.points[point].name, text_of(allowance));
+    for (const auto& [point, rule] : writes.allow) {
+        section.below("allow").add(profile.points[point].name, text_of(rule));
     }
 }
 
-void describe_device(const Section& devices, const DeviceSettings& device, const BusSettings& bus) {
+void describe_device(const Section& devices, const DeviceSettings& device, const LineSettings& line) {
     const Profile& profile = *device.profile;
     devices.add(device.name, fmt::format("{}{} at address {} of {}, unit_id {}", profile.name,
                                          profile.checksum.empty() ? "" : " (checksum " + profile.checksum + ")",
-                                         device.address, bus.name, device.unit_id));
+                                         device.address, line.name, device.unit_id));
     // Only what differs from the default, so that a new device is a few rows.
     const Section section = devices.below(device.name);
     const DeviceSettings usual;
@@ -105,17 +105,17 @@ void describe_device(const Section& devices, const DeviceSettings& device, const
     }
 }
 
-void describe_bus(const Section& section, const BusSettings& bus) {
+void describe_line(const Section& section, const LineSettings& line) {
     constexpr std::array parities{"none", "even", "odd"};
     constexpr std::array levels{"none", "up", "down"};
-    section.add("port", bus.port);
-    section.add("baud", std::to_string(bus.baud));
-    section.add("parity", parities.at(static_cast<std::size_t>(bus.parity)));
-    section.add("stop_bits", std::to_string(bus.stop_bits));
-    section.add_switch("rs485", bus.kernel_rs485);
-    section.add("rts", levels.at(static_cast<std::size_t>(bus.rts)));
-    section.add("poll_interval", bus.poll_interval);
-    section.add("timeout", bus.timeout);
+    section.add("port", line.port);
+    section.add("baud", std::to_string(line.baud));
+    section.add("parity", parities.at(static_cast<std::size_t>(line.parity)));
+    section.add("stop_bits", std::to_string(line.stop_bits));
+    section.add_switch("rs485", line.kernel_rs485);
+    section.add("rts", levels.at(static_cast<std::size_t>(line.rts)));
+    section.add("poll_interval", line.poll_interval);
+    section.add("timeout", line.timeout);
 }
 
 void describe_modbus_tcp(const Section& section, const ModbusTcpSettings& modbus) {
@@ -157,10 +157,10 @@ Description describe(const Settings& settings) {
     const Section top(whole, "");
     top.add("name", settings.name);
     top.add("state_dir", settings.state_dir);
-    for (const BusSettings& bus : settings.buses) {
-        describe_bus(top.below("buses").below(bus.name), bus);
-        for (const DeviceSettings& device : bus.devices) {
-            describe_device(top.below("devices"), device, bus);
+    for (const LineSettings& line : settings.lines) {
+        describe_line(top.below("buses").below(line.name), line);
+        for (const DeviceSettings& device : line.devices) {
+            describe_device(top.below("devices"), device, line);
         }
     }
     if (settings.modbus_tcp) {

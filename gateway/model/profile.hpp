@@ -63,7 +63,7 @@ enum class Access : std::uint8_t {
 enum class Type : std::uint8_t { int16, uint16, int32, uint32, float32 };
 
 /// How often a point is read.
-enum class Pace : std::uint8_t { live, changing, slow, setting };
+enum class PollClass : std::uint8_t { live, changing, slow, setting };
 
 /// Which raw write sets a command off.
 enum class Trigger : std::uint8_t { one, zero, any };
@@ -94,7 +94,7 @@ struct Condition {
 };
 
 /// A bit that repeats bits of a word, and so needs no read of its own.
-struct Mirror {
+struct RepeatedBits {
     PointId source = 0;
     Word mask = 0;
 };
@@ -117,7 +117,7 @@ struct Point {
     bool place_is_chosen = false;
     std::optional<Address> alias;
     Access access = Access::read;
-    Pace pace = Pace::setting;
+    PollClass poll_class = PollClass::setting;
     Change change = Change::none;
     bool disruptive = false;
 
@@ -138,7 +138,7 @@ struct Point {
     /// On the built-in instruments, every word from the lowest to the highest of these is a fault code.
     std::map<int, std::string> faults;
     std::optional<Word> off;
-    std::optional<Mirror> mirror;
+    std::optional<RepeatedBits> repeats;
     /// The points that the instrument calculates this one from.
     std::vector<PointId> inputs;
 
@@ -147,7 +147,7 @@ struct Point {
     std::vector<PointId> also_changes;
     Trigger trigger = Trigger::one;
     /// Shows that a command ran, when its reply is lost.
-    std::optional<Condition> witness;
+    std::optional<Condition> confirmed_by;
 
     [[nodiscard]] bool is_bit() const { return place.table == Table::bit; }
     [[nodiscard]] int width() const { return type >= Type::int32 ? 2 : 1; }

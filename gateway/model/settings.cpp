@@ -10,7 +10,7 @@ std::string_view to_string(Via via) {
     return names.at(static_cast<std::size_t>(via));
 }
 
-bool Allowance::admits(Via way) const {
+bool WriteRule::admits(Via way) const {
     return !via || std::ranges::count(*via, way) > 0;
 }
 
@@ -19,15 +19,15 @@ std::string to_string(const Endpoint& endpoint) {
     return fmt::format("{}:{}", ipv6 ? "[" + endpoint.host + "]" : endpoint.host, endpoint.port);
 }
 
-Duration BusSettings::character_time() const {
+Duration LineSettings::character_time() const {
     // Never under 11 bits: without parity the indicator sends two stop bits, whatever the port is set to.
     const int bits = std::max(11, 9 + (parity == Parity::none ? 0 : 1) + stop_bits);
     return Duration(1s) * bits / baud;
 }
 
-bool BusSettings::has_framing_of(const BusSettings& other) const {
-    const auto framing = [](const BusSettings& bus) {
-        return std::tie(bus.baud, bus.parity, bus.stop_bits, bus.kernel_rs485, bus.rts);
+bool LineSettings::has_framing_of(const LineSettings& other) const {
+    const auto framing = [](const LineSettings& line) {
+        return std::tie(line.baud, line.parity, line.stop_bits, line.kernel_rs485, line.rts);
     };
     return framing(*this) == framing(other);
 }
@@ -51,8 +51,8 @@ bool Network::contains(const IpAddress& other) const {
 
 std::vector<const DeviceSettings*> Settings::devices() const {
     std::vector<const DeviceSettings*> all;
-    for (const BusSettings& bus : buses) {
-        for (const DeviceSettings& device : bus.devices) {
+    for (const LineSettings& line : lines) {
+        for (const DeviceSettings& device : line.devices) {
             all.push_back(&device);
         }
     }

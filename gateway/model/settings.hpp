@@ -16,7 +16,7 @@ enum class Via : std::uint8_t { modbus_tcp, mqtt, cli };
 [[nodiscard]] std::string_view to_string(Via via);
 
 /// What may be written to one point.
-struct Allowance {
+struct WriteRule {
     std::optional<double> min;
     std::optional<double> max;
     std::optional<std::string> unit;
@@ -26,7 +26,7 @@ struct Allowance {
     std::optional<std::vector<Via>> via;
 
     [[nodiscard]] bool admits(Via way) const;
-    friend bool operator==(const Allowance&, const Allowance&) = default;
+    friend bool operator==(const WriteRule&, const WriteRule&) = default;
 };
 
 enum class RemotePolicy : std::uint8_t { on_demand, manual };
@@ -38,7 +38,7 @@ struct WriteSettings {
     std::optional<Word> key;
     std::optional<Word> configuration_key;
     bool maintenance = false;
-    std::map<PointId, Allowance> allow;
+    std::map<PointId, WriteRule> allow;
     friend bool operator==(const WriteSettings&, const WriteSettings&) = default;
 };
 
@@ -74,7 +74,7 @@ inline constexpr std::array baud_rates{600, 1200, 2400, 4800, 9600, 19200, 38400
 enum class Parity : std::uint8_t { none, even, odd };
 enum class Rts : std::uint8_t { none, up, down };
 
-struct BusSettings {
+struct LineSettings {
     std::string name;
     std::string port;
     /// Set if the port is a serial device server.
@@ -91,7 +91,7 @@ struct BusSettings {
 
     [[nodiscard]] Duration character_time() const;
     /// Whether the port would be set up alike.
-    [[nodiscard]] bool has_framing_of(const BusSettings& other) const;
+    [[nodiscard]] bool has_framing_of(const LineSettings& other) const;
 };
 
 /// IPv6, or IPv4 mapped into it.
@@ -149,7 +149,7 @@ struct JournalSettings {
 struct Settings {
     std::string name;
     std::string state_dir = "/var/lib/furnace-gateway";
-    std::vector<BusSettings> buses;
+    std::vector<LineSettings> lines;
     std::optional<ModbusTcpSettings> modbus_tcp;
     std::optional<MqttSettings> mqtt;
     std::optional<Endpoint> http;

@@ -55,7 +55,7 @@ bool Reading::same_as(const Reading& other) const {
            reason == other.reason;
 }
 
-void Reading::spoil(std::string_view why) {
+void Reading::mark_bad(std::string_view why) {
     quality = Quality::bad;
     reason = why;
     number.reset();
@@ -76,10 +76,10 @@ bool Snapshot::holds(const Condition& condition) const {
     return reading.quality != Quality::bad && std::ranges::count(condition.words, reading.raw) > 0;
 }
 
-void Snapshot::spoil_all(std::string_view why) {
+void Snapshot::mark_all_bad(std::string_view why) {
     for (Reading& reading : readings) {
         reading.current = false;
-        reading.spoil(why);
+        reading.mark_bad(why);
         reading.time = time;
     }
 }

@@ -47,7 +47,7 @@ struct Reading {
     /// Whether a client would see no difference but the time.
     [[nodiscard]] bool same_as(const Reading& other) const;
     /// Takes the number away, so that it cannot be shown.
-    void spoil(std::string_view why);
+    void mark_bad(std::string_view why);
 };
 
 /// As the instrument would show it, without the unit: `0.80`, `off`, `burn_off`. Empty if it is bad.
@@ -110,7 +110,7 @@ struct Snapshot {
     [[nodiscard]] std::optional<Raw> raw(Address address) const;
     [[nodiscard]] bool holds(const Condition& condition) const;
     /// Makes every reading bad, as of `time`. The reason must be a constant.
-    void spoil_all(std::string_view why);
+    void mark_all_bad(std::string_view why);
 };
 
 } // namespace fg

@@ -72,7 +72,7 @@ void Publisher::follow_reload() {
         return;
     }
     plant_ = latest;
-    present_.follow(plant_);
+    retained_.follow(plant_);
     leftovers_.follow(plant_->settings);
 }
 
@@ -109,8 +109,8 @@ void Publisher::begin_session() {
     board_.set_broker_fault("");
     in_session_ = true;
     session_began_ = system_clock().now();
-    present_.forget();
-    told_status_.clear();
+    retained_.forget();
+    published_status_.clear();
     results_sent_ = 0;
     parcels_sent_ = 0;
     backlog_resumes_.reset();
@@ -137,24 +137,24 @@ Instant Publisher::send() {
         results_.push_back(std::move(*result));
     }
     const std::size_t room = points_in_flight - connection_->unfinished(0);
-    const auto news = present_.news(now, room);
-    for (const Message& message : news) {
+    const auto changes = retained_.changes(now, room);
+    for (const Message& message : changes) {
         connection_->publish(message);
     }
     // Retained values hold while the status is online, so an earlier run's are replaced first.
-    const bool all_told = news.size() < room;
-    if (const Message online = status(true);
-        (all_told && online.payload != told_status_) || (!told_status_.empty() && now >= status_due_)) {
+    const bool all_published = changes.size() < room;
+    if (const Message online = status(true); (all_published && online.payload != published_status_) ||
+                                             (!published_status_.empty() && now >= status_due_)) {
         connection_->publish(online);
-        told_status_ = online.payload;
+        published_status_ = online.payload;
         status_due_ = now + 1min;
     }
     send_results();
     clear_leftovers();
     send_backlog();
-    return all_told ? std::min({present_.next_due(), status_due_,
-                                parcels_sent_ == 0 ? backlog_resumes_.value_or(never) : never})
-                    : never;
+    return all_published ? std::min({retained_.next_due(), status_due_,
+                                     parcels_sent_ == 0 ? backlog_resumes_.value_or(never) : never})
+                         : never;
 }
 
 void Publisher::send_results() {

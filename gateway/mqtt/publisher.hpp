@@ -4,7 +4,7 @@
 #include "cache/status.hpp"
 #include "mqtt/commands.hpp"
 #include "mqtt/leftovers.hpp"
-#include "mqtt/present.hpp"
+#include "mqtt/retained_topics.hpp"
 #include "support/fault_log.hpp"
 #include "support/wakeup.hpp"
 
@@ -48,7 +48,7 @@ private:
     Wakeup wakeup_;
     /// Null while the configuration has no broker.
     std::shared_ptr<const Plant> plant_;
-    Present present_;
+    RetainedTopics retained_;
     Leftovers leftovers_;
     Commands commands_;
     FaultLog connection_fault_{"MQTT broker"};
@@ -58,7 +58,7 @@ private:
     Instant session_began_;
     Instant retry_at_;
     Duration back_off_{};
-    std::string told_status_;
+    std::string published_status_;
     Instant status_due_;
     /// Taken from the commands, and not yet acknowledged.
     std::deque<Message> results_;

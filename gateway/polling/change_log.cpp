@@ -40,7 +40,7 @@ ChangeLog::ChangeLog(const DeviceSettings& device, Recorder& recorder, const Clo
 std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
     recall_earlier_run();
     std::uint64_t settings_changed = 0;
-    bool has_news = false;
+    bool has_changes = false;
     for (PointId id = 0; id < readings.size(); ++id) {
         const Point& point = device_.profile->points[id];
         const Reading& now = readings[id];
@@ -55,7 +55,7 @@ std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
             settings_changed += point.change == Change::keypad_edit ? 1 : 0;
             record_change(id, seen_[id], now, absence ? std::optional(absence.mapped()) : std::nullopt);
         }
-        has_news = has_news || !now.same_as(seen_[id]) || !now.has_scale_of(seen_[id]);
+        has_changes = has_changes || !now.same_as(seen_[id]) || !now.has_scale_of(seen_[id]);
         seen_[id] = now;
     }
     for (const PointId id : points_in_doubt()) {
@@ -63,11 +63,11 @@ std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
         if (UnknownWrite& unknown = unknown_writes_.at(id); is_settled(unknown, point, readings[id])) {
             record_truth(unknown.write, point, readings[id]);
             unknown_writes_.erase(id);
-            has_news = true;
+            has_changes = true;
         }
     }
     seen_at_ = clock_.wall();
-    if (has_news) {
+    if (has_changes) {
         remember();
     }
     if (!first_seen_) {

@@ -16,7 +16,7 @@ Function reading(Table table) {
 
 } // namespace
 
-Contact Link::identify() {
+Identification Link::identify() {
     if (device_.profile->family == Family::other) {
         return identify_by_profile();
     }
@@ -43,7 +43,7 @@ Contact Link::identify() {
     return settle_on(DeviceState::online, "", found->identity);
 }
 
-Contact Link::identify_by_profile() {
+Identification Link::identify_by_profile() {
     const Profile& profile = *device_.profile;
     const Point& point = profile.points[profile.signature ? profile.signature->point : 0];
     const auto ask = [&](Duration pause) {
@@ -73,7 +73,7 @@ Contact Link::identify_by_profile() {
     return settle_on(DeviceState::online, "", Identity{profile.model, ""});
 }
 
-Contact Link::contact_after_exception(const Reply& reply) {
+Identification Link::contact_after_exception(const Reply& reply) {
     const int exception = reply.exception;
     if (reply.is_passing_state()) {
         fail(fmt::format("it answers that it is busy or has failed (exception {})", exception));
@@ -99,7 +99,7 @@ Contact Link::contact_after_exception(const Reply& reply) {
     return settle_on(DeviceState::error, device_.profile->explain(exception), identity);
 }
 
-Contact Link::contact_without_identity(const std::vector<Word>& words) {
+Identification Link::contact_without_identity(const std::vector<Word>& words) {
     // Out of control mode an AC20 may withhold every variable but its mode, which is W135 in either addressing.
     if (device_.profile->family == Family::ac20 && words[0] == no_value) {
         const Reply mode = exchange(Function::read_words, 135, 2);
@@ -118,15 +118,15 @@ Contact Link::contact_without_identity(const std::vector<Word>& words) {
                      std::nullopt);
 }
 
-Contact Link::settle_on(DeviceState state, std::string reason, std::optional<Identity> identity) {
+Identification Link::settle_on(DeviceState state, std::string reason, std::optional<Identity> identity) {
     const bool changed = !identity || !identity_ || identity->addressing != identity_->addressing;
     identity_ = std::move(identity);
-    in_step_ = identity_.has_value();
+    synchronised_ = identity_.has_value();
     return {state, std::move(reason), changed};
 }
 
 Reply Link::read(Address first, int count) {
-    if (!in_step_) {
+    if (!synchronised_) {
         return {};
     }
     return exchange(reading(first.table), on_the_wire(first), static_cast<Word>(count));
@@ -134,7 +134,7 @@ Reply Link::read(Address first, int count) {
 
 Reply Link::write(Address address, Raw value) {
     // The last guard, behind the allow list: no path may send a write to a device that has no `writes`.
-    if (!in_step_ || !device_.writes) {
+    if (!synchronised_ || !device_.writes) {
         return {};
     }
     const auto& points = device_.profile->points;
@@ -200,7 +200,7 @@ Reply Link::exchange(Function function, Word wire_address, Word operand, std::ve
 }
 
 void Link::fail(std::string_view cause) {
-    in_step_ = false;
+    synchronised_ = false;
     cause_ = cause;
     ++failures_;
     failures_in_a_row_ = std::min(failures_in_a_row_ + 1, 1000);

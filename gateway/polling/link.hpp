@@ -1,13 +1,13 @@
 #pragma once
 
-#include "bus/master.hpp"
 #include "cache/trace.hpp"
+#include "modbus/master.hpp"
 #include "model/snapshot.hpp"
 
 namespace fg {
 
 /// What answered at a device's address.
-struct Contact {
+struct Identification {
     /// `online` if it is the configured instrument, and `offline` if nothing did.
     DeviceState state = DeviceState::offline;
     std::string reason{};
@@ -25,15 +25,15 @@ public:
     Link(const DeviceSettings& device, Master& master, Trace& trace)
         : device_(device), master_(master), trace_(trace) {}
 
-    [[nodiscard]] Contact identify();
+    [[nodiscard]] Identification identify();
     Reply read(Address first, int count);
     Reply write(Address address, Raw value);
     /// The device has given an answer that cannot be used.
     void fail(std::string_view cause);
     /// The device must be identified before anything more is sent.
-    void doubt() { in_step_ = false; }
+    void invalidate() { synchronised_ = false; }
 
-    [[nodiscard]] bool in_step() const { return in_step_; }
+    [[nodiscard]] bool synchronised() const { return synchronised_; }
     [[nodiscard]] const std::optional<Identity>& identity() const { return identity_; }
     /// A device that has missed its time is left a while to finish.
     [[nodiscard]] Instant ready_at() const { return ready_at_; }
@@ -52,17 +52,17 @@ private:
     Reply exchange(Function function, Word wire_address, Word operand, std::vector<Word> block = {},
                    Duration pause = 0s);
     void trace(const Request& request, const Reply& reply, Duration took) const;
-    Contact identify_by_profile();
+    Identification identify_by_profile();
     [[nodiscard]] Word on_the_wire(Address address) const;
-    Contact contact_after_exception(const Reply& reply);
-    Contact contact_without_identity(const std::vector<Word>& words);
-    Contact settle_on(DeviceState state, std::string reason, std::optional<Identity> identity);
+    Identification contact_after_exception(const Reply& reply);
+    Identification contact_without_identity(const std::vector<Word>& words);
+    Identification settle_on(DeviceState state, std::string reason, std::optional<Identity> identity);
 
     const DeviceSettings& device_;
     Master& master_;
     Trace& trace_;
     std::optional<Identity> identity_;
-    bool in_step_ = false;
+    bool synchronised_ = false;
     int unanswered_probes_ = 0;
     int failures_in_a_row_ = 0;
     Traffic traffic_;

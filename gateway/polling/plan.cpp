@@ -14,7 +14,7 @@ bool spans_what_must_not_be_read(const Profile& profile, Table table, int from, 
         const auto id = profile.read_at({table, static_cast<Word>(number)});
         // Live words may clear when read, as flags do.
         if (id && (!profile.points[*id].has_value() ||
-                   (table == Table::word && profile.points[*id].pace == Pace::live))) {
+                   (table == Table::word && profile.points[*id].poll_class == PollClass::live))) {
             return true;
         }
     }
@@ -25,7 +25,7 @@ bool spans_what_must_not_be_read(const Profile& profile, Table table, int from, 
 
 std::vector<Block> make_blocks(const Profile& profile, std::vector<PointId> points, int widest_gap) {
     for (PointId& id : points) {
-        id = profile.points[id].mirror ? profile.points[id].mirror->source : id;
+        id = profile.points[id].repeats ? profile.points[id].repeats->source : id;
     }
     std::ranges::sort(points, {}, [&](PointId id) { return profile.points[id].address; });
     points.erase(std::ranges::unique(points).begin(), points.end());
@@ -49,18 +49,19 @@ std::vector<Block> make_blocks(const Profile& profile, std::vector<PointId> poin
     return blocks;
 }
 
-Plan::Plan(const Profile& profile, const Rules& rules) : profile_(profile), rules_(rules) {
+Plan::Plan(const Profile& profile, const PollRules& rules) : profile_(profile), rules_(rules) {
     rebuild();
 }
 
 void Plan::rebuild() {
     blocks_.clear();
     // Flags come before what they vouch for, so that no edit falls between the two.
-    for (const Pace pace : {Pace::live, Pace::slow, Pace::changing, Pace::setting}) {
+    for (const PollClass poll_class : {PollClass::live, PollClass::slow, PollClass::changing, PollClass::setting}) {
         std::vector<PointId> points;
         for (PointId id = 0; id < profile_.points.size(); ++id) {
             const Point& point = profile_.points[id];
-            if (point.pace == pace && !point.mirror && (point.has_value() || point.access == Access::flag)) {
+            if (point.poll_class == poll_class && !point.repeats &&
+                (point.has_value() || point.access == Access::flag)) {
                 points.push_back(id);
             }
         }
@@ -104,8 +105,9 @@ void Plan::need_everything(Block::Need need) {
 
 void Plan::need_live(Part part) {
     for (Block& block : blocks_) {
-        block.need =
-            pace(block) == Pace::live && closes(block) == (part == Part::closing) ? Block::Need::now : block.need;
+        block.need = poll_class(block) == PollClass::live && closes(block) == (part == Part::closing)
+                         ? Block::Need::now
+                         : block.need;
     }
 }
 
@@ -113,14 +115,15 @@ void Plan::schedule_background(Instant now, Periods periods) {
     int catching_up = 0;
     Block* oldest_setting = nullptr;
     for (Block& block : blocks_) {
-        const Pace each = pace(block);
+        const PollClass each = poll_class(block);
         const Duration age = now - block.read_at;
-        if ((each == Pace::changing && age >= periods.changing) ||
-            (each == Pace::slow && age >= std::max(slow_period, 6 * periods.changing)) ||
-            (block.need == Block::Need::soon && each != Pace::live && ++catching_up <= catch_up_blocks_in_a_turn)) {
+        if ((each == PollClass::changing && age >= periods.changing) ||
+            (each == PollClass::slow && age >= std::max(slow_period, 6 * periods.changing)) ||
+            (block.need == Block::Need::soon && each != PollClass::live &&
+             ++catching_up <= catch_up_blocks_in_a_turn)) {
             block.need = Block::Need::now;
         }
-        if (each == Pace::setting && (!oldest_setting || block.read_at < oldest_setting->read_at)) {
+        if (each == PollClass::setting && (!oldest_setting || block.read_at < oldest_setting->read_at)) {
             oldest_setting = &block;
         }
     }
@@ -163,7 +166,7 @@ bool Plan::holds_scale(const Block& block) const {
 }
 
 bool Plan::closes(const Block& block) const {
-    return pace(block) == Pace::live && !holds_bits(block.first.table);
+    return poll_class(block) == PollClass::live && !holds_bits(block.first.table);
 }
 
 } // namespace fg

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "instruments/rules.hpp"
+#include "instruments/poll_rules.hpp"
 
 namespace fg {
 
@@ -21,7 +21,7 @@ struct Block {
 [[nodiscard]] std::vector<Block> make_blocks(const Profile& profile, std::vector<PointId> points, int widest_gap);
 
 struct Periods {
-    /// Of `Pace::changing`.
+    /// Of `PollClass::changing`.
     Duration changing;
     /// The safety net reads one block of settings this often.
     Duration sweep_step;
@@ -32,7 +32,7 @@ struct Periods {
 /// Which blocks a device is read in, and which of them are due.
 class Plan {
 public:
-    Plan(const Profile& profile, const Rules& rules);
+    Plan(const Profile& profile, const PollRules& rules);
 
     /// Back to whole blocks, all of them unread.
     void rebuild();
@@ -54,7 +54,9 @@ public:
     [[nodiscard]] bool needs_scales() const;
 
     [[nodiscard]] const Block& operator[](std::size_t index) const { return blocks_[index]; }
-    [[nodiscard]] Pace pace(const Block& block) const { return rules_.pace(profile_.points[block.points.front()]); }
+    [[nodiscard]] PollClass poll_class(const Block& block) const {
+        return rules_.poll_class(profile_.points[block.points.front()]);
+    }
     [[nodiscard]] bool holds_flags(const Block& block) const;
 
 private:
@@ -62,7 +64,7 @@ private:
     [[nodiscard]] bool holds_scale(const Block& block) const;
 
     const Profile& profile_;
-    const Rules& rules_;
+    const PollRules& rules_;
     std::vector<Block> blocks_;
     std::optional<Instant> swept_at_;
 };

@@ -16,7 +16,7 @@ constexpr int most_passes_in_a_turn = 3;
 } // namespace
 
 Poller::Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const Sinks& sinks)
-    : device_(device), clock_(master.clock()), slot_(slot), rules_(make_rules(device)),
+    : device_(device), clock_(master.clock()), slot_(slot), rules_(make_poll_rules(device)),
       link_(device, master, sinks.trace), image_(*device.profile), plan_(*device.profile, *rules_),
       reporter_(device, link_, *rules_, slot, sinks) {}
 
@@ -42,7 +42,7 @@ bool Poller::refresh(const std::vector<PointId>& points, Depth depth) {
     if (depth == Depth::whole_turn) {
         return run_turn(points, OnStop::give_way);
     }
-    if (!link_.in_step()) {
+    if (!link_.synchronised()) {
         return run_turn(points, OnStop::finish);
     }
     return read_now(points) && (!plan_.needs_scales() || run_turn({}, OnStop::finish));
@@ -64,7 +64,7 @@ bool Poller::gives_way(OnStop on_stop) const {
 
 bool Poller::run_turn(const std::vector<PointId>& extra, OnStop on_stop) {
     const Instant started = clock_.now();
-    if ((!link_.in_step() || (!online() && !loading_)) && !confirm_identity()) {
+    if ((!link_.synchronised() || (!online() && !loading_)) && !confirm_identity()) {
         return false;
     }
     if (snapshot().state == DeviceState::configuration && !loading_) {
@@ -93,20 +93,20 @@ bool Poller::run_turn(const std::vector<PointId>& extra, OnStop on_stop) {
 }
 
 bool Poller::confirm_identity() {
-    Contact contact = link_.identify();
-    if (contact.state == DeviceState::offline) {
+    Identification found = link_.identify();
+    if (found.state == DeviceState::offline) {
         note_failure();
         return false;
     }
-    if (contact.state != DeviceState::online) {
-        become(contact.state, std::move(contact.reason));
+    if (found.state != DeviceState::online) {
+        become(found.state, std::move(found.reason));
         return false;
     }
-    if (contact.changed && online()) {
+    if (found.changed && online()) {
         become(DeviceState::offline, "the instrument or its addressing has changed, and is being read again");
         return false;
     }
-    if (contact.changed) {
+    if (found.changed) {
         forget();
     }
     return true;
@@ -120,8 +120,8 @@ bool Poller::read_opening(Instant started, OnStop on_stop) {
         if (gives_way(on_stop) || !read_planned(*index) || !clear_flags()) {
             return false;
         }
-        if (loading_ && plan_.pace(plan_[*index]) != Pace::live && clock_.now() - started > longest_loading_turn &&
-            plan_.next_opening()) {
+        if (loading_ && plan_.poll_class(plan_[*index]) != PollClass::live &&
+            clock_.now() - started > longest_loading_turn && plan_.next_opening()) {
             return false;
         }
     }
@@ -135,10 +135,10 @@ bool Poller::read_closing() {
             return false;
         }
     }
-    switch (rules_->health(image_, *link_.identity())) {
-    case Health::running: return true;
-    case Health::configuration: become(DeviceState::configuration, ""); return false;
-    case Health::not_itself: break;
+    switch (rules_->run_state(image_, *link_.identity())) {
+    case RunState::running: return true;
+    case RunState::configuration: become(DeviceState::configuration, ""); return false;
+    case RunState::not_itself: break;
     }
     // The identification says what it has become. If it finds no change, this turn's words were wrong all the same.
     if (confirm_identity()) {
@@ -171,7 +171,7 @@ bool Poller::read_planned(std::size_t index) {
     const Reply reply = read_block(plan_[index]);
     const Block& block = plan_[index];
     if (reply.ok()) {
-        live_time_this_turn_ += plan_.pace(block) == Pace::live ? clock_.now() - started : 0s;
+        live_time_this_turn_ += plan_.poll_class(block) == PollClass::live ? clock_.now() - started : 0s;
         return true;
     }
     plan_.need(block.points.front(), Block::Need::now);
@@ -241,14 +241,14 @@ bool Poller::clear_flags() {
     return true;
 }
 
-void Poller::follow(const Cues& cues) {
-    for (const PointId id : cues.points) {
+void Poller::follow(const Rereads& rereads) {
+    for (const PointId id : rereads.points) {
         plan_.need(id, Block::Need::now);
     }
-    if (cues.scales) {
+    if (rereads.scales) {
         plan_.need_scales();
     }
-    if (cues.everything) {
+    if (rereads.everything) {
         plan_.need_everything(Block::Need::soon);
     }
 }
@@ -266,7 +266,7 @@ void Poller::note_failure() {
 }
 
 void Poller::go_offline() {
-    link_.doubt();
+    link_.invalidate();
     become(DeviceState::offline, link_.cause());
 }
 

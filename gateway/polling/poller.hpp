@@ -41,7 +41,7 @@ public:
     }
     [[nodiscard]] Link& link() { return link_; }
     [[nodiscard]] const Link& link() const { return link_; }
-    [[nodiscard]] const Rules& rules() const { return *rules_; }
+    [[nodiscard]] const PollRules& rules() const { return *rules_; }
     [[nodiscard]] const Image& image() const { return image_; }
     [[nodiscard]] Reporter& reporter() { return reporter_; }
     [[nodiscard]] ChangeLog& changes() { return reporter_.changes(); }
@@ -59,14 +59,14 @@ private:
     Reply read_block(const Block& block);
     [[nodiscard]] bool is_refusal_of_the_block(const Reply& reply);
     [[nodiscard]] bool clear_flags();
-    void follow(const Cues& cues);
+    void follow(const Rereads& rereads);
 
     void forget();
 
     const DeviceSettings& device_;
     const Clock& clock_;
     const CacheSlot& slot_;
-    std::unique_ptr<Rules> rules_;
+    std::unique_ptr<PollRules> rules_;
     Link link_;
     Image image_;
     Plan plan_;

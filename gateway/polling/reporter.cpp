@@ -30,7 +30,7 @@ std::shared_ptr<const Snapshot> first_snapshot(const DeviceSettings& device, Wal
     return first;
 }
 
-Reporter::Reporter(const DeviceSettings& device, const Link& link, Rules& rules, CacheSlot& slot,
+Reporter::Reporter(const DeviceSettings& device, const Link& link, PollRules& rules, CacheSlot& slot,
                    const Sinks& sinks)
     : device_(device), link_(link), rules_(rules), clock_(link.master().clock()), slot_(slot), sinks_(sinks),
       snapshot_(first_snapshot(device, clock_.wall())), changes_(device, sinks.recorder, clock_) {}
@@ -77,15 +77,15 @@ void Reporter::unavailable(DeviceState state, std::string reason) {
                         "--config FILE {} resume_control 1 --disruptive",
                         device_.name);
         // That mode has no timeout and outlasts a power cut, so one line in the log is not enough.
-        const bool is_news = snapshot_->state != state;
-        if (is_news || clock_.now() - reminded_at_ >= 1min) {
+        const bool is_new = snapshot_->state != state;
+        if (is_new || clock_.now() - reminded_at_ >= 1min) {
             reminded_at_ = clock_.now();
             log::error("{}: {}", device_.name, reason);
         }
     }
     auto next = successor(state, std::move(reason));
     next->readings = snapshot_->readings;
-    next->spoil_all(consequence(state));
+    next->mark_all_bad(consequence(state));
     report_state(*next);
     publish(std::move(next));
 }
@@ -116,8 +116,8 @@ std::shared_ptr<Snapshot> Reporter::successor(DeviceState state, std::string rea
 
 void Reporter::report_state(const Snapshot& next) {
     const Snapshot& last = *snapshot_;
-    const bool first_news = last.reason == not_read_yet;
-    if (next.state == last.state && !first_news &&
+    const bool is_first_state = last.reason == not_read_yet;
+    if (next.state == last.state && !is_first_state &&
         (next.state == DeviceState::offline || next.reason == last.reason)) {
         return;
     }
@@ -126,7 +126,7 @@ void Reporter::report_state(const Snapshot& next) {
             log::warning("{}: {}: {}", device_.name, to_string(next.state), next.reason);
         }
         failures_before_fault_ = last.state == DeviceState::online ? last.failed_exchanges : failures_before_fault_;
-    } else if (first_news) {
+    } else if (is_first_state) {
         log::info("{}: online: {}{}", device_.name, next.identity->model,
                   next.identity->addressing == Addressing::jbus ? ", set to JBUS" : "");
     } else {
@@ -135,7 +135,7 @@ void Reporter::report_state(const Snapshot& next) {
     }
     losing_at_.reset();
     Event event{device_.name, EventType::state, next.time};
-    event.old_value = first_news ? Value() : std::string(to_string(last.state));
+    event.old_value = is_first_state ? Value() : std::string(to_string(last.state));
     event.new_value = std::string(to_string(next.state));
     event.reason = next.reason;
     sinks_.recorder.record(std::move(event));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cache/cache.hpp"
-#include "instruments/rules.hpp"
+#include "instruments/poll_rules.hpp"
 #include "polling/change_log.hpp"
 #include "polling/link.hpp"
 
@@ -21,7 +21,7 @@ struct Sinks {
 /// Turns what has been read of one device into snapshots, events and lines in the log.
 class Reporter {
 public:
-    Reporter(const DeviceSettings& device, const Link& link, Rules& rules, CacheSlot& slot, const Sinks& sinks);
+    Reporter(const DeviceSettings& device, const Link& link, PollRules& rules, CacheSlot& slot, const Sinks& sinks);
 
     struct Round {
         Instant began_at;
@@ -48,7 +48,7 @@ private:
 
     const DeviceSettings& device_;
     const Link& link_;
-    Rules& rules_;
+    PollRules& rules_;
     const Clock& clock_;
     CacheSlot& slot_;
     const Sinks& sinks_;

@@ -31,23 +31,23 @@ void Scheduler::make_all_due() {
 std::optional<std::size_t> Scheduler::next() const {
     const Instant now = clock_.now();
     std::optional<std::size_t> online;
-    std::optional<std::size_t> detour;
+    std::optional<std::size_t> unavailable;
     for (std::size_t index = 0; index < entries_.size(); ++index) {
         const Entry& entry = entries_[index];
         if (entry.ready() > now) {
             continue;
         }
         // A device that has missed a reply goes first, so that its fate is soon known, but never twice running.
-        if (entry.poller->online() && !entry.poller->link().in_step() && master_.unanswered() == 0) {
+        if (entry.poller->online() && !entry.poller->link().synchronised() && master_.unanswered() == 0) {
             return index;
         }
-        auto& best = entry.poller->online() ? online : detour;
+        auto& best = entry.poller->online() ? online : unavailable;
         if (!best || entry.due < entries_[*best].due) {
             best = index;
         }
     }
-    const bool all_served = !online || entries_[*online].last_turn >= detour_ended_;
-    return detour && (all_served || now >= next_detour_) ? detour : online;
+    const bool all_served = !online || entries_[*online].last_turn >= unavailable_turn_ended_;
+    return unavailable && (all_served || now >= next_unavailable_turn_) ? unavailable : online;
 }
 
 Instant Scheduler::next_due() const {
@@ -58,13 +58,13 @@ void Scheduler::give_turn(std::size_t index) {
     Entry& entry = entries_[index];
     Poller& poller = *entry.poller;
     const Instant started = clock_.now();
-    const bool detour = !poller.online();
+    const bool unavailable = !poller.online();
     poller.take_turn(periods());
     const Instant ended = clock_.now();
     entry.last_turn = started;
-    if (detour) {
-        detour_ended_ = ended;
-        next_detour_ = ended + (ended - started);
+    if (unavailable) {
+        unavailable_turn_ended_ = ended;
+        next_unavailable_turn_ = ended + (ended - started);
     }
     const bool answered = poller.link().failures_in_a_row() == 0;
     entry.last_answer = answered ? ended : entry.last_answer;
@@ -89,7 +89,7 @@ void Scheduler::drop_overdue() {
         const bool failing =
             poller.link().failures() > poller.snapshot().failed_exchanges || master_.unanswered() >= 3;
         if (poller.online() && failing &&
-            clock_.now() - std::max(*poller.snapshot().live_at, excused_until_) > limit) {
+            clock_.now() - std::max(*poller.snapshot().live_at, timeouts_suspended_until_) > limit) {
             poller.go_offline();
         }
     }

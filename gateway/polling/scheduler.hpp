@@ -24,7 +24,7 @@ public:
     /// Declares offline the devices whose values have grown too old, without waiting for each to fail thrice.
     void drop_overdue();
     /// Nobody is to blame for silence before this time.
-    void excuse_until(Instant time) { excused_until_ = time; }
+    void suspend_timeouts_until(Instant time) { timeouts_suspended_until_ = time; }
 
 private:
     struct Entry {
@@ -44,9 +44,9 @@ private:
     const Master& master_;
     const Clock& clock_;
     std::vector<Entry> entries_;
-    Instant detour_ended_;
-    Instant next_detour_;
-    Instant excused_until_;
+    Instant unavailable_turn_ended_;
+    Instant next_unavailable_turn_;
+    Instant timeouts_suspended_until_;
 };
 
 } // namespace fg

@@ -37,8 +37,8 @@ void keep_unchanged_profiles(Settings& settings, const Settings& before) {
     for (const DeviceSettings* device : before.devices()) {
         one_for(device->profile);
     }
-    for (BusSettings& bus : settings.buses) {
-        for (DeviceSettings& device : bus.devices) {
+    for (LineSettings& line : settings.lines) {
+        for (DeviceSettings& device : line.devices) {
             device.profile = one_for(device.profile);
         }
     }

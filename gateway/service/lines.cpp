@@ -13,11 +13,11 @@ constexpr Duration time_to_give_up = 250ms;
 std::vector<DeviceHandle> Lines::configure(const Settings& settings) {
     auto earlier = std::exchange(by_port_, {});
     std::vector<DeviceHandle> handles;
-    for (const BusSettings& bus : settings.buses) {
-        auto kept = earlier.extract(bus.port);
-        auto& thread = by_port_[bus.port];
-        thread = kept ? std::move(kept.mapped()) : std::make_unique<LineThread>(bus, sinks_);
-        std::ranges::move(thread->line().configure(bus), std::back_inserter(handles));
+    for (const LineSettings& line : settings.lines) {
+        auto kept = earlier.extract(line.port);
+        auto& thread = by_port_[line.port];
+        thread = kept ? std::move(kept.mapped()) : std::make_unique<LineThread>(line, sinks_);
+        std::ranges::move(thread->line().configure(line), std::back_inserter(handles));
     }
     for (auto& [port, thread] : earlier) {
         thread->line().begin_stop("a reload has taken the device's line away");

@@ -28,10 +28,10 @@ void Service::reload(Settings settings) {
     if (modbus) {
         modbus->serve(gateway_->dispatcher());
     } else {
-        dismiss(std::move(earlier_modbus));
+        close_in_background(std::move(earlier_modbus));
     }
     if (web_moves || !has_web) {
-        dismiss(std::exchange(web_, std::move(moved_web)));
+        close_in_background(std::exchange(web_, std::move(moved_web)));
     }
     if (web_moves) {
         web_->serve({gateway_->plant(), gateway_->board(), [this] {
@@ -41,10 +41,10 @@ void Service::reload(Settings settings) {
     }
 }
 
-void Service::dismiss(std::shared_ptr<void> server) {
-    std::erase_if(dismissals_, [](const auto& each) { return each.wait_for(0s) == std::future_status::ready; });
+void Service::close_in_background(std::shared_ptr<void> server) {
+    std::erase_if(closing_, [](const auto& each) { return each.wait_for(0s) == std::future_status::ready; });
     if (server) {
-        dismissals_.push_back(
+        closing_.push_back(
             std::async(std::launch::async, [server = std::move(server)]() mutable { server.reset(); }));
     }
 }

@@ -24,12 +24,12 @@ public:
 
 private:
     /// A server's end waits for its clients, so that happens in a thread of its own.
-    void dismiss(std::shared_ptr<void> server);
+    void close_in_background(std::shared_ptr<void> server);
 
     std::optional<Gateway> gateway_;
     Latest<modbus_tcp::Server> modbus_tcp_;
     std::unique_ptr<web::Server> web_;
-    std::vector<std::future<void>> dismissals_;
+    std::vector<std::future<void>> closing_;
 };
 
 } // namespace fg

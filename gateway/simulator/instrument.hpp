@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/frame.hpp"
+#include "modbus/pdu.hpp"
 #include "support/time.hpp"
 
 #include <memory>

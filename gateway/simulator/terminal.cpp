@@ -1,6 +1,6 @@
 #include "simulator/terminal.hpp"
 
-#include "bus/port.hpp"
+#include "modbus/port.hpp"
 
 #include <cstdlib>
 #include <fcntl.h>

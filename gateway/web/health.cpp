@@ -24,11 +24,11 @@ double HealthReport::load_of(const std::string& line, Duration busy) {
 
 std::string HealthReport::json(const Sources& sources) {
     Json lines = Json::array();
-    for (const BusSettings& bus : sources.settings.buses) {
+    for (const LineSettings& line : sources.settings.lines) {
         Json devices = Json::array();
         Duration busy{};
         Duration round{};
-        for (const DeviceSettings& device : bus.devices) {
+        for (const DeviceSettings& device : line.devices) {
             const auto snapshot = sources.cache.get(device.id);
             busy += snapshot->traffic.time;
             round = std::max(round, snapshot->round_time);
@@ -40,15 +40,15 @@ std::string HealthReport::json(const Sources& sources) {
                                {"address", device.address},
                                {"state", to_string(snapshot->state)},
                                {"reason", snapshot->reason},
-                               {"load", load_of(bus.name + "/" + device.name, snapshot->traffic.time)},
+                               {"load", load_of(line.name + "/" + device.name, snapshot->traffic.time)},
                                {"round_ms", milliseconds(snapshot->round_time)},
                                {"reply_ms", milliseconds(snapshot->reply_time)},
                                {"exchanges", outcomes}});
         }
-        lines.push_back({{"name", bus.name},
-                         {"port", bus.port},
-                         {"baud", bus.baud},
-                         {"load", load_of(bus.name, busy)},
+        lines.push_back({{"name", line.name},
+                         {"port", line.port},
+                         {"baud", line.baud},
+                         {"load", load_of(line.name, busy)},
                          {"round_ms", milliseconds(round)},
                          {"devices", devices}});
     }

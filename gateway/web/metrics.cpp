@@ -39,7 +39,7 @@ void add_points(Metrics& metrics, const DeviceSettings& device, const Snapshot& 
     for (PointId id = 0; id < snapshot.readings.size(); ++id) {
         const Point& point = device.profile->points[id];
         const Reading& reading = snapshot.readings[id];
-        if (!point.has_value() || point.pace == Pace::setting) {
+        if (!point.has_value() || point.poll_class == PollClass::setting) {
             continue;
         }
         metrics.add("quality", "0 good, 1 uncertain, 2 bad.", {{"device", device.name}, {"point", point.name}},
@@ -52,9 +52,9 @@ void add_points(Metrics& metrics, const DeviceSettings& device, const Snapshot& 
     }
 }
 
-void add_device(Metrics& metrics, const Sources& sources, const BusSettings& bus, const DeviceSettings& device) {
+void add_device(Metrics& metrics, const Sources& sources, const LineSettings& line, const DeviceSettings& device) {
     const auto snapshot = sources.cache.get(device.id);
-    const Labels whose{{"line", bus.name}, {"device", device.name}};
+    const Labels whose{{"line", line.name}, {"device", device.name}};
     const auto with = [&](const char* name, std::string_view value) {
         Labels labels = whose;
         labels.push_back({name, std::string(value)});
@@ -99,9 +99,9 @@ void add_journal(Metrics& metrics, const std::vector<JournalFault>& faults) {
 
 std::string metrics_text(const Sources& sources) {
     Metrics metrics;
-    for (const BusSettings& bus : sources.settings.buses) {
-        for (const DeviceSettings& device : bus.devices) {
-            add_device(metrics, sources, bus, device);
+    for (const LineSettings& line : sources.settings.lines) {
+        for (const DeviceSettings& device : line.devices) {
+            add_device(metrics, sources, line, device);
         }
     }
     metrics.add("modbus_clients", "Open Modbus TCP connections.", {},

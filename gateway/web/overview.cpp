@@ -37,7 +37,7 @@ std::vector<std::pair<PointId, std::string>> headline(const Snapshot& snapshot) 
     }
     std::vector<std::pair<PointId, std::string>> points;
     for (PointId each = 0; each < profile.points.size() && points.size() < 4; ++each) {
-        if (const Point& point = profile.points[each]; point.pace == Pace::live) {
+        if (const Point& point = profile.points[each]; point.poll_class == PollClass::live) {
             points.emplace_back(each, point.label.empty() ? point.name : point.label);
         }
     }
@@ -102,7 +102,7 @@ private:
         for (PointId id = 0; id < snapshot_.readings.size(); ++id) {
             const Point& point = snapshot_.profile->points[id];
             const Reading& reading = snapshot_.readings[id];
-            if (point.pace == Pace::live && point.has_value() && reading.quality != Quality::good &&
+            if (point.poll_class == PollClass::live && point.has_value() && reading.quality != Quality::good &&
                 !snapshot_.profile->says_absent(reading.reason)) {
                 std::string& listed = labels[{reading.quality, reading.reason}];
                 listed += (listed.empty() ? "" : ", ") + (point.label.empty() ? point.name : point.label);
@@ -165,7 +165,7 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
         entry["topic"] = sources.settings.mqtt ? fmt::format("{}/{}/points/{}", sources.settings.mqtt->topic_prefix,
                                                              device.name, point.name)
                                                : "";
-        entry["has_trend"] = point.pace == Pace::live && !point.is_bit();
+        entry["has_trend"] = point.poll_class == PollClass::live && !point.is_bit();
     }
     return dump(card);
 }

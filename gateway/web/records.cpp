@@ -1,7 +1,7 @@
 #include "web/records.hpp"
 
+#include "journal/history_table.hpp"
 #include "journal/schema.hpp"
-#include "journal/sheet.hpp"
 #include "journal/trend.hpp"
 #include "model/csv.hpp"
 #include "model/json.hpp"
@@ -81,7 +81,7 @@ std::string trend_json(const Subject& subject, const Query& query) {
     if (points.size() > most_points) {
         throw std::invalid_argument(fmt::format("\"points\" takes up to {} names", most_points));
     }
-    journal::Sheet({}, subject.profile.get()).narrow_to(points);
+    journal::HistoryTable({}, subject.profile.get()).narrow_to(points);
     // A step shorter than two samples would show gaps that are none.
     const auto steps = std::clamp<std::int64_t>((period.to - period.from) / (2 * subject.sample_interval), 1,
                                                 whole_in(query, "steps", 600, 1, 2000));
@@ -114,16 +114,16 @@ std::string events_json(const JournalPlace& place, const Query& query) {
 std::function<bool(const Sink&)> history_csv(const Subject& subject, const Query& query) {
     const journal::Period period = period_in(query);
     const auto source = std::make_shared<OpenJournal>(subject.journal);
-    journal::Sheet sheet(source->reader().layouts(subject.device, period), subject.profile.get());
+    journal::HistoryTable table(source->reader().layouts(subject.device, period), subject.profile.get());
     if (query.contains("points")) {
-        sheet.narrow_to(split(text_in(query, "points"), ','));
+        table.narrow_to(split(text_in(query, "points"), ','));
     }
-    return [source, sheet, period, device = subject.device](const Sink& sink) mutable {
-        const auto titles = sheet.titles();
+    return [source, table, period, device = subject.device](const Sink& sink) mutable {
+        const auto titles = table.titles();
         std::string piece = std::string(byte_order_mark) + csv_row({titles.begin(), titles.end()});
         try {
             source->reader().each_sample(device, period, [&](const journal::Record& sample) {
-                piece += csv_row(sheet.row(sample, iso_time(sample.time)));
+                piece += csv_row(table.row(sample, iso_time(sample.time)));
                 if (piece.size() > 65536 && !sink(std::exchange(piece, {}))) {
                     throw journal::Error("the client has gone");
                 }

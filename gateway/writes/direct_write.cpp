@@ -27,8 +27,8 @@ DirectWrite::Next DirectWrite::run(Phase phase) {
     const Instant began = context_.clock.now();
     Next next = run_unguarded(phase);
     // Only waiting counts towards expiry, or a slow instrument could never be written.
-    if (link.in_step()) {
-        order_.deadline += context_.clock.now() - began;
+    if (link.synchronised()) {
+        queued_.deadline += context_.clock.now() - began;
     }
     return next;
 }
@@ -59,23 +59,23 @@ std::optional<Outcome> DirectWrite::why_not_go_on(Phase phase) const {
     if (auto refusal = refusal_for_state(context_.poller.snapshot())) {
         return refusal;
     }
-    if (phase != Phase::check || is_begun() || context_.clock.now() < order_.deadline) {
+    if (phase != Phase::check || is_begun() || context_.clock.now() < queued_.deadline) {
         return std::nullopt;
     }
-    return context_.poller.link().in_step() ? Outcome{Result::expired, "not sent: it waited too long"}
-                                            : no_answer();
+    return context_.poller.link().synchronised() ? Outcome{Result::expired, "not sent: it waited too long"}
+                                                 : no_answer();
 }
 
 bool DirectWrite::only_gives_back() const {
     return std::ranges::all_of(std::span(writes_).subspan(next_),
-                               [&](const PointWrite& write) { return is_remote_bit(write) && write.word == 0; });
+                               [&](const WriteProgress& write) { return is_remote_bit(write) && write.word == 0; });
 }
 
 DirectWrite::Next DirectWrite::check() {
     if (auto refusal = guard_allow_list()) {
         return fail(std::move(*refusal));
     }
-    RemoteSession* session = context_.session;
+    AccessSession* session = context_.session;
     // Under a remote mode just taken the keypad is locked, so the scale and the addressing cannot have changed.
     const bool is_frozen =
         session != nullptr && session->holds_remote() && !session->leased() && denial_ != Denial::to_look_into;
@@ -84,7 +84,7 @@ DirectWrite::Next DirectWrite::check() {
         return lost(Phase::check);
     }
     if (session && !is_frozen) {
-        session->observe(RemoteSession::Use::in_a_write);
+        session->observe(AccessSession::Use::in_a_write);
     }
     check_is_final_ = session == nullptr || session->holds_remote();
     checked_at_ = context_.clock.now();
@@ -99,10 +99,10 @@ DirectWrite::Next DirectWrite::check() {
         }
     }
     const auto remaining = std::span(writes_).subspan(next_);
-    if (std::ranges::any_of(remaining, &PointWrite::is_needed)) {
+    if (std::ranges::any_of(remaining, &WriteProgress::is_needed)) {
         record_intent(longest_wait_for_the_journal);
     }
-    if (session && std::ranges::any_of(remaining, &PointWrite::needs_key)) {
+    if (session && std::ranges::any_of(remaining, &WriteProgress::needs_key)) {
         await_too(session->announce_unlock(), longest_wait_for_the_journal);
     }
     return Phase::await_journal;
@@ -116,13 +116,13 @@ std::vector<PointId> DirectWrite::points_to_check() const {
     if (denial_ == Denial::to_look_into) {
         points.push_back(context_.session->control().lock);
     }
-    for (const PointWrite& write : std::span(writes_).subspan(next_)) {
+    for (const WriteProgress& write : std::span(writes_).subspan(next_)) {
         const Point& point = point_of(write);
         if (point.has_value()) {
-            points.push_back(write.item.point);
+            points.push_back(write.allowed.point);
         }
-        if (point.witness) {
-            points.push_back(point.witness->point);
+        if (point.confirmed_by) {
+            points.push_back(point.confirmed_by->point);
         }
         std::ranges::copy(context_.poller.rules().guards(point), std::back_inserter(points));
     }
@@ -131,7 +131,7 @@ std::vector<PointId> DirectWrite::points_to_check() const {
 
 std::optional<Outcome> DirectWrite::plan() {
     const auto remaining = std::span(writes_).subspan(next_);
-    for (PointWrite& write : remaining) {
+    for (WriteProgress& write : remaining) {
         if (auto refusal = plan_word(write, context_.poller.snapshot())) {
             return refusal;
         }
@@ -140,7 +140,7 @@ std::optional<Outcome> DirectWrite::plan() {
         return refusal;
     }
     bool is_leased = context_.session != nullptr && context_.session->leased();
-    for (PointWrite& write : remaining) {
+    for (WriteProgress& write : remaining) {
         if (is_remote_bit(write)) {
             write.is_needed = write.is_needed || (write.word == 1) != is_leased;
             is_leased = write.word == 1;
@@ -152,17 +152,17 @@ std::optional<Outcome> DirectWrite::plan() {
     return std::nullopt;
 }
 
-std::optional<Outcome> DirectWrite::admit(PointWrite& write, bool is_leased) {
+std::optional<Outcome> DirectWrite::admit(WriteProgress& write, bool is_leased) {
     const DeviceSettings& device = context_.poller.device();
     const Point& point = point_of(write);
-    const auto is_scaled = [&](const PointWrite& other) { return point_of(other).is_scaled(); };
+    const auto is_scaled = [&](const WriteProgress& other) { return point_of(other).is_scaled(); };
     write.needs_key = false;
     if (write.is_needed && (point.sets_scale || !point.also_changes.empty()) &&
         std::ranges::any_of(writes_, is_scaled)) {
         return Outcome{Result::invalid,
                        point.name + " changes the scale of other values in this write; send it alone"};
     }
-    if (device.writes->remote == RemotePolicy::manual && !is_leased && !device.in_maintenance(order_.origin.via)) {
+    if (device.writes->remote == RemotePolicy::manual && !is_leased && !device.in_maintenance(queued_.origin.via)) {
         return Outcome{Result::not_remote, "remote mode has not been taken; write 1 to the point \"remote\" first"};
     }
     if (!write.is_needed) {
@@ -192,7 +192,7 @@ DirectWrite::Next DirectWrite::await_journal() {
     }
     // A slow disk is no reason to give a write up.
     const Duration age = context_.clock.now() - checked_at_;
-    order_.deadline += age;
+    queued_.deadline += age;
     if (age > life_of_a_check) {
         return Phase::check;
     }
@@ -211,7 +211,7 @@ DirectWrite::Next DirectWrite::take_remote() {
     }
     // Until this moment the operator could still change it.
     if (!check_is_final_ && point_of(current()).is_watched()) {
-        if (!context_.poller.refresh({current().item.point}, Poller::Depth::points_only)) {
+        if (!context_.poller.refresh({current().allowed.point}, Poller::Depth::points_only)) {
             return lost(Phase::check);
         }
         if (reading_of(current()).raw != current().old.raw && current().effect == Effect::none) {
@@ -224,12 +224,12 @@ DirectWrite::Next DirectWrite::take_remote() {
 DirectWrite::Next DirectWrite::unlock() {
     const Profile& profile = *context_.poller.device().profile;
     switch (context_.session->unlock()) {
-    case RemoteSession::Unlocking::done: return Phase::send;
-    case RemoteSession::Unlocking::not_shown_yet: return Wait{Phase::unlock, look_for_the_key_every};
-    case RemoteSession::Unlocking::lost: return lost(Phase::check);
-    case RemoteSession::Unlocking::busy: return fail(refusal_for_exception(profile, device_is_busy));
-    case RemoteSession::Unlocking::denied: return refused(context_.session->control().denial);
-    case RemoteSession::Unlocking::wrong_key: break;
+    case AccessSession::Unlocking::done: return Phase::send;
+    case AccessSession::Unlocking::not_shown_yet: return Wait{Phase::unlock, look_for_the_key_every};
+    case AccessSession::Unlocking::lost: return lost(Phase::check);
+    case AccessSession::Unlocking::busy: return fail(refusal_for_exception(profile, device_is_busy));
+    case AccessSession::Unlocking::denied: return refused(context_.session->control().denial);
+    case AccessSession::Unlocking::wrong_key: break;
     }
     return fail({Result::locked, "the instrument does not accept the configured key"});
 }
@@ -239,9 +239,9 @@ DirectWrite::Next DirectWrite::send() {
         return send_remote_bit();
     }
     const Point& point = point_of(current());
-    const bool witness_held = point.witness && context_.poller.snapshot().holds(*point.witness);
+    const bool was_confirmed = point.confirmed_by && context_.poller.snapshot().holds(*point.confirmed_by);
     const Reply reply = send_word(current(), current().word);
-    frame_ = {reply, context_.clock.now() + time_to_show, witness_held};
+    frame_ = {reply, context_.clock.now() + time_to_show, was_confirmed};
     if (reply.status == Reply::Status::not_sent) {
         return lost(Phase::check);
     }
@@ -255,7 +255,7 @@ DirectWrite::Next DirectWrite::send() {
 }
 
 DirectWrite::Next DirectWrite::send_remote_bit() {
-    RemoteSession& session = *context_.session;
+    AccessSession& session = *context_.session;
     if (current().word == 0) {
         session.end_lease();
         session.settle();
@@ -265,7 +265,7 @@ DirectWrite::Next DirectWrite::send_remote_bit() {
         return reply.answered() ? refused(reply.exception) : lost(Phase::check);
     }
     current().effect = Effect::doubtful;
-    const bool is_answered = context_.poller.link().in_step();
+    const bool is_answered = context_.poller.link().synchronised();
     frame_ = {{.status = is_answered ? Reply::Status::ok : Reply::Status::timeout},
               context_.clock.now() + time_to_show};
     return is_answered ? Phase::read_back : lost(Phase::read_back);
@@ -280,8 +280,8 @@ DirectWrite::Next DirectWrite::refused(int exception) {
     return fail(refusal_for_exception(*context_.poller.device().profile, exception));
 }
 
-bool DirectWrite::is_remote_bit(const PointWrite& write) const {
-    return context_.session != nullptr && write.item.point == context_.session->control().remote;
+bool DirectWrite::is_remote_bit(const WriteProgress& write) const {
+    return context_.session != nullptr && write.allowed.point == context_.session->control().remote;
 }
 
 } // namespace fg

@@ -34,7 +34,7 @@ private:
     struct Frame {
         Reply reply{};
         Instant shows_by{};
-        bool witness_held_before = false;
+        bool was_confirmed_before = false;
         std::optional<Raw> last_read{};
     };
 
@@ -47,7 +47,7 @@ private:
     [[nodiscard]] Next check();
     [[nodiscard]] std::vector<PointId> points_to_check() const;
     [[nodiscard]] std::optional<Outcome> plan();
-    [[nodiscard]] std::optional<Outcome> admit(PointWrite& write, bool is_leased);
+    [[nodiscard]] std::optional<Outcome> admit(WriteProgress& write, bool is_leased);
     [[nodiscard]] Next await_journal();
     [[nodiscard]] Next take_remote();
     [[nodiscard]] Next unlock();
@@ -70,12 +70,12 @@ private:
     [[nodiscard]] Next go_to_next_point();
     [[nodiscard]] Done fail(Outcome outcome);
     /// The point holds something else for certain.
-    [[nodiscard]] Done mismatch(PointWrite& write, const std::string& before, const std::string& after = "");
+    [[nodiscard]] Done mismatch(WriteProgress& write, const std::string& before, const std::string& after = "");
     [[nodiscard]] Next lost(Phase again);
 
-    [[nodiscard]] PointWrite& current() { return writes_[next_]; }
-    [[nodiscard]] const PointWrite& current() const { return writes_[next_]; }
-    [[nodiscard]] bool is_remote_bit(const PointWrite& write) const;
+    [[nodiscard]] WriteProgress& current() { return writes_[next_]; }
+    [[nodiscard]] const WriteProgress& current() const { return writes_[next_]; }
+    [[nodiscard]] bool is_remote_bit(const WriteProgress& write) const;
 
     std::size_t next_ = 0;
     Frame frame_;

@@ -33,9 +33,9 @@ bool DirectWrite::read_with_scale() {
     std::vector<PointId> points = scale_of(point, context_.poller.image());
     std::ranges::copy(point.also_changes, std::back_inserter(points));
     if (point.has_value()) {
-        points.push_back(current().item.point);
+        points.push_back(current().allowed.point);
     }
-    for (const auto& condition : {point.witness, point.in_force}) {
+    for (const auto& condition : {point.confirmed_by, point.in_force}) {
         if (condition) {
             points.push_back(condition->point);
         }
@@ -45,8 +45,8 @@ bool DirectWrite::read_with_scale() {
 
 DirectWrite::Next DirectWrite::judge_command(bool may_still_show) {
     const Point& point = point_of(current());
-    const bool can_show = point.witness && !frame_.witness_held_before;
-    if (can_show && context_.poller.snapshot().holds(*point.witness)) {
+    const bool can_show = point.confirmed_by && !frame_.was_confirmed_before;
+    if (can_show && context_.poller.snapshot().holds(*point.confirmed_by)) {
         return succeed("no reply confirmed it, but the instrument shows that it ran");
     }
     if (can_show && may_still_show) {
@@ -59,7 +59,7 @@ DirectWrite::Next DirectWrite::judge_command(bool may_still_show) {
 }
 
 DirectWrite::Next DirectWrite::judge_value(bool may_still_show) {
-    PointWrite& write = current();
+    WriteProgress& write = current();
     const Reading& reading = reading_of(write);
     if (shows(reading, write.expected)) {
         return succeed("read back as asked");
@@ -135,7 +135,7 @@ DirectWrite::Next DirectWrite::confirm_put_back() {
 }
 
 DirectWrite::Next DirectWrite::succeed(std::string reason) {
-    PointWrite& write = current();
+    WriteProgress& write = current();
     const Point& point = point_of(write);
     const Snapshot& snapshot = context_.poller.snapshot();
     success_ = {Result::ok, std::move(reason), point.name, reading_of(write).value(point)};
@@ -147,8 +147,8 @@ DirectWrite::Next DirectWrite::succeed(std::string reason) {
     if (write.effect != Effect::none) {
         write.effect = Effect::written;
         context_.poller.changes().end_write();
-        if (point.witness) {
-            context_.poller.expect_change({point.witness->point});
+        if (point.confirmed_by) {
+            context_.poller.expect_change({point.confirmed_by->point});
         }
     }
     return go_to_next_point();
@@ -163,7 +163,7 @@ DirectWrite::Next DirectWrite::go_to_next_point() {
         // After a lost exchange, what the check found may no longer hold.
         return Wait{frame_.reply.answered() ? Phase::await_journal : Phase::check};
     }
-    const bool may_lapse = std::ranges::any_of(writes_, [&](const PointWrite& write) {
+    const bool may_lapse = std::ranges::any_of(writes_, [&](const WriteProgress& write) {
         return write.effect == Effect::written && point_of(write).transient;
     });
     return may_lapse && context_.session && !context_.session->leased() ? Next(Phase::give_back) : Done{success_};
@@ -182,11 +182,11 @@ DirectWrite::Next DirectWrite::give_back() {
 }
 
 DirectWrite::Next DirectWrite::read_after_release() {
-    for (PointWrite& write : writes_) {
+    for (WriteProgress& write : writes_) {
         if (write.effect != Effect::written || !point_of(write).transient) {
             continue;
         }
-        if (!context_.poller.refresh({write.item.point}, Poller::Depth::points_only)) {
+        if (!context_.poller.refresh({write.allowed.point}, Poller::Depth::points_only)) {
             return lost(Phase::read_after_release);
         }
         if (!shows(reading_of(write), write.expected)) {
@@ -196,7 +196,7 @@ DirectWrite::Next DirectWrite::read_after_release() {
     return Done{success_};
 }
 
-DirectWrite::Done DirectWrite::mismatch(PointWrite& write, const std::string& before, const std::string& after) {
+DirectWrite::Done DirectWrite::mismatch(WriteProgress& write, const std::string& before, const std::string& after) {
     const Point& point = point_of(write);
     const Reading& reading = reading_of(write);
     const std::string shown =
@@ -209,7 +209,7 @@ DirectWrite::Done DirectWrite::mismatch(PointWrite& write, const std::string& be
 
 DirectWrite::Done DirectWrite::fail(Outcome outcome) {
     if (phase() >= Phase::give_back) {
-        for (PointWrite& write : writes_) {
+        for (WriteProgress& write : writes_) {
             if (write.effect == Effect::written && point_of(write).transient) {
                 outcome = {Result::unknown, "written, but it could not be read back after remote mode",
                            point_of(write).name};

@@ -41,50 +41,51 @@ void Dispatcher::submit(const Command& command, const Client& client) {
 
 void Dispatcher::refuse(const Command& command, Outcome refusal, const Client& client) {
     handles_.at(command.device).slot->set_last_result(refusal.result);
-    conclude(command, command.assignments.front(), std::move(refusal), client);
+    conclude(command, command.writes.front(), std::move(refusal), client);
 }
 
 void Dispatcher::carry_out(const Command& command, const Client& client) {
     const DeviceSettings& device = *devices_.at(command.device);
-    Order order{command.origin,
-                command.id,
-                {},
-                clock_.now() + command.expiry,
-                client,
-                command.disruptive && device.in_maintenance(command.origin.via)};
-    for (const Assignment& assignment : command.assignments) {
-        const auto item = vet(device, command, assignment);
-        if (!item) {
-            conclude(command, assignment, item.error(), client);
+    QueuedWrite queued{command.origin,
+                       command.id,
+                       {},
+                       clock_.now() + command.expiry,
+                       client,
+                       command.disruptive && device.in_maintenance(command.origin.via)};
+    for (const PointWrite& write : command.writes) {
+        const auto allowed = validate(device, command, write);
+        if (!allowed) {
+            conclude(command, write, allowed.error(), client);
             return;
         }
-        if (*item) {
-            order.items.push_back(**item);
+        if (*allowed) {
+            queued.writes.push_back(**allowed);
         }
     }
-    if (order.items.empty()) {
-        conclude(command, command.assignments.front(), {Result::ok, "nothing to send"}, client);
+    if (queued.writes.empty()) {
+        conclude(command, command.writes.front(), {Result::ok, "nothing to send"}, client);
         return;
     }
     const auto snapshot = plant_->cache.get(command.device);
-    auto refusal = Maintenance::is_needed_for(order, *snapshot) ? std::nullopt : refusal_for_state(*snapshot);
+    auto refusal = Maintenance::is_needed_for(queued, *snapshot) ? std::nullopt : refusal_for_state(*snapshot);
     WriteQueue& queue = *handles_.at(command.device).queue;
     // A line that is stopping shows its devices as offline, but the queue knows the real cause.
     if (!refusal || queue.is_closed()) {
-        refusal = queue.push(order);
+        refusal = queue.push(queued);
     }
     if (refusal) {
-        conclude(command, command.assignments.front(), std::move(*refusal), client);
+        conclude(command, command.writes.front(), std::move(*refusal), client);
     }
 }
 
-void Dispatcher::conclude(const Command& command, const Assignment& culprit, Outcome outcome,
+void Dispatcher::conclude(const Command& command, const PointWrite& culprit, Outcome outcome,
                           const Client& client) {
     const DeviceSettings& device = *devices_.at(command.device);
     Event event{device.name, EventType::write, clock_.wall()};
     if (const auto point = target_of(*device.profile, culprit)) {
-        const Order order{command.origin, command.id, {}, {}, {}};
-        event = write_event(device, order, {*point, culprit.value}, *plant_->cache.get(command.device), event.time);
+        const QueuedWrite queued{command.origin, command.id, {}, {}, {}};
+        event =
+            write_event(device, queued, {*point, culprit.value}, *plant_->cache.get(command.device), event.time);
     } else {
         // The value is left out: it may be a key, sent to a misspelt name.
         const auto* name = std::get_if<std::string>(&culprit.target);

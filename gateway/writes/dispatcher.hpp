@@ -29,7 +29,7 @@ public:
 
 private:
     void carry_out(const Command& command, const Client& client);
-    void conclude(const Command& command, const Assignment& culprit, Outcome outcome, const Client& client);
+    void conclude(const Command& command, const PointWrite& culprit, Outcome outcome, const Client& client);
 
     std::vector<DeviceHandle> handles_;
     std::shared_ptr<const Plant> plant_;

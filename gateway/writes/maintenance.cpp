@@ -45,14 +45,14 @@ Maintenance::Next Maintenance::run(Phase phase) {
     if (phase == Phase::await_journal || phase == Phase::await_online) {
         return phase == Phase::await_journal ? await_journal() : await_online();
     }
-    if (!context_.poller.link().in_step()) {
-        context_.session->doubt_remote();
+    if (!context_.poller.link().synchronised()) {
+        context_.session->invalidate_remote();
         std::ignore = context_.poller.confirm_identity();
     }
-    return context_.poller.link().in_step() ? run_in_step(phase) : lost(phase);
+    return context_.poller.link().synchronised() ? run_synchronised(phase) : lost(phase);
 }
 
-Maintenance::Next Maintenance::run_in_step(Phase phase) {
+Maintenance::Next Maintenance::run_synchronised(Phase phase) {
     switch (phase) {
     case Phase::prepare: return prepare();
     case Phase::enter: return enter();
@@ -113,7 +113,7 @@ Maintenance::Next Maintenance::await_mode() {
 }
 
 Maintenance::Next Maintenance::write() {
-    PointWrite& write = current();
+    WriteProgress& write = current();
     const Point& point = point_of(write);
     if (point.has_value()) {
         const Reply before = context_.poller.link().read(point.address, 1);
@@ -142,7 +142,7 @@ Maintenance::Next Maintenance::write() {
 }
 
 Maintenance::Next Maintenance::read_back() {
-    PointWrite& write = current();
+    WriteProgress& write = current();
     const Point& point = point_of(write);
     const bool may_still_show = context_.clock.now() < shows_by_;
     const Reply after = context_.poller.link().read(point.address, 1);
@@ -186,7 +186,7 @@ Reply Maintenance::send(Address address, Raw value) {
     return reply;
 }
 
-Reply Maintenance::send(PointWrite& write, Raw value) {
+Reply Maintenance::send(WriteProgress& write, Raw value) {
     Reply reply = context_.session->take_remote();
     if (reply.ok()) {
         reply = send_word(write, value);
@@ -200,7 +200,7 @@ Maintenance::Next Maintenance::set_back(const Reply& reply, Phase again, const s
         return lost(again);
     }
     // A lapsed remote mode may be why, and the way back must not meet that too.
-    context_.session->doubt_remote();
+    context_.session->invalidate_remote();
     Outcome refusal = refusal_for_exception(*context_.poller.device().profile, reply.exception);
     if (is_standing_error(reply.exception) && mode_ != Mode::control) {
         refusal.result = Result::refused;
@@ -211,7 +211,7 @@ Maintenance::Next Maintenance::set_back(const Reply& reply, Phase again, const s
 
 Maintenance::Next Maintenance::lost(Phase again) {
     const Link& link = context_.poller.link();
-    const bool is_dead = !link.in_step() && context_.poller.snapshot().state != DeviceState::configuration &&
+    const bool is_dead = !link.synchronised() && context_.poller.snapshot().state != DeviceState::configuration &&
                          !context_.poller.online();
     const Wait retry{again, is_dead ? ask_a_dead_one_every : look_again_after};
     if (again == Phase::leave) {

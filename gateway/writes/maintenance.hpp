@@ -28,9 +28,9 @@ enum class MaintenancePhase : std::uint8_t {
 /// gateway runs.
 class Maintenance final : public PhasedTask<MaintenancePhase> {
 public:
-    [[nodiscard]] static bool is_needed_for(const Order& order, const Snapshot& snapshot);
+    [[nodiscard]] static bool is_needed_for(const QueuedWrite& queued, const Snapshot& snapshot);
 
-    Maintenance(Order order, WriteContext context);
+    Maintenance(QueuedWrite queued, WriteContext context);
 
     [[nodiscard]] Claim claim() const override;
     [[nodiscard]] bool has_stopped_control() const override { return control_ != Control::running; }
@@ -60,7 +60,7 @@ private:
 
     [[nodiscard]] static Mode mode_for(const Point& point);
     [[nodiscard]] Next run(Phase phase) override;
-    [[nodiscard]] Next run_in_step(Phase phase);
+    [[nodiscard]] Next run_synchronised(Phase phase);
     [[nodiscard]] bool only_gives_back() const override;
 
     // Before control is stopped.
@@ -68,7 +68,7 @@ private:
     [[nodiscard]] std::optional<Outcome> why_not_now() const;
     [[nodiscard]] bool read_menus(Image& image, std::vector<PointId> points);
     [[nodiscard]] Next check_scale();
-    [[nodiscard]] std::optional<Outcome> plan(PointWrite& write, Image& image);
+    [[nodiscard]] std::optional<Outcome> plan(WriteProgress& write, Image& image);
     [[nodiscard]] Next await_journal();
 
     // The way in, and the writes.
@@ -79,7 +79,7 @@ private:
     [[nodiscard]] Next close_menu();
     /// A frame, after taking remote mode if need be.
     Reply send(Address address, Raw value);
-    Reply send(PointWrite& write, Raw value);
+    Reply send(WriteProgress& write, Raw value);
     /// What follows from a reply that is not the one hoped for.
     [[nodiscard]] Next set_back(const Reply& reply, Phase again, const std::string& what);
     [[nodiscard]] Next lost(Phase again);
@@ -99,7 +99,7 @@ private:
     [[nodiscard]] std::string what_stands() const;
     void say_if_it_takes_long();
 
-    [[nodiscard]] PointWrite& current() { return writes_[next_]; }
+    [[nodiscard]] WriteProgress& current() { return writes_[next_]; }
 
     Mode mode_ = Mode::control;
     Control control_ = Control::running;

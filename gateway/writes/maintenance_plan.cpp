@@ -34,30 +34,30 @@ Maintenance::Mode Maintenance::mode_for(const Point& point) {
     return point.address >= word(4000) ? Mode::security : Mode::configuration;
 }
 
-bool Maintenance::is_needed_for(const Order& order, const Snapshot& snapshot) {
-    if (!order.disruptive || snapshot.profile->family != Family::ac20) {
+bool Maintenance::is_needed_for(const QueuedWrite& queued, const Snapshot& snapshot) {
+    if (!queued.disruptive || snapshot.profile->family != Family::ac20) {
         return false;
     }
-    const auto changes_mode = [&](const Item& item) {
-        const Point& point = snapshot.profile->points[item.point];
+    const auto changes_mode = [&](const AllowedWrite& allowed) {
+        const Point& point = snapshot.profile->points[allowed.point];
         return mode_for(point) != Mode::control || point.address == resume_control;
     };
     return snapshot.state == DeviceState::error ||
            ((snapshot.state == DeviceState::online || snapshot.state == DeviceState::configuration) &&
-            std::ranges::any_of(order.items, changes_mode));
+            std::ranges::any_of(queued.writes, changes_mode));
 }
 
-Maintenance::Maintenance(Order order, WriteContext context) : PhasedTask(std::move(order), context) {
+Maintenance::Maintenance(QueuedWrite queued, WriteContext context) : PhasedTask(std::move(queued), context) {
     // Defaults come before what overrides them, keys before what they protect, and each menu in one piece.
-    std::ranges::stable_sort(writes_, {}, [&](const PointWrite& write) {
+    std::ranges::stable_sort(writes_, {}, [&](const WriteProgress& write) {
         return std::pair(point_of(write).has_value(), point_of(write).address);
     });
     mode_ = mode_for(point_of(writes_.front()));
 }
 
 bool Maintenance::only_gives_back() const {
-    return std::ranges::all_of(writes_,
-                               [&](const PointWrite& write) { return point_of(write).address == resume_control; });
+    return std::ranges::all_of(
+        writes_, [&](const WriteProgress& write) { return point_of(write).address == resume_control; });
 }
 
 Maintenance::Next Maintenance::prepare() {
@@ -72,9 +72,9 @@ Maintenance::Next Maintenance::prepare() {
     Poller& poller = context_.poller;
     Image image(*poller.device().profile);
     std::vector<PointId> points{image.id(word(1011)), image.id(word(1012))};
-    for (const PointWrite& write : writes_) {
+    for (const WriteProgress& write : writes_) {
         if (point_of(write).has_value()) {
-            points.push_back(write.item.point);
+            points.push_back(write.allowed.point);
         }
     }
     if (!read_menus(image, points)) {
@@ -90,12 +90,12 @@ Maintenance::Next Maintenance::prepare() {
         return fail(std::move(*refusal));
     }
     is_repair_ = !poller.online();
-    for (PointWrite& write : writes_) {
+    for (WriteProgress& write : writes_) {
         if (auto refusal = plan(write, image)) {
             return fail(std::move(*refusal));
         }
     }
-    if (!is_repair_ && (only_gives_back() || std::ranges::none_of(writes_, &PointWrite::is_needed))) {
+    if (!is_repair_ && (only_gives_back() || std::ranges::none_of(writes_, &WriteProgress::is_needed))) {
         return Done{sum_up()};
     }
     record_intent(longest_wait_for_the_record);
@@ -105,11 +105,11 @@ Maintenance::Next Maintenance::prepare() {
 
 std::optional<Outcome> Maintenance::why_not_now() const {
     const Snapshot& snapshot = context_.poller.snapshot();
-    if (!is_needed_for(order_, snapshot)) {
+    if (!is_needed_for(queued_, snapshot)) {
         return refusal_for_state(snapshot).value_or(
             Outcome{Result::wrong_mode, "the instrument's error has just ended; try again"});
     }
-    const auto does_not_belong = [&](const PointWrite& write) {
+    const auto does_not_belong = [&](const WriteProgress& write) {
         return mode_for(point_of(write)) != mode_ ||
                (point_of(write).address == resume_control && writes_.size() > 1);
     };
@@ -138,19 +138,19 @@ Maintenance::Next Maintenance::await_journal() {
         return Phase::write;
     }
     const std::string& device = context_.poller.device().name;
-    const std::string news = fmt::format("entering {} mode, which stops control of the furnace",
-                                         mode_ == Mode::security ? "security" : "configuration");
-    log::warning("{}: {}", device, news);
+    const std::string message = fmt::format("entering {} mode, which stops control of the furnace",
+                                            mode_ == Mode::security ? "security" : "configuration");
+    log::warning("{}: {}", device, message);
     context_.recorder.record({.device = device,
                               .type = EventType::warning,
                               .time = context_.clock.wall(),
-                              .source = order_.origin.source(),
-                              .reason = news});
+                              .source = queued_.origin.source(),
+                              .reason = message});
     return Phase::enter;
 }
 
 Maintenance::Next Maintenance::check_scale() {
-    if (std::ranges::none_of(writes_, [&](const PointWrite& write) { return point_of(write).is_scaled(); })) {
+    if (std::ranges::none_of(writes_, [&](const WriteProgress& write) { return point_of(write).is_scaled(); })) {
         return Phase::leave;
     }
     Image image(*context_.poller.device().profile);
@@ -158,8 +158,8 @@ Maintenance::Next Maintenance::check_scale() {
         return lost(Phase::check_scale);
     }
     const Snapshot now = snapshot_of(image, context_.poller.device());
-    for (const PointWrite& write : writes_) {
-        if (point_of(write).is_scaled() && !now.readings[write.item.point].has_scale_of(write.expected)) {
+    for (const WriteProgress& write : writes_) {
+        if (point_of(write).is_scaled() && !now.readings[write.allowed.point].has_scale_of(write.expected)) {
             const std::string& name = point_of(write).name;
             return fail({Result::mismatch, "the scale of " + name + " changed while it was written", name});
         }
@@ -186,10 +186,10 @@ bool Maintenance::read_menus(Image& image, std::vector<PointId> points) {
     return true;
 }
 
-std::optional<Outcome> Maintenance::plan(PointWrite& write, Image& image) {
+std::optional<Outcome> Maintenance::plan(WriteProgress& write, Image& image) {
     const DeviceSettings& device = context_.poller.device();
     const Point& point = point_of(write);
-    const PointId id = write.item.point;
+    const PointId id = write.allowed.point;
     // What is absent now may be brought in by an earlier word of the same write, so the instrument decides.
     const bool is_absent = !image.cell(id).current || image.cell(id).raw == no_value;
     if (is_absent) {

@@ -15,7 +15,7 @@ constexpr int most_refusals_to_leave = 8;
 constexpr std::size_t most_names_in_a_reason = 8;
 constexpr const char* still_stopped = "; THE FURNACE MAY NOT BE CONTROLLED: look at the instrument";
 
-bool may_stand(const PointWrite& write) {
+bool may_stand(const WriteProgress& write) {
     return write.effect == Effect::doubtful || write.effect == Effect::written;
 }
 
@@ -35,7 +35,7 @@ Maintenance::Next Maintenance::begin_undo(Undo kind) {
 Maintenance::Next Maintenance::undo() {
     // Last first: going to another menu checks the open one, so each state on the way back has passed before.
     // Keys cannot be read, so they cannot be put back.
-    const auto can_be_undone = [&](const PointWrite& write) {
+    const auto can_be_undone = [&](const WriteProgress& write) {
         return may_stand(write) && write.old.raw && point_of(write).access == Access::write;
     };
     while (next_ > 0 && !can_be_undone(writes_[next_ - 1])) {
@@ -44,7 +44,7 @@ Maintenance::Next Maintenance::undo() {
     if (next_ == 0) {
         return Phase::leave;
     }
-    PointWrite& write = writes_[next_ - 1];
+    WriteProgress& write = writes_[next_ - 1];
     const Reply reply = send(write, *write.old.raw);
     if (!reply.answered() || (reply.is_passing_state() && !reply.accepted())) {
         return lost(Phase::undo);
@@ -52,13 +52,13 @@ Maintenance::Next Maintenance::undo() {
     if (reply.accepted()) {
         return Phase::confirm_undo;
     }
-    context_.session->doubt_remote();
+    context_.session->invalidate_remote();
     --next_;
     return Wait{Phase::undo};
 }
 
 Maintenance::Next Maintenance::confirm_undo() {
-    PointWrite& write = writes_[next_ - 1];
+    WriteProgress& write = writes_[next_ - 1];
     const bool may_still_show = context_.clock.now() < shows_by_;
     const Reply reply = context_.poller.link().read(point_of(write).address, 1);
     if (!reply.answered() || reply.is_passing_state()) {
@@ -97,7 +97,7 @@ Maintenance::Next Maintenance::leave() {
         return Wait{Phase::verify};
     }
     const Reply reply = send(resume_control, 1);
-    context_.session->doubt_remote();
+    context_.session->invalidate_remote();
     if (reply.answered() && !reply.accepted() && !reply.is_passing_state()) {
         return refused_to_leave(reply);
     }
@@ -152,7 +152,7 @@ Maintenance::Next Maintenance::verify() {
     if (next_ == writes_.size()) {
         return Phase::await_online;
     }
-    PointWrite& write = current();
+    WriteProgress& write = current();
     const Reply reply = context_.poller.link().read(point_of(write).address, 1);
     if (!reply.answered() || reply.is_passing_state()) {
         return lost(Phase::verify);
@@ -190,7 +190,7 @@ void Maintenance::abandon(const std::string& reason) {
 }
 
 Outcome Maintenance::sum_up() {
-    const auto is_doubtful = [](const PointWrite& write) { return write.effect == Effect::doubtful; };
+    const auto is_doubtful = [](const WriteProgress& write) { return write.effect == Effect::doubtful; };
     if (!failure_ && std::ranges::any_of(writes_, is_doubtful)) {
         failure_ = {Result::unknown, "written, but it could not be read back: " + context_.poller.link().cause()};
     }
@@ -198,14 +198,14 @@ Outcome Maintenance::sum_up() {
     if (failure_) {
         outcome.reason += what_stands() + (has_stopped_control() ? still_stopped : "");
     }
-    for (PointWrite& write : writes_) {
+    for (WriteProgress& write : writes_) {
         const Point& point = point_of(write);
         if (write.effect == Effect::doubtful) {
             conclude(write, {Result::unknown, outcome.reason});
         } else if (!failure_ || write.effect == Effect::written) {
             const std::string reason = write.effect == Effect::none ? "already so" : outcome.reason;
             conclude(write, {Result::ok, reason, "", point.has_value() ? write.expected.value(point) : Value()});
-            context_.poller.changes().note_written(write.item.point, write.expected);
+            context_.poller.changes().note_written(write.allowed.point, write.expected);
         } else {
             conclude(write, {outcome.result == Result::unknown ? Result::expired : outcome.result,
                              outcome.reason,
@@ -230,7 +230,7 @@ std::string Maintenance::what_stands() const {
     std::string text;
     for (const Effect effect : {Effect::written, Effect::doubtful}) {
         std::vector<std::string> names;
-        for (const PointWrite& write : writes_) {
+        for (const WriteProgress& write : writes_) {
             if (write.effect == effect) {
                 names.push_back(point_of(write).name);
             }

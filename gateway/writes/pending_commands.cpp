@@ -45,10 +45,10 @@ void PendingCommand::finish(const Outcome& outcome) {
 
 RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const Command& command,
                                             const Client& client) {
-    std::vector<Assignment> asked;
-    asked.reserve(command.assignments.size());
-    for (const Assignment& assignment : command.assignments) {
-        asked.push_back(in_plain_form(*device.profile, assignment));
+    std::vector<PointWrite> asked;
+    asked.reserve(command.writes.size());
+    for (const PointWrite& write : command.writes) {
+        asked.push_back(in_plain_form(*device.profile, write));
     }
     const Key id{device.name, command.id};
     const Key host{device.name, command.origin.host};

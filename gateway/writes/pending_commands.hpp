@@ -10,19 +10,17 @@ namespace fg {
 /// One command, and all who wait for its outcome.
 class PendingCommand {
 public:
-    PendingCommand(std::vector<Assignment> assignments, Client first)
-        : assignments_(std::move(assignments)), clients_{std::move(first)} {}
+    PendingCommand(std::vector<PointWrite> writes, Client first)
+        : writes_(std::move(writes)), clients_{std::move(first)} {}
 
-    [[nodiscard]] bool asks_for(const std::vector<Assignment>& assignments) const {
-        return assignments == assignments_;
-    }
+    [[nodiscard]] bool asks_for(const std::vector<PointWrite>& writes) const { return writes == writes_; }
     [[nodiscard]] bool is_finished() const;
     [[nodiscard]] bool is_wanted() const;
     void join(const Client& client);
     void finish(const Outcome& outcome);
 
 private:
-    const std::vector<Assignment> assignments_;
+    const std::vector<PointWrite> writes_;
     mutable std::mutex mutex_;
     std::vector<Client> clients_;
     std::optional<Outcome> outcome_;

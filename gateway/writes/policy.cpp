@@ -1,7 +1,7 @@
 #include "writes/policy.hpp"
 
-#include "bus/frame.hpp"
 #include "instruments/identity.hpp"
+#include "modbus/pdu.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
@@ -66,8 +66,8 @@ tl::expected<Value, Outcome> interpret(const Point& point, const Value& value) {
 }
 
 /// Whether a command is to act. By address, the instrument's own sense holds.
-tl::expected<bool, Outcome> is_triggered(const Point& point, const Assignment& assignment, double number) {
-    const bool by_address = std::holds_alternative<Address>(assignment.target);
+tl::expected<bool, Outcome> is_triggered(const Point& point, const PointWrite& write, double number) {
+    const bool by_address = std::holds_alternative<Address>(write.target);
     if (by_address && point.trigger == Trigger::any) {
         return true;
     }
@@ -77,12 +77,13 @@ tl::expected<bool, Outcome> is_triggered(const Point& point, const Assignment& a
     return (number == 0) == (by_address && point.trigger == Trigger::zero);
 }
 
-tl::expected<Raw, Outcome> to_raw(const Profile& profile, const Point& point, const Item& item, int decimals) {
+tl::expected<Raw, Outcome> to_raw(const Profile& profile, const Point& point, const AllowedWrite& allowed,
+                                  int decimals) {
     std::optional<Raw> raw;
-    if (const auto* given = std::get_if<Raw>(&item.value)) {
+    if (const auto* given = std::get_if<Raw>(&allowed.value)) {
         raw = *given;
     } else {
-        const double number = std::get<double>(std::get<Value>(item.value));
+        const double number = std::get<double>(std::get<Value>(allowed.value));
         if ((point.is_bit() || !point.choices.empty()) && number != std::floor(number)) {
             return refuse(Result::invalid, point.name + " takes a whole number");
         }
@@ -97,7 +98,7 @@ tl::expected<Raw, Outcome> to_raw(const Profile& profile, const Point& point, co
     return *raw;
 }
 
-std::optional<std::string> why_out_of_range(const Point& point, const Allowance& allowance, double number,
+std::optional<std::string> why_out_of_range(const Point& point, const WriteRule& rule, double number,
                                             const Snapshot& snapshot, const Reading& reading) {
     if (!point.choices.empty() && point.choice(number).empty()) {
         return fmt::format("{} takes {}", point.name, list_choices(point));
@@ -106,11 +107,11 @@ std::optional<std::string> why_out_of_range(const Point& point, const Allowance&
         return fmt::format("{} is {} of {}", with_unit(to_string(Value(number)), reading.unit), what,
                            with_unit(to_string(Value(limit)), reading.unit));
     };
-    if (allowance.min && number < *allowance.min) {
-        return beyond("below the configured minimum", *allowance.min);
+    if (rule.min && number < *rule.min) {
+        return beyond("below the configured minimum", *rule.min);
     }
-    if (allowance.max && number > *allowance.max) {
-        return beyond("above the configured maximum", *allowance.max);
+    if (rule.max && number > *rule.max) {
+        return beyond("above the configured maximum", *rule.max);
     }
     if (point.bounds) {
         if (const auto low = snapshot.readings[point.bounds->low].number; low && number < *low) {
@@ -139,46 +140,46 @@ std::optional<std::string> why_not_allowed(const DeviceSettings& device, PointId
         return point.name +
                R"( is disruptive: only the command line reaches it, with "maintenance: true" and --disruptive)";
     }
-    const auto allowance = device.writes->allow.find(id);
+    const auto rule = device.writes->allow.find(id);
     if (device.in_maintenance(via)) {
         return std::nullopt;
     }
-    if (allowance == device.writes->allow.end()) {
+    if (rule == device.writes->allow.end()) {
         return point.name + " is not on the allow list";
     }
-    if (!allowance->second.admits(via)) {
+    if (!rule->second.admits(via)) {
         return fmt::format("{} may not be written through {}", point.name, to_string(via));
     }
     return std::nullopt;
 }
 
-Assignment in_plain_form(const Profile& profile, Assignment assignment) {
-    const auto id = target_of(profile, assignment);
-    if (auto* value = std::get_if<Value>(&assignment.value); id && value) {
+PointWrite in_plain_form(const Profile& profile, PointWrite write) {
+    const auto id = target_of(profile, write);
+    if (auto* value = std::get_if<Value>(&write.value); id && value) {
         *value = interpret(profile.points[*id], *value).value_or(*value);
     }
-    return assignment;
+    return write;
 }
 
-std::optional<PointId> target_of(const Profile& profile, const Assignment& assignment) {
-    const auto* address = std::get_if<Address>(&assignment.target);
-    return address ? profile.written_at(*address) : profile.find(std::get<std::string>(assignment.target));
+std::optional<PointId> target_of(const Profile& profile, const PointWrite& write) {
+    const auto* address = std::get_if<Address>(&write.target);
+    return address ? profile.written_at(*address) : profile.find(std::get<std::string>(write.target));
 }
 
-tl::expected<std::optional<Item>, Outcome> vet(const DeviceSettings& device, const Command& command,
-                                               const Assignment& assignment) {
+tl::expected<std::optional<AllowedWrite>, Outcome> validate(const DeviceSettings& device, const Command& command,
+                                                            const PointWrite& write) {
     const Profile& profile = *device.profile;
-    const auto* raw = std::get_if<Raw>(&assignment.value);
+    const auto* raw = std::get_if<Raw>(&write.value);
     if (raw && *raw == no_value && profile.no_value_skips && device.writes) {
         return std::nullopt;
     }
-    const auto id = target_of(profile, assignment);
+    const auto id = target_of(profile, write);
     if (!id) {
-        const auto* name = std::get_if<std::string>(&assignment.target);
+        const auto* name = std::get_if<std::string>(&write.target);
         Outcome refusal{
             Result::invalid,
             name ? fmt::format("there is no point \"{}\"{}", *name, suggestion(*name, profile.point_names()))
-                 : "there is no point at " + to_string(std::get<Address>(assignment.target))};
+                 : "there is no point at " + to_string(std::get<Address>(write.target))};
         refusal.no_such_point = true;
         return tl::unexpected(refusal);
     }
@@ -186,47 +187,47 @@ tl::expected<std::optional<Item>, Outcome> vet(const DeviceSettings& device, con
         return refuse(Result::not_allowed, std::move(*reason));
     }
     const Point& point = profile.points[*id];
-    const auto value = raw ? Value(static_cast<double>(*raw)) : interpret(point, std::get<Value>(assignment.value));
+    const auto value = raw ? Value(static_cast<double>(*raw)) : interpret(point, std::get<Value>(write.value));
     if (!value) {
         return tl::unexpected(value.error());
     }
     if (point.access != Access::command || !point.choices.empty()) {
-        return raw ? Item{*id, *raw} : Item{*id, *value};
+        return raw ? AllowedWrite{*id, *raw} : AllowedWrite{*id, *value};
     }
-    return is_triggered(point, assignment, std::get<double>(*value)).map([&](bool acts) {
-        return acts ? std::optional(Item{*id, Value(1.0)}) : std::nullopt;
+    return is_triggered(point, write, std::get<double>(*value)).map([&](bool acts) {
+        return acts ? std::optional(AllowedWrite{*id, Value(1.0)}) : std::nullopt;
     });
 }
 
-tl::expected<Raw, Outcome> encode(const DeviceSettings& device, const Item& item, const Snapshot& snapshot) {
-    const Point& point = device.profile->points[item.point];
+tl::expected<Raw, Outcome> word_for(const DeviceSettings& device, const AllowedWrite& allowed,
+                                    const Snapshot& snapshot) {
+    const Point& point = device.profile->points[allowed.point];
     if (point.access == Access::command && point.choices.empty()) {
         return point.trigger == Trigger::one ? 1 : 0;
     }
     // In maintenance a point need not be listed, but keeps its limits if it is.
-    const auto listed = device.writes->allow.find(item.point);
-    const Allowance allowance = listed == device.writes->allow.end() ? Allowance{} : listed->second;
-    const Reading& reading = snapshot.readings[item.point];
+    const auto listed = device.writes->allow.find(allowed.point);
+    const WriteRule rule = listed == device.writes->allow.end() ? WriteRule{} : listed->second;
+    const Reading& reading = snapshot.readings[allowed.point];
     if (!reading.decimals || (reading.current && reading.raw == no_value && device.profile->no_value_skips)) {
         return refuse(Result::refused, fmt::format("{} cannot be written: {}", point.name, reading.reason));
     }
-    if (allowance.unit && *allowance.unit != reading.unit) {
-        return refuse(Result::wrong_mode,
-                      fmt::format("the limits are for {}, but the instrument is set to {}", *allowance.unit,
-                                  reading.unit.empty() ? "no unit" : reading.unit));
+    if (rule.unit && *rule.unit != reading.unit) {
+        return refuse(Result::wrong_mode, fmt::format("the limits are for {}, but the instrument is set to {}",
+                                                      *rule.unit, reading.unit.empty() ? "no unit" : reading.unit));
     }
-    const auto* raw = std::get_if<Raw>(&item.value);
-    if (raw ? point.off == *raw : std::holds_alternative<std::string>(std::get<Value>(item.value))) {
-        if (!allowance.off) {
+    const auto* raw = std::get_if<Raw>(&allowed.value);
+    if (raw ? point.off == *raw : std::holds_alternative<std::string>(std::get<Value>(allowed.value))) {
+        if (!rule.off) {
             return refuse(Result::out_of_range,
                           R"("off" is outside the configured limits; "off: true" would allow it)");
         }
         return *point.off;
     }
-    auto encoded = to_raw(*device.profile, point, item, *reading.decimals);
-    if (auto reason = encoded ? why_out_of_range(point, allowance, point.number(*encoded, *reading.decimals),
-                                                 snapshot, reading)
-                              : std::nullopt) {
+    auto encoded = to_raw(*device.profile, point, allowed, *reading.decimals);
+    if (auto reason =
+            encoded ? why_out_of_range(point, rule, point.number(*encoded, *reading.decimals), snapshot, reading)
+                    : std::nullopt) {
         return refuse(Result::out_of_range, std::move(*reason));
     }
     return encoded;

@@ -13,7 +13,7 @@ constexpr Duration longest_postponement = 4s;
 
 } // namespace
 
-std::optional<Outcome> WriteQueue::push(Order& order) {
+std::optional<Outcome> WriteQueue::push(QueuedWrite& queued) {
     {
         const std::lock_guard lock(mutex_);
         if (closed_because_) {
@@ -23,10 +23,10 @@ std::optional<Outcome> WriteQueue::push(Order& order) {
         int from_client = 0;
         int for_point = 0;
         for (const Waiting& each : waiting_) {
-            if (each.order.origin == order.origin) {
+            if (each.queued.origin == queued.origin) {
                 round = each.place.first + 1;
                 ++from_client;
-                for_point += each.order.items.front().point == order.items.front().point ? 1 : 0;
+                for_point += each.queued.writes.front().point == queued.writes.front().point ? 1 : 0;
             }
         }
         // Past half full, the rest is kept for clients that have nothing waiting.
@@ -35,13 +35,13 @@ std::optional<Outcome> WriteQueue::push(Order& order) {
             return Outcome{Result::busy, "too many writes are waiting"};
         }
         const std::pair place{round, from_client > 0};
-        waiting_.insert(std::ranges::upper_bound(waiting_, place, {}, &Waiting::place), {place, std::move(order)});
+        waiting_.insert(std::ranges::upper_bound(waiting_, place, {}, &Waiting::place), {place, std::move(queued)});
     }
     wake_();
     return std::nullopt;
 }
 
-std::optional<Order> WriteQueue::pop() {
+std::optional<QueuedWrite> WriteQueue::pop() {
     const std::lock_guard lock(mutex_);
     if (waiting_.empty()) {
         return std::nullopt;
@@ -49,15 +49,15 @@ std::optional<Order> WriteQueue::pop() {
     Waiting first = std::move(waiting_.front());
     waiting_.pop_front();
     round_ = first.place.first;
-    return std::move(first.order);
+    return std::move(first.queued);
 }
 
-std::vector<Order> WriteQueue::take_expired(Instant now) {
+std::vector<QueuedWrite> WriteQueue::take_expired(Instant now) {
     const std::lock_guard lock(mutex_);
-    std::vector<Order> expired;
+    std::vector<QueuedWrite> expired;
     for (auto each = waiting_.begin(); each != waiting_.end();) {
-        if (now >= each->order.deadline || !each->order.client.present()) {
-            expired.push_back(std::move(each->order));
+        if (now >= each->queued.deadline || !each->queued.client.present()) {
+            expired.push_back(std::move(each->queued));
             each = waiting_.erase(each);
         } else {
             ++each;
@@ -69,13 +69,13 @@ std::vector<Order> WriteQueue::take_expired(Instant now) {
 void WriteQueue::postpone(Duration time) {
     const std::lock_guard lock(mutex_);
     for (Waiting& each : waiting_) {
-        const Duration granted = std::min(time, longest_postponement - each.order.postponed_by);
-        each.order.deadline += granted;
-        each.order.postponed_by += granted;
+        const Duration granted = std::min(time, longest_postponement - each.queued.postponed_by);
+        each.queued.deadline += granted;
+        each.queued.postponed_by += granted;
     }
 }
 
-std::vector<Order> WriteQueue::close(const std::string& reason) {
+std::vector<QueuedWrite> WriteQueue::close(const std::string& reason) {
     {
         const std::lock_guard lock(mutex_);
         closed_because_ = reason;
@@ -90,7 +90,7 @@ bool WriteQueue::is_closed() const {
 
 std::optional<Origin> WriteQueue::next_origin() const {
     const std::lock_guard lock(mutex_);
-    return waiting_.empty() ? std::nullopt : std::optional(waiting_.front().order.origin);
+    return waiting_.empty() ? std::nullopt : std::optional(waiting_.front().queued.origin);
 }
 
 } // namespace fg

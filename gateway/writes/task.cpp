@@ -6,11 +6,11 @@
 
 namespace fg {
 
-WriteTask::WriteTask(Order order, WriteContext context) : order_(std::move(order)), context_(context) {
+WriteTask::WriteTask(QueuedWrite queued, WriteContext context) : queued_(std::move(queued)), context_(context) {
     const Poller& poller = context_.poller;
-    for (const Item& item : order_.items) {
+    for (const AllowedWrite& allowed : queued_.writes) {
         writes_.push_back(
-            {item, write_event(poller.device(), order_, item, poller.snapshot(), context_.clock.wall())});
+            {allowed, write_event(poller.device(), queued_, allowed, poller.snapshot(), context_.clock.wall())});
     }
 }
 
@@ -25,7 +25,7 @@ std::optional<Outcome> WriteTask::guard_wanted() const {
         return Outcome{Result::expired, "not sent: " + cut_->reason};
     }
     // Once a part is in, the rest follows.
-    if (!is_begun() && !order_.client.present()) {
+    if (!is_begun() && !queued_.client.present()) {
         return Outcome{Result::expired, "not sent: its client has left"};
     }
     return std::nullopt;
@@ -33,9 +33,9 @@ std::optional<Outcome> WriteTask::guard_wanted() const {
 
 std::optional<Outcome> WriteTask::guard_allow_list() const {
     // The dispatcher has asked too, but a reload may have come since.
-    for (const PointWrite& write : writes_) {
-        if (auto reason =
-                why_not_allowed(context_.poller.device(), write.item.point, order_.origin.via, order_.disruptive)) {
+    for (const WriteProgress& write : writes_) {
+        if (auto reason = why_not_allowed(context_.poller.device(), write.allowed.point, queued_.origin.via,
+                                          queued_.disruptive)) {
             return Outcome{Result::not_allowed, std::move(*reason), point_of(write).name};
         }
     }
@@ -57,22 +57,22 @@ std::optional<Outcome> WriteTask::guard_permit() const {
 }
 
 std::optional<Outcome> WriteTask::guard_record() const {
-    if (!order_.disruptive || only_gives_back() || *receipt_ == Saving::saved) {
+    if (!queued_.disruptive || only_gives_back() || *receipt_ == Saving::saved) {
         return std::nullopt;
     }
     return Outcome{Result::not_allowed,
                    "a disruptive write must be on record first, and the journal cannot be written"};
 }
 
-std::optional<Outcome> WriteTask::plan_word(PointWrite& write, const Snapshot& snapshot) const {
+std::optional<Outcome> WriteTask::plan_word(WriteProgress& write, const Snapshot& snapshot) const {
     const DeviceSettings& device = context_.poller.device();
     const Point& point = point_of(write);
-    const Reading& reading = snapshot.readings[write.item.point];
+    const Reading& reading = snapshot.readings[write.allowed.point];
     if (write.effect == Effect::none) {
         write.old = reading;
-        write.record = write_event(device, order_, write.item, snapshot, context_.clock.wall());
+        write.record = write_event(device, queued_, write.allowed, snapshot, context_.clock.wall());
     }
-    auto word = encode(device, write.item, snapshot);
+    auto word = word_for(device, write.allowed, snapshot);
     if (!word) {
         word.error().point = point.name;
         return word.error();
@@ -89,14 +89,14 @@ std::optional<Outcome> WriteTask::plan_word(PointWrite& write, const Snapshot& s
     }
     // An earlier write that is still unknown may yet replace what it reads as.
     const auto in_doubt = context_.poller.changes().points_in_doubt();
-    write.is_needed = !point.has_value() || std::ranges::count(in_doubt, write.item.point) > 0 ||
+    write.is_needed = !point.has_value() || std::ranges::count(in_doubt, write.allowed.point) > 0 ||
                       reading.quality == Quality::bad || reading.raw != *word;
     return std::nullopt;
 }
 
 void WriteTask::record_intent(Duration patience) {
     std::vector<Event> records;
-    for (const PointWrite& write : writes_) {
+    for (const WriteProgress& write : writes_) {
         if (write.is_needed || write.effect != Effect::none) {
             records.push_back(write.record);
         }
@@ -124,12 +124,12 @@ std::optional<Instant> WriteTask::waits_for_journal_since() const {
     return waits ? std::optional(journal_asked_at_) : std::nullopt;
 }
 
-Reply WriteTask::send_word(PointWrite& write, Raw word) {
+Reply WriteTask::send_word(WriteProgress& write, Raw word) {
     const Point& point = point_of(write);
     ChangeLog& changes = context_.poller.changes();
     // Once it has been reported as unknown, the change log waits for the truth by itself.
     if (!is_reported_) {
-        changes.begin_write(write.item.point, write.old);
+        changes.begin_write(write.allowed.point, write.old);
         for (const PointId other : point.also_changes) {
             changes.begin_write(other, context_.poller.snapshot().readings[other]);
         }
@@ -148,7 +148,7 @@ Outcome WriteTask::no_answer() const {
     return {link.is_busy() ? Result::busy : Result::offline, "not written: " + link.cause()};
 }
 
-void WriteTask::conclude(PointWrite& write, const Outcome& outcome) {
+void WriteTask::conclude(WriteProgress& write, const Outcome& outcome) {
     write.record.result = outcome.result;
     write.record.reason = outcome.reason;
     write.record.new_value = outcome.value;
@@ -162,12 +162,12 @@ void WriteTask::conclude(PointWrite& write, const Outcome& outcome) {
 }
 
 void WriteTask::set_outcome(Outcome outcome) {
-    const auto is_open = [](const PointWrite& write) { return !write.record.result; };
+    const auto is_open = [](const WriteProgress& write) { return !write.record.result; };
     if (outcome.point.empty()) {
         const auto first_open = std::ranges::find_if(writes_, is_open);
         outcome.point = point_of(first_open == writes_.end() ? writes_.back() : *first_open).name;
     }
-    for (PointWrite& write : writes_) {
+    for (WriteProgress& write : writes_) {
         if (is_open(write) && point_of(write).name == outcome.point) {
             conclude(write, outcome);
         } else if (is_open(write)) {
@@ -189,11 +189,11 @@ void WriteTask::report() {
     }
     is_reported_ = true;
     std::vector<Event> records;
-    for (PointWrite& write : writes_) {
+    for (WriteProgress& write : writes_) {
         write.record.countable = write.effect == Effect::none && (write.record.result != Result::ok || !attempt_);
         records.push_back(write.record);
         if (write.record.result == Result::unknown && point_of(write).has_value()) {
-            context_.poller.changes().note_unknown(write.item.point, write.record);
+            context_.poller.changes().note_unknown(write.allowed.point, write.record);
         }
     }
     if (attempt_) {
@@ -204,29 +204,29 @@ void WriteTask::report() {
             context_.recorder.record(std::move(record));
         }
     }
-    order_.client.reply(*outcome_);
+    queued_.client.reply(*outcome_);
 }
 
 std::vector<PointId> WriteTask::stored_writes() const {
     std::vector<PointId> points;
-    for (const PointWrite& write : writes_) {
+    for (const WriteProgress& write : writes_) {
         if (write.effect != Effect::none && point_of(write).stored) {
-            points.push_back(write.item.point);
+            points.push_back(write.allowed.point);
         }
     }
     return points;
 }
 
 bool WriteTask::is_begun() const {
-    return std::ranges::any_of(writes_, [](const PointWrite& write) { return write.effect != Effect::none; });
+    return std::ranges::any_of(writes_, [](const WriteProgress& write) { return write.effect != Effect::none; });
 }
 
-const Point& WriteTask::point_of(const PointWrite& write) const {
-    return context_.poller.device().profile->points[write.item.point];
+const Point& WriteTask::point_of(const WriteProgress& write) const {
+    return context_.poller.device().profile->points[write.allowed.point];
 }
 
-const Reading& WriteTask::reading_of(const PointWrite& write) const {
-    return context_.poller.snapshot().readings[write.item.point];
+const Reading& WriteTask::reading_of(const WriteProgress& write) const {
+    return context_.poller.snapshot().readings[write.allowed.point];
 }
 
 } // namespace fg

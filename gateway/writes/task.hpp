@@ -1,18 +1,18 @@
 #pragma once
 
-#include "writes/order.hpp"
-#include "writes/remote_session.hpp"
+#include "writes/access_session.hpp"
+#include "writes/queued_write.hpp"
 
 namespace fg {
 
 /// What a write works with. The session is null for an instrument without remote mode.
 struct WriteContext {
     Poller& poller;
-    RemoteSession* session;
+    AccessSession* session;
     Recorder& recorder;
     const Clock& clock;
     /// A stop or a reload has come, which the line has yet to look at.
-    const std::atomic<bool>& line_has_news;
+    const std::atomic<bool>& line_must_change;
 };
 
 /// How strongly something asks for the line.
@@ -33,9 +33,9 @@ enum class Effect : std::uint8_t {
     undone,
 };
 
-/// One point of an order, on its way.
-struct PointWrite {
-    Item item;
+/// One point of a queued write, on its way.
+struct WriteProgress {
+    AllowedWrite allowed;
     /// Its row in the audit.
     Event record;
     /// As it stood before the first frame.
@@ -48,10 +48,10 @@ struct PointWrite {
     Effect effect = Effect::none;
 };
 
-/// One order from its check to its report: the guards, the record and the reply that every kind of write shares.
+/// One write from its check to its report: the guards, the record and the reply that every kind of write shares.
 class WriteTask {
 public:
-    WriteTask(Order order, WriteContext context);
+    WriteTask(QueuedWrite queued, WriteContext context);
     WriteTask(const WriteTask&) = delete;
     WriteTask& operator=(const WriteTask&) = delete;
     virtual ~WriteTask() = default;
@@ -93,19 +93,19 @@ protected:
     /// It only gives back the keypad or control, which needs no permit and no record.
     [[nodiscard]] virtual bool only_gives_back() const = 0;
     /// Sets the word to send, within the limits and in the snapshot's scale, and notes the old value.
-    [[nodiscard]] std::optional<Outcome> plan_word(PointWrite& write, const Snapshot& snapshot) const;
+    [[nodiscard]] std::optional<Outcome> plan_word(WriteProgress& write, const Snapshot& snapshot) const;
 
     /// Has the journal note what is about to be sent. Only the first call is waited for.
     void record_intent(Duration patience);
     void await_too(Receipt receipt, Duration patience);
 
     /// Sends a point's word, and notes what the reply allows to have happened.
-    Reply send_word(PointWrite& write, Raw word);
+    Reply send_word(WriteProgress& write, Raw word);
     /// The result of a device that has stopped answering, when nothing was written.
     Outcome no_answer() const;
 
     /// Fills in the point's row of the audit.
-    static void conclude(PointWrite& write, const Outcome& outcome);
+    static void conclude(WriteProgress& write, const Outcome& outcome);
     /// Rows that are still open follow from the outcome.
     void set_outcome(Outcome outcome);
     void finish(Outcome outcome);
@@ -113,12 +113,12 @@ protected:
 
     /// A frame for one of its points may have arrived.
     [[nodiscard]] bool is_begun() const;
-    [[nodiscard]] const Point& point_of(const PointWrite& write) const;
-    [[nodiscard]] const Reading& reading_of(const PointWrite& write) const;
+    [[nodiscard]] const Point& point_of(const WriteProgress& write) const;
+    [[nodiscard]] const Reading& reading_of(const WriteProgress& write) const;
 
-    Order order_;
+    QueuedWrite queued_;
     WriteContext context_;
-    std::vector<PointWrite> writes_;
+    std::vector<WriteProgress> writes_;
     std::optional<Cut> cut_;
 
 private:
@@ -143,8 +143,8 @@ public:
         while (const auto* phase = std::get_if<Phase>(&next)) {
             phase_ = *phase;
             next = run(phase_);
-            // The news may forbid what would follow.
-            if (const auto* following = std::get_if<Phase>(&next); following && context_.line_has_news) {
+            // A stop or a reload may forbid what would follow.
+            if (const auto* following = std::get_if<Phase>(&next); following && context_.line_must_change) {
                 next = Wait{*following};
             }
         }

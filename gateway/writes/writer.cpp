@@ -21,8 +21,8 @@ constexpr const char* out_of_control =
 } // namespace
 
 Writer::Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock,
-               const std::atomic<bool>& line_has_news)
-    : poller_(poller), queue_(queue), recorder_(recorder), clock_(clock), line_has_news_(line_has_news),
+               const std::atomic<bool>& line_must_change)
+    : poller_(poller), queue_(queue), recorder_(recorder), clock_(clock), line_must_change_(line_must_change),
       wear_(*poller.device().profile), tidied_at_(clock.now()) {
     if (auto control = poller.rules().remote_control()) {
         session_.emplace(poller, std::move(*control), recorder, clock);
@@ -91,17 +91,17 @@ void Writer::step() {
 }
 
 void Writer::start_task() {
-    auto order = queue_.pop();
-    if (!order) {
+    auto queued = queue_.pop();
+    if (!queued) {
         return;
     }
-    served_.emplace_front(order->origin, clock_.now());
+    served_.emplace_front(queued->origin, clock_.now());
     served_.resize(std::min(served_.size(), tasks_remembered));
     batch_began_ = batch_began_.value_or(clock_.now());
-    if (Maintenance::is_needed_for(*order, poller_.snapshot())) {
-        task_ = std::make_unique<Maintenance>(std::move(*order), context());
+    if (Maintenance::is_needed_for(*queued, poller_.snapshot())) {
+        task_ = std::make_unique<Maintenance>(std::move(*queued), context());
     } else {
-        task_ = std::make_unique<DirectWrite>(std::move(*order), context());
+        task_ = std::make_unique<DirectWrite>(std::move(*queued), context());
     }
 }
 
@@ -148,9 +148,9 @@ void Writer::tidy_up() {
     }
 }
 
-void Writer::drop(std::vector<Order> orders, const std::string& reason) {
-    for (Order& order : orders) {
-        DirectWrite task(std::move(order), context());
+void Writer::drop(std::vector<QueuedWrite> writes, const std::string& reason) {
+    for (QueuedWrite& queued : writes) {
+        DirectWrite task(std::move(queued), context());
         task.abandon(reason);
         task.report();
     }
@@ -158,7 +158,7 @@ void Writer::drop(std::vector<Order> orders, const std::string& reason) {
 
 void Writer::observe() {
     if (session_) {
-        session_->observe(task_ ? RemoteSession::Use::in_a_write : RemoteSession::Use::idle);
+        session_->observe(task_ ? AccessSession::Use::in_a_write : AccessSession::Use::idle);
     }
     poller_.reporter().set_warnings(wear_.warnings(clock_.now()));
 }

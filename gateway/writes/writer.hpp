@@ -16,7 +16,7 @@ struct Debt {
 class Writer {
 public:
     Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock,
-           const std::atomic<bool>& line_has_news);
+           const std::atomic<bool>& line_must_change);
     Writer(const Writer&) = delete;
     Writer& operator=(const Writer&) = delete;
 
@@ -26,7 +26,7 @@ public:
     /// It expects the journal's receipt any moment, and would lose more by a poll in between than the line gains.
     [[nodiscard]] bool expects_receipt() const;
     void step();
-    /// What needs no line: drops the orders that have expired, and takes on an earlier run's debts.
+    /// What needs no line: drops the writes that have expired, and takes on an earlier run's debts.
     void tidy_up();
     /// Learns from a turn of polling.
     void observe();
@@ -42,12 +42,12 @@ public:
     void resume();
     /// Ends it for good. Answers the client that still waits, and says loudly and returns what is left undone.
     [[nodiscard]] std::vector<Debt> finish_winding_down();
-    /// Answers the orders that wait, and takes no more.
+    /// Answers the writes that wait, and takes no more.
     void close_queue(const std::string& reason);
 
     [[nodiscard]] std::vector<Debt> debts() const;
     /// A write is under way, to an instrument that answers.
-    [[nodiscard]] bool is_busy() const { return task_ && poller_.link().in_step(); }
+    [[nodiscard]] bool is_busy() const { return task_ && poller_.link().synchronised(); }
     [[nodiscard]] bool calls_for_silence() const { return session_ && session_->calls_for_silence(); }
     void note_silence();
 
@@ -60,22 +60,22 @@ private:
     };
 
     [[nodiscard]] WriteContext context() {
-        return {poller_, session_ ? &*session_ : nullptr, recorder_, clock_, line_has_news_};
+        return {poller_, session_ ? &*session_ : nullptr, recorder_, clock_, line_must_change_};
     }
     [[nodiscard]] std::optional<Origin> next_origin() const;
     [[nodiscard]] bool must_settle() const;
     void start_task();
     void retire_task();
     void settle();
-    void drop(std::vector<Order> orders, const std::string& reason);
+    void drop(std::vector<QueuedWrite> writes, const std::string& reason);
     void warn(const std::string& text);
 
     Poller& poller_;
     WriteQueue& queue_;
     Recorder& recorder_;
     const Clock& clock_;
-    const std::atomic<bool>& line_has_news_;
-    std::optional<RemoteSession> session_;
+    const std::atomic<bool>& line_must_change_;
+    std::optional<AccessSession> session_;
     Wear wear_;
     std::unique_ptr<WriteTask> task_;
     /// The last task of a batch, whose client hears once the keypad is free.

@@ -90,7 +90,7 @@ TEST(Profiles, KeepThePublishedNames) {
 }
 
 TEST(Profiles, ReadBackEveryValueThatTheSimulatorsHold) {
-    Rig rig(line_of(both));
+    Rig rig(settings_for(both));
     rig.start();
     for (const DeviceSettings* device : rig.settings.devices()) {
         for (const Point& point : device->profile->points) {

@@ -43,16 +43,16 @@ std::string refusal(const std::string& text) {
 
 TEST(Configuration, HasSafeDefaults) {
     const Settings settings = parse_settings(std::string(valid), "f.yaml");
-    const BusSettings& bus = settings.buses[0];
-    EXPECT_EQ(bus.baud, 19200);
-    EXPECT_EQ(bus.devices[0].unit_id, 10);
-    EXPECT_EQ(bus.devices[0].settling_time, 60s);
-    EXPECT_EQ(bus.devices[0].writes->lease, 30s);
-    EXPECT_FALSE(bus.devices[1].writes);
+    const LineSettings& line = settings.lines[0];
+    EXPECT_EQ(line.baud, 19200);
+    EXPECT_EQ(line.devices[0].unit_id, 10);
+    EXPECT_EQ(line.devices[0].settling_time, 60s);
+    EXPECT_EQ(line.devices[0].writes->lease, 30s);
+    EXPECT_FALSE(line.devices[1].writes);
     EXPECT_FALSE(settings.mqtt->commands);
     EXPECT_EQ(settings.mqtt->broker.port, 1883);
     EXPECT_EQ(settings.mqtt->topic_prefix, "furnace/line3");
-    EXPECT_THAT(line_of(ac20, "", "modbus_tcp:").modbus_tcp->write_from, IsEmpty());
+    EXPECT_THAT(settings_for(ac20, "", "modbus_tcp:").modbus_tcp->write_from, IsEmpty());
 }
 
 TEST(Configuration, MatchesAddressesToRanges) {
@@ -110,12 +110,12 @@ TEST(Configuration, NeverRepeatsASecretInARefusal) {
 }
 
 TEST(Configuration, CannotAllowAnyDisruptivePointOrSecret) {
-    const Settings settings = line_of(both);
-    for (const DeviceSettings& device : settings.buses[0].devices) {
+    const Settings settings = settings_for(both);
+    for (const DeviceSettings& device : settings.lines[0].devices) {
         for (const Point& point : device.profile->points) {
             if (point.disruptive || point.access == Access::secret) {
                 const auto with = device.profile->family == Family::ac20 ? ac20_with : indicator_with;
-                EXPECT_THROW(std::ignore = line_of(with("maintenance: true, allow: {" + point.name + ": {}}")),
+                EXPECT_THROW(std::ignore = settings_for(with("maintenance: true, allow: {" + point.name + ": {}}")),
                              FileError)
                     << point.name;
             }
@@ -133,16 +133,16 @@ TEST(Configuration, ReadsFilesAsPeopleSaveThem) {
     for (const std::string& text :
          {windows, notepad, edited("even", "Even"), edited(": 10", ": 010"), edited(": 10", ": \"10\"")}) {
         const Settings settings = parse_settings(text, "f.yaml");
-        EXPECT_EQ(settings.buses[0].devices[0].address, 10);
-        EXPECT_EQ(settings.buses[0].parity, Parity::even);
+        EXPECT_EQ(settings.lines[0].devices[0].address, 10);
+        EXPECT_EQ(settings.lines[0].parity, Parity::even);
     }
 }
 
 TEST(Configuration, SharesAllowListsThroughAliases) {
     const Settings settings =
-        line_of("{name: a, profile: ac20, address: 1, writes: {allow: &common {setpoint: {max: 1}}}},"
-                "{name: b, profile: ac20, address: 2, writes: {allow: {<<: *common, manual: {}}}}");
-    EXPECT_EQ(settings.buses[0].devices[1].writes->allow.size(), 2U);
+        settings_for("{name: a, profile: ac20, address: 1, writes: {allow: &common {setpoint: {max: 1}}}},"
+                     "{name: b, profile: ac20, address: 2, writes: {allow: {<<: *common, manual: {}}}}");
+    EXPECT_EQ(settings.lines[0].devices[1].writes->allow.size(), 2U);
 }
 
 TEST(Configuration, RefusesWhatWouldExhaustMemory) {

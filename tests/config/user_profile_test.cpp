@@ -48,8 +48,8 @@ TEST(UserProfile, GivesEveryPointAPlaceOfItsOwn) {
 
 TEST(UserProfile, NeverTakesALateReplyForAnother) {
     // The indicator plays the instrument: its W58 and W63 hold 900 and 400.
-    Settings settings = line_of(indicator);
-    settings.buses[0].devices[0].profile =
+    Settings settings = settings_for(indicator);
+    settings.lines[0].devices[0].profile =
         std::make_shared<Profile>(profile_of("- {name: a, holding: 58}\n- {name: b, holding: 63, faults: {7: x}}"));
     Rig rig(settings);
     rig.on_publish = [&] {

@@ -45,7 +45,7 @@ void read_a_configuration(std::string_view input) {
         std::ignore = cli::review(settings);
         for (const DeviceSettings* device : settings.devices()) {
             require(device->address != 0, "nothing is sent to the broadcast address");
-            for (const auto& [id, allowance] : device->writes.value_or(WriteSettings{}).allow) {
+            for (const auto& [id, rule] : device->writes.value_or(WriteSettings{}).allow) {
                 require(!device->profile->points.at(id).disruptive, "nothing disruptive is allowed");
             }
         }
@@ -82,7 +82,7 @@ void read_for_the_command_line(std::string_view input) {
         if (input.starts_with('t')) {
             std::ignore = iso_local_time(cli::parse_typed_time(text, cli::DayEnd::last, WallTime(1'767'225'600s)));
         } else {
-            std::ignore = control::request_in(text);
+            std::ignore = control::decode_request(text);
         }
     } catch (const std::exception& error) {
         require(!input.starts_with('t') || dynamic_cast<const cli::WrongCall*>(&error),

@@ -40,10 +40,11 @@ void find_a_reply(std::string_view input) {
 /// A running line on which little is allowed. It lasts from one input to the next, because starting is slow.
 struct GuardedLine : test::Rig {
     GuardedLine()
-        : Rig(test::line_of("{name: furnace, profile: ac20, address: 1, writes: {allow: {"
-                            "setpoint: {min: 0.4, max: 1.3}, integral_time: {}, alarm_reset: {}}}},"
-                            "{name: quench, profile: eurotherm_indicator, address: 2}",
-                            "", "modbus_tcp: {write_from: ['::/0']}\nmqtt: {url: 'mqtt://b', commands: true}")) {
+        : Rig(test::settings_for("{name: furnace, profile: ac20, address: 1, writes: {allow: {"
+                                 "setpoint: {min: 0.4, max: 1.3}, integral_time: {}, alarm_reset: {}}}},"
+                                 "{name: quench, profile: eurotherm_indicator, address: 2}",
+                                 "",
+                                 "modbus_tcp: {write_from: ['::/0']}\nmqtt: {url: 'mqtt://b', commands: true}")) {
         start();
     }
 

@@ -118,7 +118,7 @@ TEST_F(Mishaps, ADeletedJournalIsBegunAnewWithWhatWasUndelivered) {
         EXPECT_EQ(deliver_and_check()[Stream::telemetry].size(), 3U);
     }
     clock.time += 10min;
-    now->health.tick();
+    now->faults.tick();
     EXPECT_THAT(now->board.journal_fault(), IsEmpty());
 }
 

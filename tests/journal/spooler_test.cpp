@@ -161,8 +161,8 @@ TEST_F(Journal, ReportsWhatAHungDiskLeftNoRoomForAndKeepsItsEventsAndDebts) {
     EXPECT_EQ(now->inbox.left_unlocked("furnace"), true);
 }
 
-TEST(Tally, ListsEachOfAFewRefusedValuesAndCountsAFloodOfThem) {
-    journal::Tally tally;
+TEST(RepeatSuppressor, ListsEachOfAFewRefusedValuesAndCountsAFloodOfThem) {
+    journal::RepeatSuppressor tally;
     std::vector<Event> listed;
     const auto refuse = [&](double value) {
         const Event refusal{
@@ -182,8 +182,8 @@ TEST(Tally, ListsEachOfAFewRefusedValuesAndCountsAFloodOfThem) {
     EXPECT_EQ(sum.asked, Value());
 }
 
-TEST(Tally, ListsTheFirstAndCountsTheRestOfADayOfRewrites) {
-    journal::Tally tally;
+TEST(RepeatSuppressor, ListsTheFirstAndCountsTheRestOfADayOfRewrites) {
+    journal::RepeatSuppressor tally;
     Event rewrite{.device = "furnace",
                   .type = EventType::write,
                   .point = "setpoint",

@@ -17,8 +17,8 @@ Bytes from_hex(std::string text) {
 
 struct ModbusTcp : testing::Test, Rig {
     explicit ModbusTcp(const std::string& keys = "")
-        : Rig(line_of(ac20_with("allow: {setpoint: {max: 1.3}, setpoint2: {}, start_burn_off: {}}"), "",
-                      "modbus_tcp: {write_from: ['::/0'], " + keys + "}")) {}
+        : Rig(settings_for(ac20_with("allow: {setpoint: {max: 1.3}, setpoint2: {}, start_burn_off: {}}"), "",
+                           "modbus_tcp: {write_from: ['::/0'], " + keys + "}")) {}
 
     /// From the unit id on, both ways.
     Bytes ask(const Bytes& request) {

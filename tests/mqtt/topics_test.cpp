@@ -1,5 +1,5 @@
 #include "mqtt/payloads.hpp"
-#include "mqtt/present.hpp"
+#include "mqtt/retained_topics.hpp"
 #include "rig/testing.hpp"
 #include "support/text.hpp"
 
@@ -35,29 +35,29 @@ TEST(CommandPayloads, ThatCouldMeanTwoThingsOrNothingAreRefused) {
 
 struct Topics : testing::Test, Rig {
     Topics()
-        : Rig(line_of(ac20, "",
-                      "mqtt: {url: 'mqtt://broker', min_interval: 5s, deadband: {probe_temperature: 3}}")) {
+        : Rig(settings_for(ac20, "",
+                           "mqtt: {url: 'mqtt://broker', min_interval: 5s, deadband: {probe_temperature: 3}}")) {
         start();
-        present.follow(dispatcher().plant());
-        std::ignore = present.news(clock.time, 1000);
+        retained.follow(dispatcher().plant());
+        std::ignore = retained.changes(clock.time, 1000);
     }
 
     /// The topics that are published within that time, without their beginning.
-    std::vector<std::string> told_within(Duration time) {
+    std::vector<std::string> published_within(Duration time) {
         run(time);
         std::vector<std::string> topics;
-        for (const mqtt::Message& message : present.news(clock.time, 1000)) {
+        for (const mqtt::Message& message : retained.changes(clock.time, 1000)) {
             topics.push_back(split(message.topic, '/').back());
         }
         return topics;
     }
 
-    mqtt::Present present;
+    mqtt::RetainedTopics retained;
 };
 
 TEST_F(Topics, AreQuietWithoutAChangeButLiveOnesRepeatEachMinute) {
-    EXPECT_THAT(told_within(59s), IsEmpty());
-    const auto repeated = told_within(2s);
+    EXPECT_THAT(published_within(59s), IsEmpty());
+    const auto repeated = published_within(2s);
     EXPECT_THAT(repeated, testing::IsSupersetOf({"carbon_potential", "alarm1_state", "status"}));
     EXPECT_THAT(repeated, Not(Contains("setpoint")));
 }
@@ -66,20 +66,21 @@ TEST_F(Topics, HoldBackDriftButNeverAQualityOrASetting) {
     instrument().set(word(125), 927);
     instrument().set(word(122), 1141);
     ASSERT_TRUE(instrument().keypad(word(148), 201));
-    EXPECT_THAT(told_within(1s), ElementsAre("proportional_band"));
-    EXPECT_THAT(told_within(5s), ElementsAre("probe_mv"));
+    EXPECT_THAT(published_within(1s), ElementsAre("proportional_band"));
+    EXPECT_THAT(published_within(5s), ElementsAre("probe_mv"));
     instrument().set(word(125), 928);
-    EXPECT_THAT(told_within(1s), ElementsAre("probe_temperature"));
+    EXPECT_THAT(published_within(1s), ElementsAre("probe_temperature"));
     instrument().set(word(125), 30002);
-    EXPECT_THAT(told_within(1s), ElementsAre("carbon_potential", "dew_point", "probe_temperature"));
+    EXPECT_THAT(published_within(1s), ElementsAre("carbon_potential", "dew_point", "probe_temperature"));
 }
 
 TEST_F(Topics, AreAllToldOnceThroughANarrowWindow) {
-    present.forget();
+    retained.forget();
     std::vector<std::string> topics;
-    for (auto news = present.news(clock.time, 7); !news.empty(); news = present.news(clock.time, 7)) {
-        EXPECT_LE(news.size(), 7U);
-        std::ranges::transform(news, std::back_inserter(topics), &mqtt::Message::topic);
+    for (auto changes = retained.changes(clock.time, 7); !changes.empty();
+         changes = retained.changes(clock.time, 7)) {
+        EXPECT_LE(changes.size(), 7U);
+        std::ranges::transform(changes, std::back_inserter(topics), &mqtt::Message::topic);
     }
     EXPECT_EQ(std::ssize(topics), std::ranges::count_if(snapshot()->profile->points, &Point::has_value) + 1);
     EXPECT_EQ(topics.back(), "furnace/test/furnace/status");

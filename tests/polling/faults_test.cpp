@@ -21,8 +21,8 @@ void watch_for_wrong_values(Rig& rig) {
 
 struct LineFaults : testing::Test, Rig {
     LineFaults()
-        : Rig(line_of(ac20_with("allow: {alarm_reset: {}}") +
-                      ", {name: quench, profile: eurotherm_indicator, address: 2}")) {
+        : Rig(settings_for(ac20_with("allow: {alarm_reset: {}}") +
+                           ", {name: quench, profile: eurotherm_indicator, address: 2}")) {
         watch_for_wrong_values(*this);
     }
 
@@ -187,8 +187,8 @@ TEST_F(LineFaults, TheWallClockSteppingAnHourEitherWay) {
 }
 
 TEST(LineSettings, ADeviceThatNeedsAPauseGetsIt) {
-    Rig rig(line_of("{name: a, profile: ac20, address: 1, pause: 30ms}, {name: b, profile: ac20, address: 2}",
-                    "poll_interval: 0ms"));
+    Rig rig(settings_for("{name: a, profile: ac20, address: 1, pause: 30ms}, {name: b, profile: ac20, address: 2}",
+                         "poll_interval: 0ms"));
     rig.wire.find(1)->needs_pause = 30ms;
     rig.start();
     rig.run(10s);
@@ -198,11 +198,11 @@ TEST(LineSettings, ADeviceThatNeedsAPauseGetsIt) {
 TEST(LineSettings, EveryBaudRateAndTheAddressesPast247) {
     int address = 247;
     for (const int baud : {600, 1200, 2400, 4800, 9600, 19200, 38400, 115200}) {
-        Rig rig(
-            line_of(fmt::format("{{name: a, profile: ac20, address: {}, writes: {{allow: {{setpoint: {{}}}}}}}},"
-                                "{{name: b, profile: eurotherm_indicator, address: 1}}",
-                                ++address),
-                    fmt::format("baud: {}", baud)));
+        Rig rig(settings_for(
+            fmt::format("{{name: a, profile: ac20, address: {}, writes: {{allow: {{setpoint: {{}}}}}}}},"
+                        "{{name: b, profile: eurotherm_indicator, address: 1}}",
+                        ++address),
+            fmt::format("baud: {}", baud)));
         rig.wire.find(address)->turnaround = 250ms;
         rig.start();
         EXPECT_EQ(rig.write("setpoint", 1.15).result, Result::ok) << baud;

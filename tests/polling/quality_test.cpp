@@ -4,11 +4,11 @@ namespace fg::test {
 namespace {
 
 struct Ac20Values : testing::Test, Rig {
-    Ac20Values() : Rig(line_of(ac20)) { start(); }
+    Ac20Values() : Rig(settings_for(ac20)) { start(); }
 };
 
 struct IndicatorValues : testing::Test, Rig {
-    IndicatorValues() : Rig(line_of(indicator)) { start(); }
+    IndicatorValues() : Rig(settings_for(indicator)) { start(); }
 };
 
 TEST_F(Ac20Values, AreScaledAndSigned) {
@@ -156,7 +156,7 @@ TEST_F(Ac20Values, ReportAProbeTestWhoseFlagWasLost) {
 }
 
 TEST(Settling, TakesTheConfiguredTime) {
-    Rig rig(line_of("{name: f, profile: ac20, address: 1, settling_time: 5s}"));
+    Rig rig(settings_for("{name: f, profile: ac20, address: 1, settling_time: 5s}"));
     rig.instrument().set(word(135), 5);
     rig.start();
     rig.instrument().set(word(135), 0);
@@ -203,7 +203,7 @@ TEST_F(IndicatorValues, AreNeverGoodInAnOldScaleThoughTheEditFlagStands) {
 }
 
 TEST(IndicatorPassword, IsNeverRead) {
-    Rig rig(line_of(indicator));
+    Rig rig(settings_for(indicator));
     rig.run(10min);
     for (const sim::Heard& heard : rig.wire.heard) {
         EXPECT_FALSE(heard.at.table == Table::word && heard.at.number <= 55 &&
@@ -213,7 +213,7 @@ TEST(IndicatorPassword, IsNeverRead) {
 }
 
 TEST(IndicatorFlags, AreClearedWhereTheGatewayMayWriteAndNotHammeredWhereItMayNot) {
-    Rig rig(line_of(indicator_with("")));
+    Rig rig(settings_for(indicator_with("")));
     rig.start();
     for (const int filter : {7, 8}) {
         ASSERT_TRUE(rig.instrument().keypad(word(21), filter));

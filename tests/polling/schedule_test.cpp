@@ -101,7 +101,7 @@ TEST(LongLine, TakesTimeInProportionToItsDevices) {
         devices += fmt::format("{{name: d{0}, address: {0}, profile: {1}}},", address,
                                address % 2 == 0 ? "ac20" : "eurotherm_indicator");
     }
-    Rig rig(line_of(devices, "poll_interval: 0ms"));
+    Rig rig(settings_for(devices, "poll_interval: 0ms"));
     const Instant began = rig.clock.time;
     rig.start();
     EXPECT_LE(rig.clock.time - began, 70s);
@@ -109,7 +109,7 @@ TEST(LongLine, TakesTimeInProportionToItsDevices) {
 }
 
 TEST(PollInterval, IsKeptWithoutDrift) {
-    Rig rig(line_of(both, "poll_interval: 2s"));
+    Rig rig(settings_for(both, "poll_interval: 2s"));
     rig.start();
     EXPECT_NEAR(refresh_time(rig), 2, 0.02);
     EXPECT_LE(longest_gap(rig, 1, bit(300)), 5s);

@@ -5,7 +5,7 @@ namespace fg::test {
 namespace {
 
 struct Unwatched : testing::Test, Rig {
-    Unwatched() : Rig(line_of(both)) {
+    Unwatched() : Rig(settings_for(both)) {
         start();
         run(3s);
     }
@@ -33,7 +33,7 @@ TEST_F(Unwatched, ChangesInAnOutageAreRecordedAsSuchThroughAReload) {
     wire.find(1)->plugged = false;
     const WallTime last_seen = clock.wall();
     run(10s);
-    reload(line_of(both, "poll_interval: 400ms"));
+    reload(settings_for(both, "poll_interval: 400ms"));
     change_a_setting_and_an_alarm();
     run(10s);
     wire.find(1)->plugged = true;
@@ -88,7 +88,7 @@ TEST_F(Unwatched, ValuesTurnBadWithin6sOfAHangAndStaySoUntilTheyAreReadAgain) {
 
 TEST(OldValues, AreNotServedThoughTheirLineStillBeats) {
     FakeClock clock;
-    const Settings settings = line_of(ac20);
+    const Settings settings = settings_for(ac20);
     auto online = std::make_shared<Snapshot>(*first_snapshot(*settings.devices().front(), clock.wall()));
     online->state = DeviceState::online;
     online->turn_began_at = clock.time;
@@ -101,7 +101,7 @@ TEST(OldValues, AreNotServedThoughTheirLineStillBeats) {
 }
 
 TEST(OldValues, AreNoneOnTheSlowestLineWhileAnotherInstrumentIsReadInFull) {
-    Rig rig(line_of(both, "baud: 600"));
+    Rig rig(settings_for(both, "baud: 600"));
     rig.wire.find(1)->turnaround = 250ms;
     rig.start();
     rig.on_frame = [&] {

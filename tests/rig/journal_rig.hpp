@@ -13,16 +13,16 @@ struct JournalRig : Rig {
     /// All that one run of the gateway has.
     struct Run {
         explicit Run(const Clock& clock)
-            : health(board, clock), inbox(clock, [] {}), spooler(inbox, outbox, board, health, clock) {}
+            : faults(board, clock), inbox(clock, [] {}), spooler(inbox, outbox, board, faults, clock) {}
         Outbox outbox;
         StatusBoard board;
-        journal::Health health;
+        journal::FaultReporter faults;
         journal::Inbox inbox;
         journal::Spooler spooler;
     };
 
     explicit JournalRig(const std::string& devices = ac20)
-        : Rig(line_of(devices, "", "mqtt: {url: 'mqtt://broker'}")) {
+        : Rig(settings_for(devices, "", "mqtt: {url: 'mqtt://broker'}")) {
         settings.state_dir = folder / "state";
         start();
     }

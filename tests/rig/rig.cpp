@@ -4,18 +4,18 @@
 
 namespace fg::test {
 
-Settings line_of(const std::string& devices, const std::string& bus_keys, const std::string& sections) {
-    const std::string port = bus_keys.find("port:") == std::string::npos ? "port: /dev/null, " : "";
+Settings settings_for(const std::string& devices, const std::string& line_keys, const std::string& sections) {
+    const std::string port = line_keys.find("port:") == std::string::npos ? "port: /dev/null, " : "";
     return parse_settings(fmt::format("name: test\nbuses: [{{name: line, {}devices: [{}], {}}}]\n{}", port, devices,
-                                      bus_keys, sections),
+                                      line_keys, sections),
                           "test.yaml");
 }
 
 Rig::Gateway::Gateway(Rig& rig)
-    : line(rig.settings.buses.front(), rig.port, rig.clock, {rig.recorder, trace, [&rig] { rig.on_publish(); }},
+    : line(rig.settings.lines.front(), rig.port, rig.clock, {rig.recorder, trace, [&rig] { rig.on_publish(); }},
            [] {}) {}
 
-Rig::Rig(Settings configuration) : settings(std::move(configuration)), wire(settings.buses.front().baud) {
+Rig::Rig(Settings configuration) : settings(std::move(configuration)), wire(settings.lines.front().baud) {
     for (const DeviceSettings* device : settings.devices()) {
         const bool ac20 = device->profile->family == Family::ac20;
         wire.add(sim::make_instrument(ac20 ? "ac20" : "indicator", device->address)).furnace_runs = false;
@@ -45,7 +45,7 @@ void Rig::boot() {
 
 void Rig::reload(Settings next) {
     settings = std::move(next);
-    latest_dispatcher.set(std::make_shared<Dispatcher>(settings, gateway_->line.configure(settings.buses.front()),
+    latest_dispatcher.set(std::make_shared<Dispatcher>(settings, gateway_->line.configure(settings.lines.front()),
                                                        gateway_->recent_commands, recorder, clock));
 }
 
@@ -135,7 +135,7 @@ Outcome Rig::await(const Pending& pending) {
 Outcome Rig::write_raw(Address first, const std::vector<int>& words, DeviceId device) {
     Command command{device, {Via::modbus_tcp, "192.0.2.10", 1}};
     for (const int each : words) {
-        command.assignments.push_back({first, static_cast<Word>(each)});
+        command.writes.push_back({first, static_cast<Word>(each)});
         ++first.number;
     }
     return await(submit(command));

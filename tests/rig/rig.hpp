@@ -7,9 +7,9 @@
 
 namespace fg::test {
 
-/// The configuration of one line. `devices` and `bus_keys` are YAML in braces' style.
-[[nodiscard]] Settings line_of(const std::string& devices, const std::string& bus_keys = "",
-                               const std::string& sections = "");
+/// The configuration of one line. `devices` and `line_keys` are YAML in braces' style.
+[[nodiscard]] Settings settings_for(const std::string& devices, const std::string& line_keys = "",
+                                    const std::string& sections = "");
 
 /// Where an outcome will be, once there is one.
 using Pending = std::shared_ptr<std::optional<Outcome>>;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/port.hpp"
+#include "modbus/port.hpp"
 #include "simulator/wire.hpp"
 
 #include <algorithm>

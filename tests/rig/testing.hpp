@@ -46,7 +46,7 @@ inline Settings reference_plant(const std::string& writes = "") {
         devices += fmt::format("{{name: d{0}, address: {0}, profile: {1}, {2}}},", address,
                                address <= 4 ? "ac20" : "eurotherm_indicator", address <= 4 ? writes : "");
     }
-    return line_of(devices, "poll_interval: 0ms");
+    return settings_for(devices, "poll_interval: 0ms");
 }
 
 } // namespace test

@@ -20,7 +20,7 @@ struct Simulated : testing::Test {
     sim::Wire wire{19200};
     FakeClock clock;
     WirePort port{wire, clock};
-    BusSettings settings;
+    LineSettings settings;
     Master master{settings, port, clock};
 };
 

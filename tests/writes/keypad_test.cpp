@@ -8,8 +8,8 @@ constexpr const char* allowed =
 
 /// An AC20 whose set points are locked.
 struct Keypad : testing::Test, Rig {
-    explicit Keypad(const std::string& more = "", const std::string& bus = "")
-        : Rig(line_of(ac20_with(more + allowed), bus)) {
+    explicit Keypad(const std::string& more = "", const std::string& line = "")
+        : Rig(settings_for(ac20_with(more + allowed), line)) {
         lock_group(1);
         start();
     }
@@ -189,7 +189,7 @@ TEST_F(DeviceServer, LeavesAWriteWithoutAReplyUnknownUnlessItReadsBack) {
 }
 
 TEST(ReadOnlyKeypad, IsFreedByOneSilence) {
-    Rig rig(line_of(both));
+    Rig rig(settings_for(both));
     rig.start();
     rig.instrument().set(bit(218), 1);
     rig.run(1s);

@@ -5,7 +5,7 @@ namespace {
 
 struct Disruption : testing::Test, Rig {
     Disruption()
-        : Rig(line_of(ac20_with("maintenance: true, configuration_key: 7, allow: {setpoint: {max: 1.3}}"))) {
+        : Rig(settings_for(ac20_with("maintenance: true, configuration_key: 7, allow: {setpoint: {max: 1.3}}"))) {
         instrument().set(word(4000), 7);
         start();
     }
@@ -14,7 +14,7 @@ struct Disruption : testing::Test, Rig {
                   bool disruptive = true) {
         Command command{.origin = {via}, .disruptive = disruptive};
         for (const auto& [point, value] : values) {
-            command.assignments.push_back({point, Value(value)});
+            command.writes.push_back({point, Value(value)});
         }
         return submit(command);
     }

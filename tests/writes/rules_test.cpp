@@ -9,7 +9,7 @@ using namespace std::string_literals;
 
 struct Ac20Writes : testing::Test, Rig {
     Ac20Writes()
-        : Rig(line_of(ac20_with(
+        : Rig(settings_for(ac20_with(
               R"(key: 42, allow: {setpoint: {min: 0.4, max: 1.3, unit: "%C"}, setpoint2: {}, setpoint3: {},
             integral_time: {}, burn_off_interval: {max: 600}, alarm1_threshold: {}, alarm3_threshold: {}, alarm1_type: {}, manual: {},
             main_output: {}, operative_setpoint: {}, aux_output10: {}, start_burn_off: {via: [modbus_tcp]}, alarm_reset: {}})"))) {
@@ -236,7 +236,7 @@ TEST_F(Ac20Writes, NeverRecordAKeyThatAClientSent) {
 }
 
 TEST(Writes, WithoutAKeyLeaveALockedGroupLocked) {
-    Rig rig(line_of(ac20_with("allow: {setpoint: {}}")));
+    Rig rig(settings_for(ac20_with("allow: {setpoint: {}}")));
     rig.lock_group(1);
     rig.start();
     EXPECT_EQ(rig.write("setpoint", 1.15).result, Result::locked);
@@ -244,7 +244,7 @@ TEST(Writes, WithoutAKeyLeaveALockedGroupLocked) {
 }
 
 TEST(Writes, NeedThePermitSwitchAsItIsAtThatMoment) {
-    Rig rig(line_of(ac20_with("permit: aux_input1, allow: {setpoint: {}}")));
+    Rig rig(settings_for(ac20_with("permit: aux_input1, allow: {setpoint: {}}")));
     rig.start();
     rig.instrument().set(bit(300), 1);
     EXPECT_EQ(rig.write("setpoint", 1.15).result, Result::ok);
@@ -256,7 +256,7 @@ TEST(Writes, NeedThePermitSwitchAsItIsAtThatMoment) {
 
 struct IndicatorWrites : testing::Test, Rig {
     IndicatorWrites()
-        : Rig(line_of(indicator_with(
+        : Rig(settings_for(indicator_with(
               "allow: {alarm1_setpoint: {max: 200}, alarm2_setpoint: {}, input_filter: {}, linearization: {}, "
               "alarm1_acknowledge: {}, reset_high_peak: {}, link_decimals: {}}"))) {
         start();

@@ -10,7 +10,7 @@ constexpr const char* furnace_writes =
 Command in_maintenance(const std::vector<std::pair<std::string, double>>& values) {
     Command command{.origin = {Via::cli}, .disruptive = true};
     for (const auto& [point, value] : values) {
-        command.assignments.push_back({point, Value(value)});
+        command.writes.push_back({point, Value(value)});
     }
     return command;
 }
@@ -20,21 +20,21 @@ Command four_menu_words() {
         {{"probe_filter", 5}, {"temperature_offset", 3}, {"manual_entry_output", 25}, {"keypad_timeout", 1}});
 }
 
-struct Pace {
+struct PollClass {
     int baud;
     Duration turnaround;
 };
 
-struct Owed : testing::TestWithParam<Pace>, Rig {
+struct Owed : testing::TestWithParam<PollClass>, Rig {
     Owed() : Rig(configuration(furnace_writes)) {
         wire.find(1)->turnaround = GetParam().turnaround;
         lock_group(1);
         start();
         factory = menu_words();
     }
-    static Settings configuration(const std::string& writes, const std::string& bus = "") {
-        return line_of(ac20_with(writes) + ", {name: quench, profile: eurotherm_indicator, address: 2}",
-                       fmt::format("baud: {}, {}", GetParam().baud, bus));
+    static Settings configuration(const std::string& writes, const std::string& line = "") {
+        return settings_for(ac20_with(writes) + ", {name: quench, profile: eurotherm_indicator, address: 2}",
+                            fmt::format("baud: {}, {}", GetParam().baud, line));
     }
     [[nodiscard]] bool is_as_found() {
         return instrument().get(word(135)) == 0 && instrument().get(bit(218)) == 0 &&
@@ -117,9 +117,9 @@ TEST_P(Owed, AStopAtAnyStepOfMaintenanceReturnsToControlAndTellsTheTruth) {
 
 TEST_P(Owed, AReloadOfTheDeviceAtAnyStepOfMaintenanceReturnsToControl) {
     const std::array changed{configuration("maintenance: true"), configuration(furnace_writes, "parity: odd"),
-                             line_of(ac20, fmt::format("baud: {}", GetParam().baud)),
-                             line_of("{name: quench, profile: eurotherm_indicator, address: 2}",
-                                     fmt::format("baud: {}", GetParam().baud))};
+                             settings_for(ac20, fmt::format("baud: {}", GetParam().baud)),
+                             settings_for("{name: quench, profile: eurotherm_indicator, address: 2}",
+                                          fmt::format("baud: {}", GetParam().baud))};
     bool goes_on = true;
     for (std::size_t frames = 0; goes_on; frames += 3) {
         SCOPED_TRACE(frames);
@@ -136,9 +136,9 @@ TEST_P(Owed, AReloadOfTheDeviceAtAnyStepOfMaintenanceReturnsToControl) {
 }
 
 TEST_P(Owed, AReloadOfSomethingElseLeavesMaintenanceAndALeaseAlone) {
-    const Settings other =
-        line_of(ac20_with(furnace_writes) + ", {name: oil, profile: eurotherm_indicator, address: 2, writes: {}}",
-                fmt::format("baud: {}, poll_interval: 400ms", GetParam().baud));
+    const Settings other = settings_for(ac20_with(furnace_writes) +
+                                            ", {name: oil, profile: eurotherm_indicator, address: 2, writes: {}}",
+                                        fmt::format("baud: {}, poll_interval: 400ms", GetParam().baud));
     const Pending pending = submit(four_menu_words());
     run_until([&] { return instrument().get(word(2002)) == 5; });
     reload(other);
@@ -211,11 +211,11 @@ TEST_P(Owed, AReleaseAloneDoesNotHoldAStopUpForLong) {
 }
 
 INSTANTIATE_TEST_SUITE_P(FromFastToSlow, Owed,
-                         testing::Values(Pace{115200, 2ms}, Pace{9600, 250ms}, Pace{1200, 250ms}),
+                         testing::Values(PollClass{115200, 2ms}, PollClass{9600, 250ms}, PollClass{1200, 250ms}),
                          [](const auto& each) { return fmt::format("At{}Baud", each.param.baud); });
 
 TEST(Stop, PutsTheReturnToControlBeforeALongUndoAndSaysWhatStands) {
-    Rig rig(line_of(ac20_with(furnace_writes), "baud: 600"));
+    Rig rig(settings_for(ac20_with(furnace_writes), "baud: 600"));
     rig.wire.find(1)->turnaround = 250ms;
     rig.start();
     // Every two-way choice of the configuration menus, turned the other way.
@@ -246,7 +246,7 @@ TEST(Stop, FreesTheKeypadsOf32SlowInstruments) {
             "{{name: d{0}, profile: ac20, address: {0}, writes: {{lease: 1h, allow: {{remote: {{}}}}}}}},",
             address);
     }
-    Rig rig(line_of(devices, "baud: 1200"));
+    Rig rig(settings_for(devices, "baud: 1200"));
     rig.start();
     for (DeviceId device = 0; device < 32; ++device) {
         ASSERT_EQ(rig.await(rig.submit({device, {Via::mqtt}, "", {{"remote", Value(true)}}, 1min})).result,
@@ -261,7 +261,7 @@ TEST(Stop, FreesTheKeypadsOf32SlowInstruments) {
 }
 
 TEST(Stop, DoesNotCallAWriteUnsentThatIsHalfIn) {
-    Rig rig(line_of(ac20_with(furnace_writes)));
+    Rig rig(settings_for(ac20_with(furnace_writes)));
     rig.start();
     const Pending pending = rig.submit({0, {Via::mqtt}, "", {{"setpoint", Value(1.0)}, {"setpoint2", Value(1.1)}}});
     rig.run_until([&] { return rig.instrument().get(word(138)) == 100; });
@@ -272,7 +272,7 @@ TEST(Stop, DoesNotCallAWriteUnsentThatIsHalfIn) {
 }
 
 TEST(Stop, TakesASecondWhileAWriteThatOwesNothingWaitsForAReply) {
-    Rig rig(line_of(indicator_with("allow: {alarm1_setpoint: {}}"), "timeout: 5s"));
+    Rig rig(settings_for(indicator_with("allow: {alarm1_setpoint: {}}"), "timeout: 5s"));
     rig.start();
     rig.wire.find(1)->plugged = false;
     const Pending pending = rig.submit("alarm1_setpoint", 95.0);
@@ -286,12 +286,12 @@ TEST(Stop, TakesASecondWhileAWriteThatOwesNothingWaitsForAReply) {
 
 TEST(Reload, StopsAWriteThatHasTakenRemoteModeAndNotSentItsValue) {
     for (const std::string& device : {ac20_with("key: 42, allow: {setpoint: {max: 1}}"), std::string(ac20)}) {
-        Rig rig(line_of(ac20_with(furnace_writes)));
+        Rig rig(settings_for(ac20_with(furnace_writes)));
         rig.lock_group(1);
         rig.start();
         rig.on_frame = [&] {
             if (rig.wire.heard.back().text() == "bit 218 = 1") {
-                rig.reload(line_of(device));
+                rig.reload(settings_for(device));
             }
         };
         EXPECT_EQ(rig.write("setpoint", 1.2).result, Result::expired);
@@ -304,31 +304,31 @@ TEST(Reload, LeavesAnOwedLockWithItsInstrumentWhateverThatIsCalled) {
         return fmt::format("{{name: {}, profile: ac20, address: {}, writes: {{{}}}}}", name, address,
                            furnace_writes);
     };
-    Rig rig(line_of(device("furnace", 1) + "," + device("other", 3)));
+    Rig rig(settings_for(device("furnace", 1) + "," + device("other", 3)));
     rig.lock_group(1, 1);
     rig.lock_group(1, 3);
     ASSERT_TRUE(rig.instrument(3).keypad(word(349), 42));
     rig.start();
     rig.on_frame = [&] { rig.wire.find(1)->plugged = rig.instrument(1).get(word(349)) == 2; };
     std::ignore = rig.write("setpoint", 1.2);
-    rig.reload(line_of(device("furnace", 3)));
+    rig.reload(settings_for(device("furnace", 3)));
     rig.run(2min);
     EXPECT_EQ(rig.instrument(3).get(word(349)), 3);
     rig.on_frame = [] {};
     rig.wire.find(1)->plugged = true;
-    rig.settings = line_of(device("renamed", 1));
+    rig.settings = settings_for(device("renamed", 1));
     rig.boot();
     rig.run(5s);
     EXPECT_EQ(rig.instrument(1).get(word(349)), 2);
 }
 
 TEST(Reload, NeverGivesUpTheReturnToControlOfADeviceThatStays) {
-    Rig rig(line_of(ac20_with(furnace_writes)));
+    Rig rig(settings_for(ac20_with(furnace_writes)));
     rig.start();
     rig.submit(four_menu_words());
     rig.run_until([&] { return rig.instrument().get(word(135)) == 6; });
     rig.wire.find(1)->plugged = false;
-    rig.reload(line_of(ac20_with(furnace_writes), "stop_bits: 2"));
+    rig.reload(settings_for(ac20_with(furnace_writes), "stop_bits: 2"));
     rig.run(5min);
     rig.wire.find(1)->plugged = true;
     rig.run(10s);
@@ -338,10 +338,10 @@ TEST(Reload, NeverGivesUpTheReturnToControlOfADeviceThatStays) {
 TEST(Reload, HoldsAWaitingWriteToTheNewRules) {
     for (const auto& [writes, result] :
          {std::pair{"allow: {setpoint: {max: 1}}", Result::out_of_range}, {"allow: {}", Result::not_allowed}}) {
-        Rig rig(line_of(ac20_with(furnace_writes)));
+        Rig rig(settings_for(ac20_with(furnace_writes)));
         rig.start();
         const Pending pending = rig.submit("setpoint", 1.2);
-        rig.reload(line_of(ac20_with(writes)));
+        rig.reload(settings_for(ac20_with(writes)));
         EXPECT_EQ(rig.await(pending).result, result);
         EXPECT_THAT(rig.writes(), IsEmpty());
     }

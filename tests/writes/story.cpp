@@ -16,13 +16,13 @@ const Settings& settings_of(int baud, Variant variant) {
             R"(writes: {{key: 42, lease: 2s, permit: aux_input1, maintenance: true, allow: {{remote: {{}}, alarm_reset: {{}},
                start_burn_off: {{}}, setpoint: {{min: 0.4, max: 1.3}}, setpoint2: {{min: {}, max: 1.3}}}}}})",
             variant == Variant::other_limit ? 0.3 : 0.4);
-        made[{baud, variant}] = line_of(fmt::format(R"({{name: furnace, profile: ac20, address: 1, {}}},
+        made[{baud, variant}] = settings_for(fmt::format(R"({{name: furnace, profile: ac20, address: 1, {}}},
                 {{name: quench, profile: eurotherm_indicator, address: 2, writes: {{allow: {{alarm1_setpoint: {{min: 4, max: 13}}}}}}}},
                 {{name: {}, profile: eurotherm_indicator, address: 3}})",
-                                                    variant == Variant::read_only ? "" : writes,
-                                                    variant == Variant::other_neighbour ? "oil" : "watched"),
-                                        fmt::format("baud: {}, poll_interval: 1s, parity: {}", baud,
-                                                    variant == Variant::other_parity ? "odd" : "even"));
+                                                         variant == Variant::read_only ? "" : writes,
+                                                         variant == Variant::other_neighbour ? "oil" : "watched"),
+                                             fmt::format("baud: {}, poll_interval: 1s, parity: {}", baud,
+                                                         variant == Variant::other_parity ? "odd" : "even"));
     }
     return made.at({baud, variant});
 }
@@ -122,7 +122,7 @@ void Story::command(DeviceId device, const std::vector<std::pair<Address, int>>&
                     how % 2 == 0 ? Origin{Via::mqtt} : Origin{Via::modbus_tcp, std::to_string(wishes_.size())}};
     command.expiry = how % 2 == 0 ? 5s : 800ms;
     for (const auto& [address, raw] : words) {
-        command.assignments.push_back({address, static_cast<Word>(raw)});
+        command.writes.push_back({address, static_cast<Word>(raw)});
     }
     rig_.dispatcher().submit(command, {[this, &wish](const Outcome& outcome) { check_result(wish, outcome); }});
 }
@@ -141,7 +141,7 @@ void Story::visit_the_menus(int a, int b) {
     Command command{.origin = {Via::cli}, .disruptive = true};
     const std::array points{"probe_filter", "output2_function", "keypad_timeout"};
     for (std::size_t i = 0; i < points.size(); ++i) {
-        command.assignments.push_back({points.at(i), Value(static_cast<double>(visit_->asked[i]))});
+        command.writes.push_back({points.at(i), Value(static_cast<double>(visit_->asked[i]))});
     }
     rig_.dispatcher().submit(command, {[this](const Outcome& outcome) {
                                  RC_LOG() << to_string(outcome.result) << ": " << outcome.reason << "\n";

@@ -6,9 +6,9 @@ namespace {
 
 struct Truth : testing::Test, Rig {
     Truth()
-        : Rig(line_of(ac20_with("key: 42, allow: {setpoint: {}, main_output: {}, start_burn_off: {}}") +
-                      ", {name: quench, profile: eurotherm_indicator, address: 2, writes: {allow: {"
-                      "alarm1_setpoint: {min: 800, max: 1000}, alarm2_setpoint: {}}}}")) {
+        : Rig(settings_for(ac20_with("key: 42, allow: {setpoint: {}, main_output: {}, start_burn_off: {}}") +
+                           ", {name: quench, profile: eurotherm_indicator, address: 2, writes: {allow: {"
+                           "alarm1_setpoint: {min: 800, max: 1000}, alarm2_setpoint: {}}}}")) {
         lock_group(1);
         start();
     }

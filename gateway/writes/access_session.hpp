@@ -8,9 +8,9 @@ namespace fg {
 ///
 /// What it owes is state: a debt is noted before the frame that may cause it is sent, and stays until the
 /// instrument confirms that it is settled. docs/architecture.md draws the states.
-class RemoteSession {
+class AccessSession {
 public:
-    RemoteSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock);
+    AccessSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock);
 
     [[nodiscard]] const RemoteControl& control() const { return control_; }
 
@@ -18,7 +18,7 @@ public:
     /// exception, and any loss as `not_sent`.
     Reply take_remote();
     /// The instrument may have left remote mode, so it must be taken anew.
-    void doubt_remote();
+    void invalidate_remote();
     /// The keypad is locked for certain.
     [[nodiscard]] bool holds_remote() const;
 

@@ -1,10 +1,10 @@
-#include "journal/health.hpp"
+#include "journal/fault_reporter.hpp"
 
 #include "support/log.hpp"
 
 namespace fg::journal {
 
-void Health::set(JournalFault fault, Instant until) {
+void FaultReporter::set(JournalFault fault, Instant until) {
     const std::lock_guard lock(mutex_);
     Entry& entry = entries_[{fault.kind, until != never}];
     entry.until = until;
@@ -15,7 +15,7 @@ void Health::set(JournalFault fault, Instant until) {
     }
 }
 
-void Health::clear(Kind kind) {
+void FaultReporter::clear(Kind kind) {
     const std::lock_guard lock(mutex_);
     if (const auto ended = entries_.extract({kind, false})) {
         log::info("no longer so: {}", ended.mapped().fault.text);
@@ -23,19 +23,19 @@ void Health::clear(Kind kind) {
     }
 }
 
-bool Health::stands(Kind kind) {
+bool FaultReporter::stands(Kind kind) {
     const std::lock_guard lock(mutex_);
     return entries_.contains({kind, false});
 }
 
-void Health::tick() {
+void FaultReporter::tick() {
     const std::lock_guard lock(mutex_);
     if (std::erase_if(entries_, [&](const auto& entry) { return clock_.now() >= entry.second.until; }) > 0) {
         publish();
     }
 }
 
-void Health::publish() {
+void FaultReporter::publish() {
     std::vector<JournalFault> faults;
     faults.reserve(entries_.size());
     for (const auto& [key, entry] : entries_) {

@@ -20,15 +20,15 @@ namespace fg::cli {
 
 /// A command's way to the instruments: through the running service, or else through a gateway of its own.
 /// Ctrl-C makes a call throw, a write only once it is known what became of it.
-class Session {
+class GatewayClient {
 public:
     enum class Purpose : std::uint8_t { read, write };
 
     /// Without `only`, it reaches every device.
-    Session(const Settings& settings, Purpose purpose, const DeviceSettings* only);
-    Session(const Session&) = delete;
-    Session& operator=(const Session&) = delete;
-    ~Session();
+    GatewayClient(const Settings& settings, Purpose purpose, const DeviceSettings* only);
+    GatewayClient(const GatewayClient&) = delete;
+    GatewayClient& operator=(const GatewayClient&) = delete;
+    ~GatewayClient();
 
     enum class Freshness : std::uint8_t { as_cached, read_again };
     [[nodiscard]] std::shared_ptr<const Snapshot> read(const DeviceSettings& device,

@@ -23,7 +23,7 @@ struct Counts {
 [[nodiscard]] Epoch new_epoch();
 
 /// How records are numbered, and how far the broker has got.
-struct Ledger {
+struct Counters {
     /// Tells this journal from any other. Empty until it is first saved in the present format.
     std::string identity;
     Epoch epoch = new_epoch();
@@ -62,7 +62,7 @@ struct Notes {
 
 /// All that a journal holds beside its records.
 struct Contents {
-    Ledger ledger;
+    Counters counters;
     Notes notes;
 };
 

@@ -1,4 +1,4 @@
-#include "bus/port.hpp"
+#include "modbus/port.hpp"
 #include "support/descriptor.hpp"
 #include "support/text.hpp"
 
@@ -23,9 +23,9 @@ struct CloseContext {
 /// codes and addresses above 247, and takes an echo for a reply.
 class SerialPort final : public Port {
 public:
-    explicit SerialPort(BusSettings settings) : settings_(std::move(settings)) {}
+    explicit SerialPort(LineSettings settings) : settings_(std::move(settings)) {}
 
-    void set_framing(const BusSettings& settings) override { settings_ = settings; }
+    void set_framing(const LineSettings& settings) override { settings_ = settings; }
 
     Status open() override {
         // Locked first, for connecting would change the settings under whoever has the port.
@@ -33,7 +33,7 @@ public:
         if (!lock || ::flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
             return tl::unexpected(why_not_open(errno));
         }
-        unsettle(lock.get());
+        clear_clocal(lock.get());
         constexpr std::string_view parities = "NEO";
         std::unique_ptr<modbus_t, CloseContext> context(
             modbus_new_rtu(settings_.port.c_str(), settings_.baud,
@@ -76,7 +76,7 @@ public:
 
 private:
     /// Connecting fails if it can change nothing, as on a pseudo-terminal that a killed gateway left set up.
-    static void unsettle(int descriptor) {
+    static void clear_clocal(int descriptor) {
         termios modes{};
         if (::tcgetattr(descriptor, &modes) == 0) {
             modes.c_cflag &= ~static_cast<tcflag_t>(CLOCAL);
@@ -98,14 +98,14 @@ private:
         return tl::unexpected(fmt::format("{} {} ({})", settings_.port, what, error_text(errno)));
     }
 
-    BusSettings settings_;
+    LineSettings settings_;
     Descriptor lock_;
     std::unique_ptr<modbus_t, CloseContext> context_;
 };
 
 } // namespace
 
-std::unique_ptr<Port> make_serial_port(const BusSettings& settings) {
+std::unique_ptr<Port> make_serial_port(const LineSettings& settings) {
     return std::make_unique<SerialPort>(settings);
 }
 

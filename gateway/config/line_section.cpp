@@ -90,70 +90,70 @@ int read_baud(const Node& node) {
     return static_cast<int>(baud);
 }
 
-void read_port(const Node& node, BusSettings& bus) {
-    bus.port = node.text();
-    if (lower(bus.port).starts_with("tcp://")) {
-        bus.server = read_endpoint(node, std::string_view(bus.port).substr(6), std::nullopt);
-    } else if (bus.port.find("://") != std::string::npos) {
+void read_port(const Node& node, LineSettings& line) {
+    line.port = node.text();
+    if (lower(line.port).starts_with("tcp://")) {
+        line.server = read_endpoint(node, std::string_view(line.port).substr(6), std::nullopt);
+    } else if (line.port.find("://") != std::string::npos) {
         node.fail("\"port\" must be a serial device such as /dev/ttyUSB0, or tcp://host:port");
     } else {
-        bus.port = node.path();
+        line.port = node.path();
     }
 }
 
-BusSettings read_line_settings(const Node& node) {
+LineSettings read_line_settings(const Node& node) {
     node.allow_keys(
         {"name", "port", "baud", "parity", "stop_bits", "poll_interval", "timeout", "rs485", "rts", "devices"});
-    BusSettings bus;
-    bus.name = read_name(node.at("name"));
-    read_port(node.at("port"), bus);
+    LineSettings line;
+    line.name = read_name(node.at("name"));
+    read_port(node.at("port"), line);
     if (const Node* baud = node.find("baud")) {
-        bus.baud = read_baud(*baud);
+        line.baud = read_baud(*baud);
     }
     if (const Node* parity = node.find("parity")) {
-        bus.parity = parity->choice<Parity>({"none", "even", "odd"});
+        line.parity = parity->choice<Parity>({"none", "even", "odd"});
     }
     if (const Node* bits = node.find("stop_bits")) {
-        bus.stop_bits = bits->integer(1, 2);
+        line.stop_bits = bits->integer(1, 2);
     }
     if (const Node* interval = node.find("poll_interval")) {
-        bus.poll_interval = interval->duration(0s, 60s);
+        line.poll_interval = interval->duration(0s, 60s);
     }
     if (const Node* timeout = node.find("timeout")) {
-        bus.timeout = timeout->duration(20ms, 5s);
+        line.timeout = timeout->duration(20ms, 5s);
     }
     if (const Node* mode = node.find("rs485")) {
-        bus.kernel_rs485 = mode->boolean();
+        line.kernel_rs485 = mode->boolean();
     }
     if (const Node* rts = node.find("rts")) {
-        bus.rts = rts->choice<Rts>({"none", "up", "down"});
+        line.rts = rts->choice<Rts>({"none", "up", "down"});
     }
-    if (bus.server && (bus.kernel_rs485 || bus.rts != Rts::none)) {
+    if (line.server && (line.kernel_rs485 || line.rts != Rts::none)) {
         node.at("port").fail(R"("rs485" and "rts" are for a local serial port; set them in the device server)");
     }
-    return bus;
+    return line;
 }
 
 } // namespace
 
-std::vector<BusSettings> read_buses(const Node& node, bool served_over_modbus) {
-    std::vector<BusSettings> buses;
+std::vector<LineSettings> read_lines(const Node& node, bool served_over_modbus) {
+    std::vector<LineSettings> lines;
     Unique everywhere;
     UserProfiles profiles;
     DeviceId next_id = 0;
     for (const Node& entry : node.items()) {
-        if (buses.size() == most_lines) {
+        if (lines.size() == most_lines) {
             entry.fail(fmt::format("a gateway takes up to {} lines", most_lines));
         }
-        BusSettings bus = read_line_settings(entry);
-        everywhere.claim(fmt::format("the bus name \"{}\"", bus.name), entry.at("name"));
-        everywhere.claim("the port " + bus.port, entry.at("port"));
+        LineSettings line = read_line_settings(entry);
+        everywhere.claim(fmt::format("the bus name \"{}\"", line.name), entry.at("name"));
+        everywhere.claim("the port " + line.port, entry.at("port"));
         Unique on_this_line;
         for (const Node& item : entry.at("devices").items()) {
             if (next_id == most_devices) {
                 item.fail(fmt::format("a gateway takes up to {} devices", most_devices));
             }
-            DeviceSettings& device = bus.devices.emplace_back(read_device(item, profiles));
+            DeviceSettings& device = line.devices.emplace_back(read_device(item, profiles));
             device.id = next_id++;
             everywhere.claim(fmt::format("the device name \"{}\"", device.name), item.at("name"));
             on_this_line.claim(fmt::format("address {}", device.address), item.at("address"));
@@ -163,15 +163,15 @@ std::vector<BusSettings> read_buses(const Node& node, bool served_over_modbus) {
                                  "; give one of the devices another \"unit_id\"");
             }
         }
-        if (bus.devices.empty()) {
+        if (line.devices.empty()) {
             entry.at("devices").fail("\"devices\" needs at least one device");
         }
-        buses.push_back(std::move(bus));
+        lines.push_back(std::move(line));
     }
-    if (buses.empty()) {
+    if (lines.empty()) {
         node.fail("\"buses\" needs at least one line");
     }
-    return buses;
+    return lines;
 }
 
 } // namespace fg::sections

@@ -1,4 +1,4 @@
-#include "bus/master.hpp"
+#include "modbus/master.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -20,7 +20,7 @@ constexpr std::string_view no_port = "the port is not available";
 
 } // namespace
 
-Master::Master(const BusSettings& settings, Port& port, const Clock& clock)
+Master::Master(const LineSettings& settings, Port& port, const Clock& clock)
     : settings_(settings), port_(port), clock_(clock), port_fault_("line " + settings.name) {}
 
 Reply Master::exchange(const Request& request, Duration pause) {

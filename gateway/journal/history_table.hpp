@@ -5,7 +5,7 @@
 namespace fg::journal {
 
 /// The columns of an export of history. A point whose unit changed in the period has one for each unit.
-class Sheet {
+class HistoryTable {
 public:
     struct Heading {
         std::string name;
@@ -14,7 +14,7 @@ public:
     };
 
     /// `profile` is null for a device that has left the configuration.
-    Sheet(const std::vector<std::shared_ptr<const Layout>>& layouts, const Profile* profile);
+    HistoryTable(const std::vector<std::shared_ptr<const Layout>>& layouts, const Profile* profile);
 
     /// Throws std::invalid_argument, with a suggestion, for a point that is not recorded.
     void narrow_to(const std::vector<std::string>& wanted);

@@ -4,18 +4,18 @@
 
 namespace fg {
 
-/// An assignment whose point is known and allowed.
-struct Item {
+/// A write whose point is known and allowed.
+struct AllowedWrite {
     PointId point = 0;
     /// A number, or "off" as a text, or a raw word.
     std::variant<Value, Raw> value;
 };
 
 /// A command that has passed every check that needs no word from the instrument.
-struct Order {
+struct QueuedWrite {
     Origin origin;
     std::string id;
-    std::vector<Item> items;
+    std::vector<AllowedWrite> writes;
     Instant deadline;
     Client client;
     bool disruptive = false;
@@ -30,7 +30,7 @@ inline constexpr Duration time_to_show = 1500ms;
 [[nodiscard]] std::uint64_t next_attempt();
 
 /// The start of a write's audit record: who asked for what. The snapshot gives the old value and the scale.
-[[nodiscard]] Event write_event(const DeviceSettings& device, const Order& order, const Item& item,
-                                const Snapshot& snapshot, WallTime time);
+[[nodiscard]] Event write_event(const DeviceSettings& device, const QueuedWrite& queued,
+                                const AllowedWrite& allowed, const Snapshot& snapshot, WallTime time);
 
 } // namespace fg

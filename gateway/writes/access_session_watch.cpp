@@ -1,6 +1,6 @@
-// The part of a remote session that learns what is owed, from polling and from the journal.
-#include "writes/order.hpp"
-#include "writes/remote_session.hpp"
+// The part of an access session that learns what is owed, from polling and from the journal.
+#include "writes/access_session.hpp"
+#include "writes/queued_write.hpp"
 
 #include <algorithm>
 
@@ -11,7 +11,7 @@ constexpr int losses_that_call_for_silence = 4;
 
 } // namespace
 
-void RemoteSession::inherit() {
+void AccessSession::inherit() {
     const DeviceSettings& device = poller_.device();
     if (past_ != Past::known) {
         auto names = names_for_the_journal();
@@ -34,11 +34,11 @@ void RemoteSession::inherit() {
     }
 }
 
-void RemoteSession::observe(Use use) {
+void AccessSession::observe(Use use) {
     // The keypad does not wait for the instrument to be read in full.
     if (!poller_.online() && (!poller_.loading() || last_read(control_.remote) != 1 || past_ == Past::unknown)) {
         observe_unavailable(use);
-    } else if (poller_.link().in_step() && last_read(control_.remote)) {
+    } else if (poller_.link().synchronised() && last_read(control_.remote)) {
         observe_remote_bit(use);
     }
     if (use == Use::idle) {
@@ -46,13 +46,13 @@ void RemoteSession::observe(Use use) {
     }
 }
 
-void RemoteSession::observe_unavailable(Use use) {
+void AccessSession::observe_unavailable(Use use) {
     lease_until_.reset();
     const DeviceState state = poller_.snapshot().state;
     if (use == Use::in_a_write && state != DeviceState::offline) {
         return;
     }
-    doubt_remote();
+    invalidate_remote();
     // Out of control mode it does not show its remote bit, so it is released once, in case.
     const bool hides_it = state == DeviceState::error || state == DeviceState::configuration;
     if (hides_it && state != observed_state_ && poller_.device().writes) {
@@ -70,7 +70,7 @@ void RemoteSession::observe_unavailable(Use use) {
     }
 }
 
-void RemoteSession::observe_remote_bit(Use use) {
+void AccessSession::observe_remote_bit(Use use) {
     const DeviceSettings& device = poller_.device();
     const bool is_on = last_read(control_.remote) == 1;
     if (past_ == Past::unknown) {
@@ -100,20 +100,20 @@ void RemoteSession::observe_remote_bit(Use use) {
     }
 }
 
-void RemoteSession::call_for_silence(std::string_view why) {
+void AccessSession::call_for_silence(std::string_view why) {
     if (silence_ == Silence::untried) {
         log::warning("{}: {}; the line falls silent to end that", poller_.device().name, why);
         silence_ = Silence::called_for;
     }
 }
 
-void RemoteSession::note_silence() {
+void AccessSession::note_silence() {
     if (silence_ != Silence::called_for) {
         return;
     }
     silence_ = Silence::tried;
     // One that answers shows for itself whether that has worked.
-    if (!poller_.link().in_step()) {
+    if (!poller_.link().synchronised()) {
         remote_ = Remote::released;
     }
 }

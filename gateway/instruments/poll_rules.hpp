@@ -6,7 +6,7 @@
 namespace fg {
 
 /// What a read has shown to be out of date.
-struct Cues {
+struct Rereads {
     /// To read before anything more is published.
     std::vector<PointId> points;
     /// The live values just read cannot be trusted until the scales have been read, and they again.
@@ -16,7 +16,7 @@ struct Cues {
 };
 
 /// What the live values say of the instrument as a whole.
-enum class Health : std::uint8_t { running, configuration, not_itself };
+enum class RunState : std::uint8_t { running, configuration, not_itself };
 
 /// Whether the instrument would take a write now.
 struct Admission {
@@ -39,18 +39,18 @@ struct RemoteControl {
 };
 
 /// The behaviour of one instrument that its profile cannot express.
-class Rules {
+class PollRules {
 public:
-    virtual ~Rules() = default;
+    virtual ~PollRules() = default;
 
     /// Called after every read.
-    [[nodiscard]] virtual Cues review(Image& image) = 0;
+    [[nodiscard]] virtual Rereads review(Image& image) = 0;
     /// Called when the reply to a read of flags is lost, and the flags with it.
     virtual void flags_lost() {}
     /// Called when all that was known of the instrument is void.
     virtual void reset() = 0;
-    [[nodiscard]] virtual Health health(const Image& image, const Identity& identity) const = 0;
-    [[nodiscard]] virtual Pace pace(const Point& point) const { return point.pace; }
+    [[nodiscard]] virtual RunState run_state(const Image& image, const Identity& identity) const = 0;
+    [[nodiscard]] virtual PollClass poll_class(const Point& point) const { return point.poll_class; }
 
     /// A flag that the gateway should clear by writing 0, if it may write.
     [[nodiscard]] virtual std::optional<Address> flag_to_clear(const Image& /*image*/) const {
@@ -68,9 +68,9 @@ public:
     [[nodiscard]] virtual std::optional<RemoteControl> remote_control() const { return std::nullopt; }
 };
 
-[[nodiscard]] std::unique_ptr<Rules> make_ac20_rules(const DeviceSettings& device);
-[[nodiscard]] std::unique_ptr<Rules> make_indicator_rules(const DeviceSettings& device);
+[[nodiscard]] std::unique_ptr<PollRules> make_ac20_rules(const DeviceSettings& device);
+[[nodiscard]] std::unique_ptr<PollRules> make_indicator_rules(const DeviceSettings& device);
 
-[[nodiscard]] std::unique_ptr<Rules> make_rules(const DeviceSettings& device);
+[[nodiscard]] std::unique_ptr<PollRules> make_poll_rules(const DeviceSettings& device);
 
 } // namespace fg

@@ -1,4 +1,4 @@
-#include "bus/port.hpp"
+#include "modbus/port.hpp"
 #include "support/descriptor.hpp"
 #include "support/local_name.hpp"
 #include "support/text.hpp"

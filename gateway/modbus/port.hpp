@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/frame.hpp"
+#include "modbus/pdu.hpp"
 #include "model/settings.hpp"
 
 #include <tl/expected.hpp>
@@ -15,7 +15,7 @@ public:
     virtual ~Port() = default;
 
     /// Holds from the next `open` on.
-    virtual void set_framing(const BusSettings& /*settings*/) {}
+    virtual void set_framing(const LineSettings& /*settings*/) {}
     [[nodiscard]] virtual Status open() = 0;
     virtual void close() = 0;
     [[nodiscard]] virtual Status send(ByteView frame) = 0;
@@ -23,10 +23,10 @@ public:
     [[nodiscard]] virtual Status receive(Bytes& received, Instant deadline) = 0;
 };
 
-[[nodiscard]] std::unique_ptr<Port> make_serial_port(const BusSettings& settings);
+[[nodiscard]] std::unique_ptr<Port> make_serial_port(const LineSettings& settings);
 [[nodiscard]] std::unique_ptr<Port> make_tcp_port(const Endpoint& server);
 
-[[nodiscard]] inline std::unique_ptr<Port> make_port(const BusSettings& settings) {
+[[nodiscard]] inline std::unique_ptr<Port> make_port(const LineSettings& settings) {
     return settings.server ? make_tcp_port(*settings.server) : make_serial_port(settings);
 }
 

@@ -1,4 +1,4 @@
-#include "writes/order.hpp"
+#include "writes/queued_write.hpp"
 
 #include <atomic>
 #include <fmt/core.h>
@@ -6,13 +6,13 @@
 namespace fg {
 namespace {
 
-Value asked_for(const Point& point, const Item& item, const Reading& reading) {
+Value asked_for(const Point& point, const AllowedWrite& allowed, const Reading& reading) {
     if (point.access == Access::key || point.access == Access::secret) {
         return {};
     }
-    const auto* raw = std::get_if<Raw>(&item.value);
+    const auto* raw = std::get_if<Raw>(&allowed.value);
     if (!raw) {
-        const auto& value = std::get<Value>(item.value);
+        const auto& value = std::get<Value>(allowed.value);
         const auto* number = std::get_if<double>(&value);
         return point.is_bit() && number && (*number == 0 || *number == 1) ? Value(*number != 0) : value;
     }
@@ -32,15 +32,15 @@ std::uint64_t next_attempt() {
     return ++attempts;
 }
 
-Event write_event(const DeviceSettings& device, const Order& order, const Item& item, const Snapshot& snapshot,
-                  WallTime time) {
-    const Point& point = device.profile->points[item.point];
-    const Reading& reading = snapshot.readings[item.point];
+Event write_event(const DeviceSettings& device, const QueuedWrite& queued, const AllowedWrite& allowed,
+                  const Snapshot& snapshot, WallTime time) {
+    const Point& point = device.profile->points[allowed.point];
+    const Reading& reading = snapshot.readings[allowed.point];
     Event event{device.name, EventType::write, time, point.name, reading.value(point)};
-    event.asked = asked_for(point, item, reading);
+    event.asked = asked_for(point, allowed, reading);
     event.unit = reading.unit;
-    event.source = order.origin.source();
-    event.id = order.id;
+    event.source = queued.origin.source();
+    event.id = queued.id;
     return event;
 }
 

@@ -1,7 +1,7 @@
-// The part of a remote session that takes and gives back.
-#include "writes/remote_session.hpp"
+// The part of an access session that takes and gives back.
+#include "writes/access_session.hpp"
 
-#include "writes/order.hpp"
+#include "writes/queued_write.hpp"
 
 namespace fg {
 namespace {
@@ -14,11 +14,11 @@ constexpr int releases_in_a_hurry = 6;
 
 } // namespace
 
-RemoteSession::RemoteSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock)
+AccessSession::AccessSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock)
     : poller_(poller), control_(std::move(control)), recorder_(recorder), clock_(clock),
       lock_fault_(poller.device().name), release_fault_(poller.device().name) {}
 
-Reply RemoteSession::take_remote() {
+Reply AccessSession::take_remote() {
     if (holds_remote()) {
         return {.status = Reply::Status::ok};
     }
@@ -40,24 +40,24 @@ Reply RemoteSession::take_remote() {
     return reply.answered() ? reply : Reply{};
 }
 
-void RemoteSession::doubt_remote() {
+void AccessSession::invalidate_remote() {
     if (remote_ != Remote::released) {
         remote_ = Remote::uncertain;
     }
 }
 
-bool RemoteSession::holds_remote() const {
-    return (remote_ == Remote::taken || remote_ == Remote::held) && poller_.link().in_step() &&
+bool AccessSession::holds_remote() const {
+    return (remote_ == Remote::taken || remote_ == Remote::held) && poller_.link().synchronised() &&
            !poller_.link().master().was_idle_since(remote_confirmed_at_);
 }
 
-bool RemoteSession::identify() {
+bool AccessSession::identify() {
     // In the other addressing, the remote bit would start a burn-off. An instrument in error is in step too.
     std::ignore = poller_.confirm_identity();
-    return poller_.link().in_step();
+    return poller_.link().synchronised();
 }
 
-Receipt RemoteSession::announce_unlock() {
+Receipt AccessSession::announce_unlock() {
     if (lock_ != Lock::as_found) {
         return nullptr;
     }
@@ -70,13 +70,13 @@ Receipt RemoteSession::announce_unlock() {
     return receipt;
 }
 
-std::vector<std::string> RemoteSession::names_for_the_journal() const {
+std::vector<std::string> AccessSession::names_for_the_journal() const {
     const DeviceSettings& device = poller_.device();
     return {fmt::format("{} at {}", device.name, device.address),
             fmt::format("{} at {}", poller_.link().master().settings().port, device.address)};
 }
 
-RemoteSession::Unlocking RemoteSession::unlock() {
+AccessSession::Unlocking AccessSession::unlock() {
     // Read under remote mode, when the operator can no longer change it.
     if (!poller_.read_now({control_.lock})) {
         return Unlocking::lost;
@@ -89,7 +89,7 @@ RemoteSession::Unlocking RemoteSession::unlock() {
             return Unlocking::lost;
         }
         if (reply.exception == control_.denial) {
-            doubt_remote();
+            invalidate_remote();
             return Unlocking::denied;
         }
         if (!reply.accepted()) {
@@ -107,16 +107,16 @@ RemoteSession::Unlocking RemoteSession::unlock() {
     return last_read(control_.lock) == control_.unlocked ? Unlocking::done : Unlocking::wrong_key;
 }
 
-void RemoteSession::set_hurry(bool on) {
+void AccessSession::set_hurry(bool on) {
     releases_left_ = on ? std::optional(releases_in_a_hurry) : std::nullopt;
 }
 
-Instant RemoteSession::due() const {
+Instant AccessSession::due() const {
     const Instant due = poller_.device().writes ? std::min({lock_due(), release_due(), upkeep_due()}) : never;
     return std::max(due, poller_.link().ready_at());
 }
 
-Instant RemoteSession::lock_due() const {
+Instant AccessSession::lock_due() const {
     if (!owes_lock()) {
         return lock_ == Lock::announced ? Instant() : never;
     }
@@ -133,17 +133,18 @@ Instant RemoteSession::lock_due() const {
     return never;
 }
 
-Instant RemoteSession::release_due() const {
-    const bool worth_trying = releases_left_ ? *releases_left_ > 0 : poller_.online() || poller_.link().in_step();
+Instant AccessSession::release_due() const {
+    const bool worth_trying =
+        releases_left_ ? *releases_left_ > 0 : poller_.online() || poller_.link().synchronised();
     return owes_release() && worth_trying ? std::max(release_retry_at_, lease_until_.value_or(Instant())) : never;
 }
 
-Instant RemoteSession::upkeep_due() const {
+Instant AccessSession::upkeep_due() const {
     // Any traffic on the line will do.
     return leased() && poller_.online() ? poller_.link().master().last_activity() + lease_upkeep : never;
 }
 
-void RemoteSession::settle() {
+void AccessSession::settle() {
     if (clock_.now() >= upkeep_due() && poller_.refresh({control_.remote}, Poller::Depth::points_only)) {
         observe(Use::idle);
     }
@@ -164,7 +165,7 @@ void RemoteSession::settle() {
     poller_.note_failure();
 }
 
-bool RemoteSession::lock() {
+bool AccessSession::lock() {
     // With the keypad free the operator may have locked it meanwhile, which would spare taking the keypad again.
     if (!holds_remote() && clock_.now() >= key_shows_by_) {
         if (!identify() || !poller_.read_now({control_.lock})) {
@@ -179,18 +180,18 @@ bool RemoteSession::lock() {
     }
     const Word not_the_key = poller_.device().writes->key == 0 ? 1 : 0;
     if (!write(control_.lock, not_the_key).accepted()) {
-        doubt_remote();
+        invalidate_remote();
         return false;
     }
     return poller_.read_now(control_.lock_states) && shows_locked();
 }
 
-bool RemoteSession::shows_locked() const {
+bool AccessSession::shows_locked() const {
     const auto state = last_read(control_.lock);
     return state && state != control_.unlocked;
 }
 
-void RemoteSession::clear_relock() {
+void AccessSession::clear_relock() {
     lock_ = Lock::as_found;
     lock_fault_.ended("it is locked again");
     for (const std::string& name : std::exchange(noted_as_, {})) {
@@ -198,7 +199,7 @@ void RemoteSession::clear_relock() {
     }
 }
 
-void RemoteSession::release() {
+void AccessSession::release() {
     lease_until_.reset();
     if (releases_left_) {
         --*releases_left_;
@@ -223,11 +224,11 @@ void RemoteSession::release() {
     }
 }
 
-Reply RemoteSession::write(PointId point, Raw value) {
+Reply AccessSession::write(PointId point, Raw value) {
     return poller_.link().write(poller_.device().profile->points[point].address, value);
 }
 
-std::optional<Raw> RemoteSession::last_read(PointId point) const {
+std::optional<Raw> AccessSession::last_read(PointId point) const {
     const Image::Cell& cell = poller_.image().cell(point);
     return cell.current && cell.raw != no_value ? cell.raw : std::nullopt;
 }

@@ -1,4 +1,4 @@
-#include "cli/session.hpp"
+#include "cli/gateway_client.hpp"
 
 #include "service/gateway.hpp"
 #include "support/text.hpp"
@@ -11,16 +11,17 @@ void say(std::string_view line) {
     std::fputs((std::string(line) + "\n").c_str(), stderr);
 }
 
-Settings settings_for_a_visit(Settings settings, Session::Purpose purpose, const DeviceSettings* only) {
+Settings settings_for_one_command(Settings settings, GatewayClient::Purpose purpose, const DeviceSettings* only) {
     DeviceId next_id = 0;
-    for (BusSettings& bus : settings.buses) {
-        std::erase_if(bus.devices, [&](const DeviceSettings& device) { return only && device.name != only->name; });
-        for (DeviceSettings& device : bus.devices) {
+    for (LineSettings& line : settings.lines) {
+        std::erase_if(line.devices,
+                      [&](const DeviceSettings& device) { return only && device.name != only->name; });
+        for (DeviceSettings& device : line.devices) {
             device.id = next_id++;
-            device.writes = purpose == Session::Purpose::write ? device.writes : std::nullopt;
+            device.writes = purpose == GatewayClient::Purpose::write ? device.writes : std::nullopt;
         }
     }
-    std::erase_if(settings.buses, [](const BusSettings& bus) { return bus.devices.empty(); });
+    std::erase_if(settings.lines, [](const LineSettings& line) { return line.devices.empty(); });
     return settings;
 }
 
@@ -54,7 +55,7 @@ std::optional<control::Channel> reach_service(const Settings& settings) {
     }
 }
 
-Session::Session(const Settings& settings, Purpose purpose, const DeviceSettings* only)
+GatewayClient::GatewayClient(const Settings& settings, Purpose purpose, const DeviceSettings* only)
     : channel_(reach_service(settings)) {
     if (channel_) {
         return;
@@ -66,14 +67,14 @@ Session::Session(const Settings& settings, Purpose purpose, const DeviceSettings
         }
     });
     own_gateway_ =
-        std::make_unique<Gateway>(settings_for_a_visit(settings, purpose, only),
+        std::make_unique<Gateway>(settings_for_one_command(settings, purpose, only),
                                   purpose == Purpose::write ? Gateway::Role::writer : Gateway::Role::reader);
     auto [ours, theirs] = control::connected_pair();
     channel_ = std::move(ours);
     own_gateway_->desk().attend(std::move(theirs), control::user_name(::geteuid()));
 }
 
-Session::~Session() {
+GatewayClient::~GatewayClient() {
     if (!own_gateway_) {
         return;
     }
@@ -85,7 +86,7 @@ Session::~Session() {
     }
 }
 
-bool Session::close() {
+bool GatewayClient::close() {
     if (own_gateway_ && !has_closed_well_) {
         const std::vector<Debt> undone = own_gateway_->stop_lines();
         has_closed_well_ = undone.empty();
@@ -96,10 +97,10 @@ bool Session::close() {
     return has_closed_well_.value_or(true);
 }
 
-std::string Session::ask(const control::Request& request) {
+std::string GatewayClient::ask(const control::Request& request) {
     // After Ctrl-C nothing more is begun.
     pause(0s);
-    channel_->send(line_of(request));
+    channel_->send(encode(request));
     if (auto answer = channel_->receive(signals_.descriptor())) {
         return std::move(*answer);
     }
@@ -111,7 +112,7 @@ std::string Session::ask(const control::Request& request) {
         fmt::format("the service has stopped{}", is_a_write ? "; the audit shows what became of the write" : ""));
 }
 
-std::string Session::see_the_write_out() {
+std::string GatewayClient::see_the_write_out() {
     std::ignore = signals_.take();
     say("Interrupted. Waiting until the instrument has been given back...");
     channel_->stop_sending();
@@ -122,17 +123,17 @@ std::string Session::see_the_write_out() {
     if (!answer) {
         return "the audit shows what became of the write";
     }
-    const Outcome outcome = control::outcome_in(*answer);
+    const Outcome outcome = control::decode_outcome(*answer);
     return fmt::format("the write ended as {}: {}", to_string(outcome.result), outcome.reason);
 }
 
-std::shared_ptr<const Snapshot> Session::read(const DeviceSettings& device, Freshness freshness) {
+std::shared_ptr<const Snapshot> GatewayClient::read(const DeviceSettings& device, Freshness freshness) {
     using Kind = control::Request::Kind;
-    return control::snapshot_in(ask({freshness == Freshness::read_again ? Kind::reread : Kind::read, device.name}),
-                                device.profile);
+    return control::decode_snapshot(
+        ask({freshness == Freshness::read_again ? Kind::reread : Kind::read, device.name}), device.profile);
 }
 
-std::shared_ptr<const Snapshot> Session::read_online(const DeviceSettings& device) {
+std::shared_ptr<const Snapshot> GatewayClient::read_online(const DeviceSettings& device) {
     auto snapshot = read(device, Freshness::read_again);
     if (snapshot->state != DeviceState::online) {
         throw std::runtime_error(
@@ -141,15 +142,17 @@ std::shared_ptr<const Snapshot> Session::read_online(const DeviceSettings& devic
     return snapshot;
 }
 
-Outcome Session::write(const DeviceSettings& device, std::vector<std::pair<std::string, Value>> values,
-                       bool disruptive) {
+Outcome GatewayClient::write(const DeviceSettings& device, std::vector<std::pair<std::string, Value>> values,
+                             bool disruptive) {
     // A gateway that has just started must first find the device.
     std::ignore = read(device);
-    return control::outcome_in(ask({control::Request::Kind::write, device.name, std::move(values), disruptive}));
+    return control::decode_outcome(
+        ask({control::Request::Kind::write, device.name, std::move(values), disruptive}));
 }
 
-void Session::trace(const std::string& device, Instant until, const std::function<void(const std::string&)>& show) {
-    channel_->send(line_of(control::Request{control::Request::Kind::trace, device}));
+void GatewayClient::trace(const std::string& device, Instant until,
+                          const std::function<void(const std::string&)>& show) {
+    channel_->send(encode(control::Request{control::Request::Kind::trace, device}));
     while (const auto line = channel_->receive(signals_.descriptor(), until)) {
         show(*line);
     }
@@ -158,7 +161,7 @@ void Session::trace(const std::string& device, Instant until, const std::functio
     }
 }
 
-void Session::pause(Duration time) const {
+void GatewayClient::pause(Duration time) const {
     if (signals_.wait_until(system_clock().now() + time)) {
         throw std::runtime_error("interrupted");
     }

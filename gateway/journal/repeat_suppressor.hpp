@@ -6,7 +6,7 @@ namespace fg::journal {
 
 /// Keeps a SCADA system that rewrites a set point every second from filling the audit: the first of a kind is
 /// listed, and its repeats are summed up at growing intervals. A few that ask for other values are listed too.
-class Tally {
+class RepeatSuppressor {
 public:
     /// The events to list because of this one.
     [[nodiscard]] std::vector<Event> add(Event event, Instant now);

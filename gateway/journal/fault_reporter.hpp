@@ -6,11 +6,11 @@ namespace fg::journal {
 
 /// The one place where the journal's faults are said, so that the log and every front end say the same.
 /// For any thread.
-class Health {
+class FaultReporter {
 public:
     using Kind = JournalFault::Kind;
 
-    Health(StatusBoard& board, const Clock& clock) : board_(board), clock_(clock) {}
+    FaultReporter(StatusBoard& board, const Clock& clock) : board_(board), clock_(clock) {}
 
     /// It stands until it is cleared.
     void raise(JournalFault fault) { set(std::move(fault), never); }

@@ -1,4 +1,4 @@
-#include "journal/sheet.hpp"
+#include "journal/history_table.hpp"
 
 #include "support/text.hpp"
 
@@ -8,26 +8,26 @@
 namespace fg::journal {
 namespace {
 
-bool belongs(const Column& column, const Sheet::Heading& heading) {
+bool belongs(const Column& column, const HistoryTable::Heading& heading) {
     return column.name == heading.name && (!column.decimals || !heading.unit_known || column.unit == heading.unit);
 }
 
 } // namespace
 
-Sheet::Sheet(const std::vector<std::shared_ptr<const Layout>>& layouts, const Profile* profile) {
+HistoryTable::HistoryTable(const std::vector<std::shared_ptr<const Layout>>& layouts, const Profile* profile) {
     for (const auto& layout : layouts) {
         for (const Column& column : layout->columns) {
             include(column);
         }
     }
     for (const Point& point : profile ? std::span(profile->points) : std::span<const Point>()) {
-        if (point.pace == Pace::live && point.has_value()) {
+        if (point.poll_class == PollClass::live && point.has_value()) {
             include({point.name});
         }
     }
 }
 
-void Sheet::include(const Column& column) {
+void HistoryTable::include(const Column& column) {
     const Heading own{column.name, column.unit, column.decimals.has_value()};
     const auto found = std::ranges::find_if(headings_, [&](const Heading& each) { return belongs(column, each); });
     if (found == headings_.end()) {
@@ -37,7 +37,7 @@ void Sheet::include(const Column& column) {
     }
 }
 
-void Sheet::narrow_to(const std::vector<std::string>& wanted) {
+void HistoryTable::narrow_to(const std::vector<std::string>& wanted) {
     std::vector<std::string> names;
     std::ranges::transform(headings_, std::back_inserter(names), &Heading::name);
     std::vector<Heading> chosen;
@@ -53,7 +53,7 @@ void Sheet::narrow_to(const std::vector<std::string>& wanted) {
     headings_ = std::move(chosen);
 }
 
-std::vector<std::optional<SampledValue>> Sheet::cells(const Record& sample) {
+std::vector<std::optional<SampledValue>> HistoryTable::cells(const Record& sample) {
     auto [places, is_new] = places_.try_emplace(sample.layout);
     const auto& columns = sample.layout->columns;
     for (std::size_t i = 0; is_new && i < headings_.size(); ++i) {
@@ -69,7 +69,7 @@ std::vector<std::optional<SampledValue>> Sheet::cells(const Record& sample) {
     return found;
 }
 
-std::vector<std::string> Sheet::titles() const {
+std::vector<std::string> HistoryTable::titles() const {
     std::vector<std::string> all{"time"};
     for (const Heading& heading : headings_) {
         all.push_back(heading.unit.empty() ? heading.name : fmt::format("{} [{}]", heading.name, heading.unit));
@@ -78,7 +78,7 @@ std::vector<std::string> Sheet::titles() const {
     return all;
 }
 
-std::vector<Value> Sheet::row(const Record& sample, std::string time) {
+std::vector<Value> HistoryTable::row(const Record& sample, std::string time) {
     std::vector<Value> all{std::move(time)};
     for (const auto& cell : cells(sample)) {
         all.push_back(cell ? cell->value : Value());

@@ -1,4 +1,4 @@
-#include "mqtt/present.hpp"
+#include "mqtt/retained_topics.hpp"
 
 #include "mqtt/payloads.hpp"
 
@@ -12,7 +12,7 @@ constexpr Duration repeat_interval = 1min;
 constexpr std::chrono::seconds lifetime = 3min;
 
 bool expires(const Point& point) {
-    return point.pace == Pace::live || (point.pace != Pace::setting && !point.stored);
+    return point.poll_class == PollClass::live || (point.poll_class != PollClass::setting && !point.stored);
 }
 
 bool same_status(const Snapshot& one, const Snapshot& other) {
@@ -22,7 +22,7 @@ bool same_status(const Snapshot& one, const Snapshot& other) {
 
 } // namespace
 
-void Present::follow(std::shared_ptr<const Plant> plant) {
+void RetainedTopics::follow(std::shared_ptr<const Plant> plant) {
     std::map<std::string, Device> earlier;
     for (Device& device : devices_) {
         earlier[device.settings->name] = std::move(device);
@@ -32,7 +32,7 @@ void Present::follow(std::shared_ptr<const Plant> plant) {
     for (const DeviceSettings* settings : plant->settings.devices()) {
         Device& device = devices_.emplace_back(std::move(earlier[settings->name]));
         if (!device.settings || device.settings->profile != settings->profile) {
-            device = {.points = std::vector<std::optional<Told>>(settings->profile->points.size())};
+            device = {.points = std::vector<std::optional<LastPublished>>(settings->profile->points.size())};
         }
         device.settings = settings;
         // A deadband may have changed.
@@ -41,13 +41,14 @@ void Present::follow(std::shared_ptr<const Plant> plant) {
     plant_ = std::move(plant);
 }
 
-void Present::forget() {
+void RetainedTopics::forget() {
     for (Device& device : devices_) {
-        device = {device.settings, std::vector<std::optional<Told>>(device.settings->profile->points.size())};
+        device = {device.settings,
+                  std::vector<std::optional<LastPublished>>(device.settings->profile->points.size())};
     }
 }
 
-std::vector<Message> Present::news(Instant now, std::size_t at_most) {
+std::vector<Message> RetainedTopics::changes(Instant now, std::size_t at_most) {
     std::vector<Message> messages;
     // The devices take turns at being first, so that none is left out on a slow link.
     for (std::size_t count = 0; count < devices_.size() && messages.size() < at_most; ++count) {
@@ -57,7 +58,8 @@ std::vector<Message> Present::news(Instant now, std::size_t at_most) {
     return messages;
 }
 
-void Present::gather(Device& device, Instant now, std::size_t at_most, std::vector<Message>& messages) const {
+void RetainedTopics::gather(Device& device, Instant now, std::size_t at_most,
+                            std::vector<Message>& messages) const {
     const auto snapshot = plant_->cache.get(device.settings->id);
     if (snapshot == device.seen && now < device.due) {
         return;
@@ -68,19 +70,19 @@ void Present::gather(Device& device, Instant now, std::size_t at_most, std::vect
     for (PointId id = 0; id < device.points.size(); ++id) {
         const Point& point = snapshot->profile->points[id];
         const Reading& reading = snapshot->readings[id];
-        auto& told = device.points[id];
+        auto& published = device.points[id];
         if (!point.has_value()) {
             continue;
         }
-        if (!told || when_to_tell(point, reading, *told) <= now) {
+        if (!published || when_to_publish(point, reading, *published) <= now) {
             if (messages.size() == at_most) {
                 return;
             }
             messages.push_back({topic + "/points/" + point.name, point_payload(point, reading), 0, true,
                                 expires(point) ? lifetime : 0s});
-            told = Told{reading, now};
+            published = LastPublished{reading, now};
         }
-        device.due = std::min(device.due, when_to_tell(point, reading, *told));
+        device.due = std::min(device.due, when_to_publish(point, reading, *published));
     }
     // After the points, so that whoever waits for "online" finds them there.
     if (!device.status || !same_status(*device.status, *snapshot) || now >= device.status_at + repeat_interval) {
@@ -95,28 +97,29 @@ void Present::gather(Device& device, Instant now, std::size_t at_most, std::vect
     device.seen = snapshot;
 }
 
-Instant Present::when_to_tell(const Point& point, const Reading& reading, const Told& told) const {
-    const Instant repeat = expires(point) ? told.at + repeat_interval : never;
-    if (reading.same_as(told.reading)) {
+Instant RetainedTopics::when_to_publish(const Point& point, const Reading& reading,
+                                        const LastPublished& published) const {
+    const Instant repeat = expires(point) ? published.at + repeat_interval : never;
+    if (reading.same_as(published.reading)) {
         return repeat;
     }
     // Only the drift of a measurement is ever held back: never a quality, a state or a setting.
-    const bool drifted = reading.number && told.reading.number && reading.quality == told.reading.quality &&
-                         reading.unit == told.reading.unit && expires(point) && !point.is_bit() &&
-                         point.choices.empty();
+    const bool drifted = reading.number && published.reading.number &&
+                         reading.quality == published.reading.quality && reading.unit == published.reading.unit &&
+                         expires(point) && !point.is_bit() && point.choices.empty();
     if (!drifted) {
-        return told.at;
+        return published.at;
     }
     const MqttSettings& settings = *plant_->settings.mqtt;
     const auto deadband = settings.deadband.find(point.name);
     if (deadband != settings.deadband.end() &&
-        std::abs(*reading.number - *told.reading.number) < deadband->second * (1 - 1e-9)) {
+        std::abs(*reading.number - *published.reading.number) < deadband->second * (1 - 1e-9)) {
         return repeat;
     }
-    return told.at + settings.min_interval;
+    return published.at + settings.min_interval;
 }
 
-Instant Present::next_due() const {
+Instant RetainedTopics::next_due() const {
     return std::ranges::min_element(devices_, {}, &Device::due)->due;
 }
 

@@ -1,4 +1,4 @@
-#include "instruments/rules.hpp"
+#include "instruments/poll_rules.hpp"
 
 #include <algorithm>
 
@@ -6,14 +6,14 @@ namespace fg {
 namespace {
 
 /// An instrument of a user's profile, which has no flags, modes or locks that the gateway knows of.
-class PlainRules final : public Rules {
+class PlainRules final : public PollRules {
 public:
-    Cues review(Image& /*image*/) override { return {}; }
+    Rereads review(Image& /*image*/) override { return {}; }
     void reset() override {}
-    [[nodiscard]] Health health(const Image& image, const Identity& /*identity*/) const override {
+    [[nodiscard]] RunState run_state(const Image& image, const Identity& /*identity*/) const override {
         const auto& signature = image.profile().signature;
         const bool fits = !signature || std::ranges::count(signature->words, image.cell(signature->point).raw) > 0;
-        return fits ? Health::running : Health::not_itself;
+        return fits ? RunState::running : RunState::not_itself;
     }
     std::vector<Event> annotate(Snapshot& /*snapshot*/, Instant /*now*/) override { return {}; }
     [[nodiscard]] std::vector<PointId> guards(const Point& /*point*/) const override { return {}; }
@@ -25,7 +25,7 @@ public:
 
 } // namespace
 
-std::unique_ptr<Rules> make_rules(const DeviceSettings& device) {
+std::unique_ptr<PollRules> make_poll_rules(const DeviceSettings& device) {
     switch (device.profile->family) {
     case Family::ac20: return make_ac20_rules(device);
     case Family::indicator: return make_indicator_rules(device);

@@ -1,4 +1,4 @@
-#include "journal/tally.hpp"
+#include "journal/repeat_suppressor.hpp"
 
 #include <algorithm>
 
@@ -13,7 +13,7 @@ constexpr std::size_t most_values_listed = 10;
 
 } // namespace
 
-std::vector<Event> Tally::add(Event event, Instant now) {
+std::vector<Event> RepeatSuppressor::add(Event event, Instant now) {
     std::vector<Event> listed;
     if (!event.countable) {
         // What was counted before a real write belongs before it in the audit.
@@ -48,7 +48,7 @@ std::vector<Event> Tally::add(Event event, Instant now) {
     return listed;
 }
 
-std::vector<Event> Tally::due(Instant now) {
+std::vector<Event> RepeatSuppressor::due(Instant now) {
     std::vector<Event> sums;
     std::erase_if(entries_,
                   [&](const auto& entry) { return now >= entry.second.due && entry.second.latest.repeats == 0; });

@@ -73,7 +73,7 @@ struct Exchanges : testing::Test {
         return master.exchange(request);
     }
 
-    BusSettings settings;
+    LineSettings settings;
     ScriptedPort port;
     Master master{settings, port, port.clock};
 };

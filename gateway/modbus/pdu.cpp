@@ -1,4 +1,4 @@
-#include "bus/frame.hpp"
+#include "modbus/pdu.hpp"
 
 #include <algorithm>
 

@@ -8,7 +8,7 @@ namespace fg::mqtt {
 /// Works out which retained topics differ from what the broker was last told.
 ///
 /// It queues nothing: on a slow link, values that are overtaken are never sent.
-class Present {
+class RetainedTopics {
 public:
     /// The plant must have a broker. What has been told of the devices that stay still counts.
     void follow(std::shared_ptr<const Plant> plant);
@@ -16,19 +16,19 @@ public:
     /// The broker knows nothing, as after a new connection.
     void forget();
     /// At most so many messages, which then count as told.
-    [[nodiscard]] std::vector<Message> news(Instant now, std::size_t at_most);
+    [[nodiscard]] std::vector<Message> changes(Instant now, std::size_t at_most);
     /// When there may be news though the cache has not changed.
     [[nodiscard]] Instant next_due() const;
 
 private:
-    struct Told {
+    struct LastPublished {
         Reading reading;
         Instant at;
     };
 
     struct Device {
         const DeviceSettings* settings = nullptr;
-        std::vector<std::optional<Told>> points{};
+        std::vector<std::optional<LastPublished>> points{};
         std::shared_ptr<const Snapshot> status{};
         Instant status_at{};
         /// Nothing in this one is news before `due`.
@@ -37,7 +37,8 @@ private:
     };
 
     void gather(Device& device, Instant now, std::size_t at_most, std::vector<Message>& messages) const;
-    [[nodiscard]] Instant when_to_tell(const Point& point, const Reading& reading, const Told& told) const;
+    [[nodiscard]] Instant when_to_publish(const Point& point, const Reading& reading,
+                                          const LastPublished& published) const;
 
     std::shared_ptr<const Plant> plant_;
     std::vector<Device> devices_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus/port.hpp"
+#include "modbus/port.hpp"
 #include "support/fault_log.hpp"
 
 #include <atomic>
@@ -10,7 +10,7 @@ namespace fg {
 /// Does one exchange at a time on a line: keeps the silence, sends, and finds the reply among echoes and noise.
 class Master {
 public:
-    Master(const BusSettings& settings, Port& port, const Clock& clock);
+    Master(const LineSettings& settings, Port& port, const Clock& clock);
 
     /// Waits for 3.5 characters of silence, or for `pause` if that is longer.
     Reply exchange(const Request& request, Duration pause = 0s);
@@ -23,7 +23,7 @@ public:
     /// The settings' framing has changed, so the port is opened again.
     void reframe();
 
-    [[nodiscard]] const BusSettings& settings() const { return settings_; }
+    [[nodiscard]] const LineSettings& settings() const { return settings_; }
     [[nodiscard]] const Clock& clock() const { return clock_; }
     /// Why the port is closed; empty while it is open.
     [[nodiscard]] const std::string& port_fault() const { return port_fault_.cause(); }
@@ -48,7 +48,7 @@ private:
     [[nodiscard]] bool survived(const Port::Status& status);
     [[nodiscard]] Duration wire_time(std::size_t bytes) const;
 
-    const BusSettings& settings_;
+    const LineSettings& settings_;
     Port& port_;
     const Clock& clock_;
     FaultLog port_fault_;

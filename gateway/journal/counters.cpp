@@ -1,4 +1,4 @@
-#include "journal/ledger.hpp"
+#include "journal/counters.hpp"
 
 #include <random>
 
@@ -10,13 +10,13 @@ Epoch new_epoch() {
     return std::uniform_int_distribution<Epoch>(1, std::numeric_limits<std::int32_t>::max())(source);
 }
 
-void Ledger::number(Record& record) {
+void Counters::number(Record& record) {
     record.id = ++last_id[record.stream];
     record.seq = ++seq[record.device][record.stream];
     record.epoch = epoch;
 }
 
-void Ledger::pass(const Record& record) {
+void Counters::pass(const Record& record) {
     last_id[record.stream] = std::max(last_id[record.stream], record.id);
     std::int64_t& last_seq = seq[record.device][record.stream];
     last_seq = std::max(last_seq, record.seq);
