@@ -8,9 +8,8 @@ constexpr std::string_view line_stuck = "its line is stuck; the serial port's dr
 } // namespace
 
 CacheSlot::CacheSlot(std::shared_ptr<const Snapshot> first, std::shared_ptr<const Heartbeat> heartbeat,
-                     const Clock& clock, std::function<void()> wake_line)
-    : heartbeat_(std::move(heartbeat)), clock_(clock), wake_line_(std::move(wake_line)),
-      snapshot_(std::move(first)) {}
+                     const Clock& clock)
+    : heartbeat_(std::move(heartbeat)), clock_(clock), snapshot_(std::move(first)) {}
 
 void CacheSlot::publish(std::shared_ptr<const Snapshot> snapshot) {
     const std::lock_guard lock(mutex_);
@@ -46,28 +45,6 @@ std::string_view CacheSlot::why_too_old(Instant now) const {
     const bool is_old = snapshot_->turn_began_at < heartbeat_->resumed_at() ||
                         now - snapshot_->turn_began_at > snapshot_->greatest_age;
     return snapshot_->state == DeviceState::online && is_old ? "its values are too old" : std::string_view();
-}
-
-std::uint64_t CacheSlot::call_for_reread() {
-    const std::uint64_t call = ++rereads_;
-    wake_line_();
-    return call;
-}
-
-void CacheSlot::set_last_result(Result result) {
-    const std::lock_guard lock(mutex_);
-    last_result_ = result;
-    ++result_counts_[result];
-}
-
-std::map<Result, std::uint64_t> CacheSlot::result_counts() const {
-    const std::lock_guard lock(mutex_);
-    return result_counts_;
-}
-
-std::optional<Result> CacheSlot::last_result() const {
-    const std::lock_guard lock(mutex_);
-    return last_result_;
 }
 
 } // namespace fg

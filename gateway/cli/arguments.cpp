@@ -109,7 +109,7 @@ private:
         scanner.add_option("--port", options_.port, "A serial device, or tcp://host:port")->required();
         with_baud(scanner, "Try only this rate");
         scanner.add_option("--parity", options_.parity, "Try only this parity")
-            ->check(CLI::IsMember({"none", "even", "odd"}, CLI::ignore_case));
+            ->check(CLI::IsMember(all_names<Parity>(), CLI::ignore_case));
         scanner.add_option("--addresses", options_.addresses, "Numbers and ranges, with commas between")
             ->capture_default_str();
         with_device(add("read", read, "Print values with unit and quality"))

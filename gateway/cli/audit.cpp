@@ -1,6 +1,6 @@
 #include "cli/export.hpp"
 #include "cli/table.hpp"
-#include "model/json.hpp"
+#include "journal/record_json.hpp"
 
 namespace fg::cli {
 
@@ -17,7 +17,7 @@ Exit audit(const Options& options) {
                 return;
             }
             Json event{{"time", source.time_text(record.time)}, {"device", record.device}};
-            event.update(Json::parse(payload_of(record)));
+            event.update(record_json(decode_record(record)));
             event.erase("ts");
             if (options.json) {
                 source.print_element(dump(event));

@@ -34,17 +34,13 @@ SavedSetting read_setting(const Node& node, const Profile& profile) {
     if (!is_backed_up(point) && !is_running_state(point)) {
         node.fail(fmt::format("\"{}\" is not a setting", point.name));
     }
-    if (lower(text) == absent || (point.off && lower(text) == "off")) {
-        return {id, lower(text) == absent ? Value() : Value(std::string("off")), "", text};
+    if (lower(text) == absent) {
+        return {id, Value(), "", text};
     }
-    for (const auto& [number, name] : point.choices) {
-        if (lower(name) == lower(text)) {
-            return {id, static_cast<double>(number), "", text};
-        }
+    if (const Value value = point.parse_value(text); !std::holds_alternative<std::monostate>(value)) {
+        return {id, value, "", text};
     }
-    if (const auto on = parse_switch(text); on && point.is_bit()) {
-        return {id, *on ? 1.0 : 0.0, "", text};
-    }
+    // Only a backup has a unit after the number.
     const std::size_t end = std::min(text.find(' '), text.size());
     const auto number = parse_number(text.substr(0, end));
     const std::string unit(trim(std::string_view(text).substr(end)));

@@ -20,9 +20,9 @@ Json describe_rules(const DeviceSettings& device) {
         }
         set_unless_empty(entry, "unit", rule.unit.value_or(""));
         entry["via"] = Json::array();
-        for (const Via via : {Via::modbus_tcp, Via::mqtt, Via::cli}) {
+        for (const auto& [via, name] : names_of(Via{})) {
             if (rule.admits(via)) {
-                entry["via"].push_back(to_string(via));
+                entry["via"].push_back(name);
             }
         }
     }
@@ -30,7 +30,7 @@ Json describe_rules(const DeviceSettings& device) {
 }
 
 Json describe(const Settings& settings) {
-    constexpr std::array parities{"none", "even", "odd"};
+
     Json summary{{"name", settings.name}, {"buses", Json::array()}};
     for (const LineSettings& line : settings.lines) {
         Json devices = Json::array();
@@ -44,7 +44,7 @@ Json describe(const Settings& settings) {
         summary["buses"].push_back({{"name", line.name},
                                     {"port", line.port},
                                     {"baud", line.baud},
-                                    {"parity", parities.at(static_cast<std::size_t>(line.parity))},
+                                    {"parity", to_string(line.parity)},
                                     {"stop_bits", line.stop_bits},
                                     {"poll_interval", duration_text(line.poll_interval)},
                                     {"devices", devices}});

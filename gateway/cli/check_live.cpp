@@ -72,9 +72,7 @@ const Reading* first_of(const Snapshot& snapshot, std::initializer_list<std::str
 }
 
 void describe_instrument(const Snapshot& snapshot, Json& facts) {
-    facts["model"] = snapshot.identity->model;
-    set_unless_empty(facts, "revision", snapshot.identity->revision);
-    facts["addressing"] = snapshot.identity->addressing == Addressing::jbus ? "jbus" : "modbus";
+    facts.update(json_of(*snapshot.identity));
     if (const Reading* scaled = first_of(snapshot, {"operative_setpoint", "process_value"});
         scaled && scaled->decimals) {
         facts["unit"] = scaled->unit;
@@ -92,12 +90,15 @@ void describe_instrument(const Snapshot& snapshot, Json& facts) {
     if (const Reading* remote = first_of(snapshot, {"remote"})) {
         facts["remote"] = remote->number == 1;
     }
-    facts["reply_time_ms"] = std::round(seconds(snapshot.reply_time) * 1e4) / 10;
+    facts["reply_time_ms"] = milliseconds(snapshot.reply_time);
 }
 
 Json examine(const DeviceSettings& device, const Snapshot& snapshot, bool& all_well) {
-    Json facts{{"name", device.name}, {"state", to_string(snapshot.state)}};
-    set_unless_empty(facts, "reason", snapshot.reason);
+    Json facts{{"name", device.name}};
+    facts.update(state_json(snapshot));
+    if (snapshot.reason.empty()) {
+        facts.erase("reason");
+    }
     const bool online = snapshot.state == DeviceState::online;
     all_well = all_well && online;
     if (online) {

@@ -2,6 +2,8 @@
 #include "cli/demo_stage.hpp"
 #include "cli/signals.hpp"
 #include "config/settings_reader.hpp"
+#include "model/register_map.hpp"
+#include "mqtt/paho_connection.hpp"
 #include "service/service.hpp"
 
 #include <bit>
@@ -73,7 +75,7 @@ class Dashboard {
 public:
     explicit Dashboard(MqttSettings settings) {
         settings.client_id += "-dashboard";
-        connection_.emplace(
+        connection_ = mqtt::connect_with_paho(
             settings, std::nullopt,
             mqtt::Connection::Hooks{[] {}, [this](const mqtt::Message& message) { note(message); }});
         for (const Instant deadline = system_clock().now() + 3s;
@@ -99,7 +101,7 @@ private:
 
     std::mutex mutex_;
     std::set<std::string> good_topics_;
-    std::optional<mqtt::Connection> connection_;
+    std::unique_ptr<mqtt::Connection> connection_;
 };
 
 std::string shown(const Snapshot& snapshot, std::string_view point) {

@@ -2,6 +2,7 @@
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
+#include "model/register_map.hpp"
 
 #include <fmt/core.h>
 
@@ -21,7 +22,12 @@ struct Tag {
     std::string description{};
 
     [[nodiscard]] const char* pick(const char* for_bit, const char* for_word, const char* for_real) const {
-        return std::array{for_bit, for_word, for_real}.at(static_cast<std::size_t>(kind));
+        switch (kind) {
+        case Kind::bit: return for_bit;
+        case Kind::word: return for_word;
+        case Kind::real: break;
+        }
+        return for_real;
     }
 };
 
@@ -46,30 +52,23 @@ void add_tags(const DeviceSettings& device, PointId id, const ModbusTcpSettings&
     }
     // Floats need no scaling in SCADA, and follow the instrument's scale when that changes.
     tag.kind = Tag::Kind::real;
-    tag.address = float_view + 2 * point.place.number;
+    tag.address = *float_address(point);
     tags.push_back(tag);
     if (point.poll_class == PollClass::live && !point.stored) {
-        tags.push_back({&device, point.name + "_quality", Tag::Kind::word, quality_view + point.place.number, false,
-                        "", "0 good / 1 uncertain / 2 bad"});
+        tags.push_back({&device, point.name + "_quality", Tag::Kind::word, quality_address(point), false, "",
+                        "0 good / 1 uncertain / 2 bad"});
     }
 }
 
 std::vector<Tag> tags_of(const std::vector<const DeviceSettings*>& devices, const ModbusTcpSettings& modbus) {
-    const std::array<std::pair<const char*, const char*>, 6> status{
-        {{"gateway_state", "0 offline / 1 online / 2 configuration / 3 error / 4 wrong instrument"},
-         {"gateway_age", "Age of the live values in tenths of a second"},
-         {"gateway_rounds", "Counts poll rounds"},
-         {"gateway_last_result", "Result of the last write; 1 is ok"},
-         {"gateway_last_exception", "The instrument's last exception code"},
-         {"gateway_setting_changes", "Counts changes to settings"}}};
+
     std::vector<Tag> tags;
     for (const DeviceSettings* device : devices) {
         for (PointId id = 0; id < device->profile->points.size(); ++id) {
             add_tags(*device, id, modbus, tags);
         }
-        int address = status_view;
-        for (const auto& [name, description] : status) {
-            tags.push_back({device, name, Tag::Kind::word, address++, false, "", description});
+        for (const auto& [address, name, description] : status_tags) {
+            tags.push_back({device, name, Tag::Kind::word, static_cast<int>(address), false, "", description});
         }
     }
     return tags;
@@ -136,7 +135,7 @@ void print_ignition(const std::vector<Tag>& tags, const Settings& settings) {
 void print_plain(const std::vector<Tag>& tags, const ModbusTcpSettings& modbus, bool as_json) {
     const std::vector<std::string> titles{"device", "tag",        "unit_id", "table", "address",
                                           "type",   "word_order", "access",  "unit",  "description"};
-    const char* order = modbus.word_order == WordOrder::low_first ? "low_first" : "high_first";
+    const std::string order(to_string(modbus.word_order));
     Json list = Json::array();
     if (!as_json) {
         print_csv_header(titles);
@@ -148,7 +147,7 @@ void print_plain(const std::vector<Tag>& tags, const ModbusTcpSettings& modbus, 
                                      std::string(tag.pick("coil", "holding", "holding")),
                                      static_cast<double>(tag.address),
                                      std::string(tag.pick("bit", "uint16", "float32")),
-                                     std::string(tag.pick("", "", order)),
+                                     std::string(tag.pick("", "", order.c_str())),
                                      std::string(tag.writable ? "read_write" : "read"),
                                      tag.unit,
                                      tag.description};

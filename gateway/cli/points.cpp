@@ -1,6 +1,7 @@
 #include "cli/commands.hpp"
 #include "config/profile_reader.hpp"
 #include "model/json.hpp"
+#include "model/register_map.hpp"
 
 #include <filesystem>
 #include <fmt/core.h>
@@ -42,10 +43,6 @@ std::string meaning_of(const Point& point) {
         values.emplace_back("may carry a fault code");
     }
     return point.label + (values.empty() ? "" : ": " + join(values, ", "));
-}
-
-std::optional<int> float_address(const Point& point) {
-    return point.has_value() && !point.is_bit() ? std::optional(float_view + 2 * point.place.number) : std::nullopt;
 }
 
 void print_codes(std::string_view title, const std::map<int, std::string>& codes) {

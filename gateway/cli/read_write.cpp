@@ -43,10 +43,10 @@ Exit read(const Options& options) {
         points[point.name] = json_of(point, reading);
     }
     if (options.json) {
-        fmt::print("{}\n", dump({{"device", device.name},
-                                 {"state", to_string(snapshot->state)},
-                                 {"reason", snapshot->reason},
-                                 {"points", points}}));
+        Json answer{{"device", device.name}};
+        answer.update(state_json(*snapshot));
+        answer["points"] = points;
+        fmt::print("{}\n", dump(answer));
     } else if (snapshot->state == DeviceState::online) {
         print_table(rows);
     }

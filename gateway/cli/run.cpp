@@ -2,6 +2,7 @@
 #include "cli/review.hpp"
 #include "cli/signals.hpp"
 #include "config/settings_reader.hpp"
+#include "mqtt/paho_connection.hpp"
 #include "service/service.hpp"
 
 #include <csignal>

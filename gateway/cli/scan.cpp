@@ -122,8 +122,8 @@ public:
     std::vector<Find> sweep(const LineSetting& setting, std::span<const int> addresses) {
         const LineSettings line =
             parse_settings(configuration_for(port_, setting, {{1, "ac20", ""}}), "--port").lines.front();
-        const auto port = make_port(line);
-        Master master(line, *port, system_clock());
+        const auto transport = make_transport(line, system_clock());
+        Master master(line, *transport, system_clock());
         std::vector<Find> finds;
         fmt::print(stderr, "{} baud, parity {}: ", setting.baud, setting.parity);
         for (const int address : addresses) {
@@ -133,9 +133,9 @@ public:
             if (reply.status == Reply::Status::garbled) {
                 reply = master.exchange(request);
             }
-            if (!master.port_fault().empty()) {
+            if (!transport->fault().empty()) {
                 fmt::print(stderr, "\n");
-                throw std::runtime_error(master.port_fault());
+                throw std::runtime_error(transport->fault());
             }
             if (reply.answered()) {
                 finds.push_back(identify(address, reply));

@@ -111,7 +111,7 @@ LineSettings read_line_settings(const Node& node) {
         line.baud = read_baud(*baud);
     }
     if (const Node* parity = node.find("parity")) {
-        line.parity = parity->choice<Parity>({"none", "even", "odd"});
+        line.parity = parity->choice<Parity>();
     }
     if (const Node* bits = node.find("stop_bits")) {
         line.stop_bits = bits->integer(1, 2);
@@ -126,7 +126,7 @@ LineSettings read_line_settings(const Node& node) {
         line.kernel_rs485 = mode->boolean();
     }
     if (const Node* rts = node.find("rts")) {
-        line.rts = rts->choice<Rts>({"none", "up", "down"});
+        line.rts = rts->choice<Rts>();
     }
     if (line.server && (line.kernel_rs485 || line.rts != Rts::none)) {
         node.at("port").fail(R"("rs485" and "rts" are for a local serial port; set them in the device server)");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "support/names.hpp"
 #include "support/text.hpp"
 
 #include <map>
@@ -47,9 +48,14 @@ struct Node {
     [[nodiscard]] std::map<int, std::string> numbered() const;
     /// Taken from the file's own folder, if it is relative.
     [[nodiscard]] std::string path() const;
-    /// The enumerator at the position of the name that it holds, in any case.
+    /// The enumerator whose name it holds, in any case.
+    template <NamedEnum Enum>
+    [[nodiscard]] Enum choice() const {
+        return names_of(Enum{}).at(position_in(all_names<Enum>())).value;
+    }
+
     template <typename Enum>
-    [[nodiscard]] Enum choice(const std::vector<std::string>& names) const {
+    [[nodiscard]] Enum choice_of(const std::vector<std::string>& names) const {
         return static_cast<Enum>(position_in(names));
     }
 

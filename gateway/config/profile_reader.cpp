@@ -60,7 +60,7 @@ private:
         root_.allow_keys(
             {"model", "family", "max_words", "max_bits", "no_value", "scales", "exceptions", "tables"});
         profile_.model = root_.at("model").text();
-        profile_.family = root_.at("family").choice<Family>({"ac20", "indicator"});
+        profile_.family = root_.at("family").choice_of<Family>({"ac20", "indicator"});
         profile_.max_words = root_.at("max_words").integer(1, 125);
         profile_.max_bits = root_.at("max_bits").integer(1, 2000);
         profile_.exceptions = root_.at("exceptions").numbered();
@@ -86,16 +86,16 @@ private:
             point.alias = Address{point.address.table, static_cast<Word>(node->integer(0, 65535))};
         }
         if (const Node* node = row.find("access")) {
-            point.access = node->choice<Access>({"read", "write", "command", "flag", "key", "secret"});
+            point.access = node->choice_of<Access>({"read", "write", "command", "flag", "key", "secret"});
         }
         if (const Node* node = row.find("pace")) {
-            point.poll_class = node->choice<PollClass>({"live", "changing", "slow", "setting"});
+            point.poll_class = node->choice_of<PollClass>({"live", "changing", "slow", "setting"});
         }
         if (const Node* node = row.find("change")) {
-            point.change = node->choice<Change>({"none", "keypad_edit", "alarm", "mode"});
+            point.change = node->choice_of<Change>({"none", "keypad_edit", "alarm", "mode"});
         }
         if (const Node* node = row.find("trigger")) {
-            point.trigger = node->choice<Trigger>({"one", "zero", "any"});
+            point.trigger = node->choice_of<Trigger>({"one", "zero", "any"});
         }
         if (const Node* node = row.find("choices")) {
             point.choices = node->numbered();

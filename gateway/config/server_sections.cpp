@@ -142,10 +142,10 @@ ModbusTcpSettings read_modbus_tcp(const Node& node) {
         }
     }
     if (const Node* order = node.find("word_order")) {
-        modbus.word_order = order->choice<WordOrder>({"high_first", "low_first"});
+        modbus.word_order = order->choice<WordOrder>();
     }
     if (const Node* stale = node.find("stale")) {
-        modbus.stale = stale->choice<StalePolicy>({"exception", "hold_last"});
+        modbus.stale = stale->choice<StalePolicy>();
     }
     if (const Node* expiry = node.find("write_expiry")) {
         modbus.write_expiry = expiry->duration(10ms, 60s);
@@ -163,7 +163,7 @@ MqttSettings read_mqtt(const Node& node, const Settings& settings) {
     mqtt.topic_prefix =
         node.find("topic_prefix") ? read_prefix(node.at("topic_prefix")) : "furnace/" + settings.name;
     if (const Node* protocol = node.find("protocol"); protocol && protocol->text() != "5.0") {
-        mqtt.protocol = protocol->choice<MqttProtocol>({"5", "3.1.1"});
+        mqtt.protocol = protocol->choice<MqttProtocol>();
     }
     if (const Node* commands = node.find("commands")) {
         mqtt.commands = commands->boolean();

@@ -106,6 +106,9 @@ Settings parse_settings(std::string bytes, const std::string& file) {
     if (const Node* node = root.find("journal")) {
         settings.journal = read_journal(*node);
     }
+    if (settings.mqtt) {
+        settings.journal.consumers = {MqttSettings::consumer};
+    }
     return settings;
 }
 

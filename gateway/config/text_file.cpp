@@ -54,7 +54,7 @@ std::string decode_text(std::string bytes, const std::string& file) {
     } else if (bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0)) {
         bytes = from_utf16(std::move(bytes), "UTF-16BE", file);
     }
-    constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
     while (bytes.starts_with(byte_order_mark)) {
         bytes.erase(0, byte_order_mark.size());
     }

@@ -1,6 +1,7 @@
 #include "config/profile_reader.hpp"
 #include "config/text_file.hpp"
 #include "config/yaml.hpp"
+#include "model/register_map.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -59,10 +60,11 @@ void read_scale(const Node& node, Point& point) {
 }
 
 void read_word_format(const Node& node, const Node& root, Point& point) {
-    point.type = node.find("type") ? node.at("type").choice<Type>({"int16", "uint16", "int32", "uint32", "float32"})
-                                   : Type::uint16;
+    point.type = node.find("type")
+                     ? node.at("type").choice_of<Type>({"int16", "uint16", "int32", "uint32", "float32"})
+                     : Type::uint16;
     if (const Node* order = node.find("word_order") ? node.find("word_order") : root.find("word_order")) {
-        point.low_word_first = order->choice<int>({"high_first", "low_first"}) == 1;
+        point.low_word_first = order->choice_of<int>({"high_first", "low_first"}) == 1;
     }
     read_scale(node, point);
     if (const Node* unit = node.find("unit")) {
@@ -130,7 +132,7 @@ private:
         profile_.max_bits = limit("max_bits", 1, 2000, 64);
         profile_.max_gap = limit("max_gap", 0, 123, 0);
         if (const Node* function = root_.find("write_function")) {
-            profile_.writes_in_blocks = function->choice<int>({"single", "multiple"}) == 1;
+            profile_.writes_in_blocks = function->choice_of<int>({"single", "multiple"}) == 1;
         }
         profile_.exceptions = {{1, "the instrument has no such function"},
                                {2, "the instrument has no such address"},
@@ -171,7 +173,7 @@ private:
             node.fail(R"(it has two words, but "max_words" is 1)");
         }
         if (const Node* access = node.find("access");
-            access && access->choice<Access>({"read", "write"}) == Access::write) {
+            access && access->choice_of<Access>({"read", "write"}) == Access::write) {
             if (point.address.table >= Table::input_bit) {
                 access->fail("an input cannot be written");
             }
@@ -181,7 +183,7 @@ private:
             point.poll_class = PollClass::changing;
         }
         if (const Node* poll = node.find("poll")) {
-            point.poll_class = poll->choice<PollClass>({"live", "5s", "30s"});
+            point.poll_class = poll->choice_of<PollClass>({"live", "5s", "30s"});
         }
         return point;
     }

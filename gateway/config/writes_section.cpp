@@ -80,7 +80,7 @@ WriteRule read_rule(const Node& node, const Point& point) {
     if (const Node* via = node.find("via")) {
         rule.via.emplace();
         for (const Node& item : via->one_or_more()) {
-            rule.via->push_back(item.choice<Via>({"modbus_tcp", "mqtt", "cli"}));
+            rule.via->push_back(item.choice<Via>());
         }
     }
     return rule;
@@ -103,7 +103,7 @@ WriteSettings read_writes(const Node& node, const Profile& profile) {
                      "maintenance", "allow"});
     WriteSettings writes;
     if (const Node* remote = node.find("remote")) {
-        writes.remote = remote->choice<RemotePolicy>({"on_demand", "manual"});
+        writes.remote = remote->choice<RemotePolicy>();
     }
     if (const Node* lease = node.find("lease")) {
         writes.lease = lease->duration(100ms, 1h);

@@ -60,7 +60,7 @@ void Desk::accept_clients(const std::stop_token& stop, std::promise<void>& tried
     std::optional<ServiceSocket> socket;
     Descriptor stand_in;
     const auto keep_the_socket = [&] {
-        const std::string state_dir = dispatcher_.get()->plant()->settings.state_dir;
+        const std::string state_dir = served_.get()->plant->settings.state_dir;
         try {
             if (!socket || !socket->is_in(state_dir)) {
                 socket.reset();
@@ -119,24 +119,24 @@ std::string Desk::answer(const Request& request, const std::shared_ptr<Channel>&
     case Request::Kind::health: break;
     default: return read(request, *channel);
     }
-    const auto plant = dispatcher_.get()->plant();
+    const auto plant = served_.get()->plant;
     return encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, board_), board_.journal_fault()});
 }
 
 std::string Desk::read(const Request& request, const Channel& channel) {
-    const auto plant = dispatcher_.get()->plant();
-    CacheSlot& slot = plant->cache.slot(device_in(plant->settings, request));
-    const bool afresh = request.kind == Request::Kind::reread && slot.get()->state == DeviceState::online;
-    const std::uint64_t call = afresh ? slot.call_for_reread() : 0;
+    const auto plant = served_.get()->plant;
+    const DeviceId id = device_in(plant->settings, request);
+    const bool afresh = request.kind == Request::Kind::reread && plant->cache.get(id)->state == DeviceState::online;
+    const std::uint64_t call = afresh ? plant->reread_requests.at(id)->add() : 0;
     while (channel.is_open()) {
         // Until its first exchanges are over, nothing is known of a device, not even that it is offline.
-        const auto snapshot = slot.get();
+        const auto snapshot = plant->cache.get(id);
         if (snapshot->state == DeviceState::online ? snapshot->rereads >= call
                                                    : snapshot->exchanges > 0 || snapshot->line_is_stuck) {
             return encode(*snapshot);
         }
-        if (const auto now = dispatcher_.get()->plant();
-            &now->cache.slot(device_in(now->settings, request)) != &slot) {
+        if (const auto now = served_.get()->plant;
+            now->reread_requests.at(device_in(now->settings, request)) != plant->reread_requests.at(id)) {
             return encode_error("a reload has changed this device; try again");
         }
         std::this_thread::sleep_for(10ms);
@@ -148,17 +148,16 @@ std::string Desk::write(const Request& request, const std::shared_ptr<Channel>& 
     if (request.values.empty() || request.values.size() > most_values) {
         return encode_error("a write takes 1 to 256 values");
     }
-    const auto dispatcher = dispatcher_.get();
-    Command command{.device = device_in(dispatcher->plant()->settings, request),
-                    .origin = origin,
-                    .disruptive = request.disruptive};
+    const auto served = served_.get();
+    Command command{
+        .device = device_in(served->plant->settings, request), .origin = origin, .disruptive = request.disruptive};
     for (const auto& [point, value] : request.values) {
         command.writes.push_back({printable(point.substr(0, 128)), value});
     }
     const auto promise = std::make_shared<std::promise<Outcome>>();
     auto outcome = promise->get_future();
-    dispatcher->submit(command, {[promise](const Outcome& result) { promise->set_value(result); },
-                                 [channel] { return channel->is_open(); }});
+    served->commands->submit(command, {[promise](const Outcome& result) { promise->set_value(result); },
+                                       [channel] { return channel->is_open(); }});
     // A line that is stuck never answers.
     while (outcome.wait_for(50ms) != std::future_status::ready) {
         if (is_stopping_) {

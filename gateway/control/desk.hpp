@@ -1,10 +1,10 @@
 #pragma once
 
-#include "cache/status.hpp"
 #include "control/channel.hpp"
 #include "control/messages.hpp"
+#include "status/plant.hpp"
+#include "status/status_board.hpp"
 #include "support/latest.hpp"
-#include "writes/dispatcher.hpp"
 
 #include <future>
 #include <list>
@@ -15,8 +15,8 @@ namespace fg::control {
 /// Serves the command line, with a thread for each of its few clients. It outlasts a reload.
 class Desk {
 public:
-    Desk(const Latest<Dispatcher>& dispatcher, const StatusBoard& board, Trace& trace)
-        : dispatcher_(dispatcher), board_(board), trace_(trace) {}
+    Desk(const Latest<const WritablePlant>& served, const StatusBoard& board, Trace& trace)
+        : served_(served), board_(board), trace_(trace) {}
     Desk(const Desk&) = delete;
     Desk& operator=(const Desk&) = delete;
     ~Desk() { stop(); }
@@ -42,7 +42,7 @@ private:
                                     const Origin& origin);
     void trace(const std::string& only_device, Channel& channel);
 
-    const Latest<Dispatcher>& dispatcher_;
+    const Latest<const WritablePlant>& served_;
     const StatusBoard& board_;
     Trace& trace_;
     std::atomic<bool> is_stopping_ = false;

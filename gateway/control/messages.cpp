@@ -16,11 +16,6 @@ Json parse_answer(const std::string& line) {
 }
 
 template <typename T>
-Json json_or_null(const std::optional<T>& value) {
-    return value ? Json(*value) : Json();
-}
-
-template <typename T>
 std::optional<T> optional_in(const Json& json) {
     return json.is_null() ? std::nullopt : std::optional(json.get<T>());
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cache/trace.hpp"
 #include "model/command.hpp"
+#include "status/trace.hpp"
 
 /// What passes between the command line and the service: one line of JSON each. The format is private to the
 /// program. Reading a faulty line throws std::exception.

@@ -11,8 +11,10 @@ Epoch new_epoch() {
 }
 
 void Counters::number(Record& record) {
-    record.id = ++last_id[record.stream];
-    record.seq = ++seq[record.device][record.stream];
+    ++last_id[record.stream];
+    ++seq[record.device][record.stream];
+    record.id = last_id[record.stream];
+    record.seq = seq[record.device][record.stream];
     record.epoch = epoch;
 }
 

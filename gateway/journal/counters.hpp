@@ -4,25 +4,9 @@
 
 namespace fg::journal {
 
-inline constexpr std::array both_streams{Stream::events, Stream::telemetry};
-
-/// A count for each of the two streams.
-struct Counts {
-    std::int64_t events = 0;
-    std::int64_t telemetry = 0;
-
-    [[nodiscard]] std::int64_t& operator[](Stream stream) { return stream == Stream::events ? events : telemetry; }
-    [[nodiscard]] std::int64_t operator[](Stream stream) const {
-        return stream == Stream::events ? events : telemetry;
-    }
-    [[nodiscard]] bool reaches(Counts other) const {
-        return events >= other.events && telemetry >= other.telemetry;
-    }
-};
-
 [[nodiscard]] Epoch new_epoch();
 
-/// How records are numbered, and how far the broker has got.
+/// How records are numbered, and how far their consumers have got.
 struct Counters {
     /// Tells this journal from any other. Empty until it is first saved in the present format.
     std::string identity;
@@ -32,6 +16,9 @@ struct Counters {
     /// By device.
     std::map<std::string, Counts> seq;
     Counts last_id;
+    /// By consumer, the ids up to which it has acknowledged everything.
+    std::map<std::string, Counts> cursors;
+    /// What every consumer has got. A new one starts here.
     Counts delivered;
 
     /// Gives the record its place in its stream.

@@ -37,10 +37,23 @@ void load_devices(Database& database, Contents& contents) {
 }
 
 void load_streams(Database& database, Contents& contents) {
-    for (Rows rows = database.query("SELECT id, last, delivered FROM streams"); rows.next();) {
-        const auto stream = rows.integer(0) == 0 ? Stream::events : Stream::telemetry;
-        contents.counters.last_id[stream] = rows.integer(1);
-        contents.counters.delivered[stream] = rows.integer(2);
+    for (const Stream stream : all_streams) {
+        for (Rows rows = database.query("SELECT last, delivered FROM streams WHERE id = ?",
+                                        static_cast<std::int64_t>(stream));
+             rows.next();) {
+            contents.counters.last_id[stream] = rows.integer(0);
+            contents.counters.delivered[stream] = rows.integer(1);
+        }
+    }
+}
+
+void load_cursors(Database& database, Contents& contents) {
+    for (const Stream stream : all_streams) {
+        for (Rows rows = database.query("SELECT consumer, delivered FROM cursors WHERE stream = ?",
+                                        static_cast<std::int64_t>(stream));
+             rows.next();) {
+            contents.counters.cursors[rows.bytes(0)][stream] = rows.integer(1);
+        }
     }
 }
 
@@ -82,8 +95,12 @@ void load_seen(Database& database, Contents& contents) {
 
 Contents load_contents(Database& database, Reader::OnDamage on_damage) {
     std::vector loaders{load_devices, load_streams, load_attempts};
-    if (database.number("PRAGMA user_version") >= 2) {
+    const std::int64_t format = database.number("PRAGMA user_version");
+    if (format >= 2) {
         loaders.insert(loaders.end(), {load_counters, load_texts, load_seen});
+    }
+    if (format >= 3) {
+        loaders.push_back(load_cursors);
     }
     Contents contents;
     for (const auto load : loaders) {
@@ -134,9 +151,16 @@ void JournalFile::save_counters(const Counters& counters) {
                       "ON CONFLICT (name) DO UPDATE SET event_seq = ?2, sample_seq = ?3",
                       name, seq.events, seq.telemetry);
     }
-    for (const Stream stream : both_streams) {
+    for (const Stream stream : all_streams) {
         database_.run("REPLACE INTO streams VALUES (?, ?, ?)", static_cast<std::int64_t>(stream),
                       counters.last_id[stream], counters.delivered[stream]);
+    }
+    database_.run("DELETE FROM cursors WHERE true");
+    for (const auto& [consumer, cursor] : counters.cursors) {
+        for (const Stream stream : all_streams) {
+            database_.run("INSERT INTO cursors VALUES (?, ?, ?)", consumer, static_cast<std::int64_t>(stream),
+                          cursor[stream]);
+        }
     }
 }
 

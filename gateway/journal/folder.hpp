@@ -7,6 +7,9 @@
 
 namespace fg::journal {
 
+/// How much of the old journal a new one takes over, from the most to the least.
+enum class Kept : std::uint8_t { everything, events_and_undelivered, undelivered, nothing };
+
 /// Keeps the journal's file open, whatever is done to it from outside: notices that it is deleted, replaced or
 /// damaged, and makes a new one from all that can still be read. Every failure throws Error, and can be retried.
 class JournalFolder {
@@ -59,10 +62,10 @@ private:
     // In folder_repair.cpp.
     void begin_anew(const Contents& own, std::uint64_t max_size);
     void repair(const Contents* own, std::uint64_t max_size);
-    /// Builds a journal beside the old one, from the records after the first choice of ids that works. Returns how
-    /// many choices failed.
-    [[nodiscard]] std::size_t build_draft(Reader* source, const std::vector<Counts>& choices,
-                                          const Contents& contents, std::uint64_t max_size) const;
+
+    /// Builds a journal beside the old one, by the first of the choices that works, and returns that.
+    [[nodiscard]] Kept build_draft(Reader* source, const std::vector<Kept>& choices, const Contents& contents,
+                                   std::uint64_t max_size) const;
     void put_draft_in_place() const;
 
     const std::string state_dir_;

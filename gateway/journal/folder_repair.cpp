@@ -9,8 +9,7 @@ namespace fg::journal {
 namespace {
 
 constexpr std::size_t records_at_a_time = 4000;
-/// No record comes after these ids.
-constexpr Counts nothing{std::numeric_limits<std::int64_t>::max(), std::numeric_limits<std::int64_t>::max()};
+
 /// Each repair leaves a copy behind, and a failing card must not fill the disk with them.
 constexpr Duration least_time_between_repairs = 1min;
 constexpr Duration look_for_room_every = 1h;
@@ -31,7 +30,7 @@ void rename_with_log(const std::string& from, const std::string& to) {
 }
 
 void copy_records(Reader& source, Counts after, JournalFile& target, Contents& contents) {
-    for (const Stream stream : both_streams) {
+    for (const Stream stream : all_streams) {
         for (auto page = source.after(stream, after[stream], records_at_a_time); !page.empty();
              page = source.after(stream, page.back().id, records_at_a_time)) {
             for (Record& record : page) {
@@ -41,6 +40,23 @@ void copy_records(Reader& source, Counts after, JournalFile& target, Contents& c
             target.save({page.begin(), page.end()}, contents);
             target.fold_log();
         }
+    }
+}
+
+/// The ids after which records are copied.
+Counts start_of(Kept kept, Counts delivered) {
+    switch (kept) {
+    case Kept::everything: return {};
+    case Kept::events_and_undelivered: return {0, delivered.telemetry};
+    default: return delivered;
+    }
+}
+
+std::string_view in_words(Kept kept) {
+    switch (kept) {
+    case Kept::everything: return "all that could be read";
+    case Kept::nothing: return "none of its records";
+    default: return "the events and undelivered samples that could be read";
     }
 }
 
@@ -74,7 +90,8 @@ struct DamagedJournal {
 void JournalFolder::begin_anew(const Contents& own, std::uint64_t max_size) {
     lock();
     // It is still open, so what the broker lacks need not be lost. The rest was meant to go.
-    const bool is_saved = build_draft(&file_->reader(), {own.counters.delivered, nothing}, own, max_size) == 0;
+    const bool is_saved =
+        build_draft(&file_->reader(), {Kept::undelivered, Kept::nothing}, own, max_size) != Kept::nothing;
     put_draft_in_place();
     report(FaultReporter::Kind::deleted,
            fmt::format("the journal was deleted, moved or unmounted, and a new one is begun, {}",
@@ -97,51 +114,53 @@ void JournalFolder::repair(const Contents* own, std::uint64_t max_size) {
     std::string stamp = iso_time(clock_.wall());
     std::erase(stamp, ':');
     const std::string aside = path_ + ".corrupt-" + stamp;
-    constexpr std::array kept{"all that could be read", "the events and undelivered samples that could be read",
-                              "none of its records"};
-    std::size_t choice = has_room ? 0 : 1;
+    Kept kept = Kept::nothing;
     {
         DamagedJournal damaged(path_);
         const Contents& contents = own ? *own : damaged.contents;
-        std::vector<Counts> choices{{}, {0, contents.counters.delivered.telemetry}, nothing};
-        if (!damaged.reader) {
-            choice = 2;
+        std::vector<Kept> choices;
+        if (damaged.reader && has_room) {
+            choices.push_back(Kept::everything);
         }
-        choices.erase(choices.begin(), choices.begin() + static_cast<std::ptrdiff_t>(choice));
-        choice += build_draft(damaged.reader ? &*damaged.reader : nullptr, choices, contents, max_size);
+        if (damaged.reader) {
+            choices.push_back(Kept::events_and_undelivered);
+        }
+        choices.push_back(Kept::nothing);
+        kept = build_draft(damaged.reader ? &*damaged.reader : nullptr, choices, contents, max_size);
     }
     rename_with_log(path_, aside);
     put_draft_in_place();
     faults_.clear(FaultReporter::Kind::damaged);
     report(FaultReporter::Kind::damaged,
            fmt::format("the journal was damaged ({}), and is set aside as {}; the new one has {}", damage_->cause,
-                       aside, kept.at(choice)));
+                       aside, in_words(kept)));
     damage_.reset();
     may_repair_at_ = clock_.now() + least_time_between_repairs;
 }
 
-std::size_t JournalFolder::build_draft(Reader* source, const std::vector<Counts>& choices, const Contents& contents,
-                                       std::uint64_t max_size) const {
+Kept JournalFolder::build_draft(Reader* source, const std::vector<Kept>& choices, const Contents& contents,
+                                std::uint64_t max_size) const {
     const std::string path = path_ + draft_suffix;
-    for (std::size_t choice = 0;; ++choice) {
+    for (const Kept kept : choices) {
         remove_with_log(path);
         try {
             create_as_the_folders_owner(path);
             JournalFile draft(path, max_size);
             Contents copy = contents;
-            if (source && !choices[choice].reaches(nothing)) {
-                copy_records(*source, choices[choice], draft, copy);
+            if (source && kept != Kept::nothing) {
+                copy_records(*source, start_of(kept, contents.counters.delivered), draft, copy);
             }
             draft.save({}, copy);
             draft.tidy_on_close();
-            return choice;
+            return kept;
         } catch (const Error&) {
-            if (choice + 1 == choices.size()) {
+            if (kept == choices.back()) {
                 remove_with_log(path);
                 throw;
             }
         }
     }
+    return Kept::nothing;
 }
 
 void JournalFolder::put_draft_in_place() const {

@@ -17,10 +17,10 @@ void wait_until_true(const std::function<bool()>& condition, Instant deadline) {
 
 } // namespace
 
-Journal::Journal(const Latest<const Plant>& plant, Outbox& outbox, StatusBoard& board)
+Journal::Journal(const Latest<const Plant>& plant, Outboxes& outboxes, StatusBoard& board)
     : plant_(plant), faults_(board, system_clock()), inbox_(system_clock(), [this] { spool_wakeup_.notify(); }),
-      spooler_(inbox_, outbox, board, faults_, system_clock()) {
-    outbox.on_room = [this] { spool_wakeup_.notify(); };
+      spooler_(inbox_, outboxes, board, faults_, system_clock()) {
+    outboxes.wake_journal = [this] { spool_wakeup_.notify(); };
     spooler_.on_progress = [this] { busy_since_ = system_clock().now(); };
 }
 

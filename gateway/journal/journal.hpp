@@ -12,7 +12,7 @@ namespace fg::journal {
 /// They outlast a reload.
 class Journal {
 public:
-    Journal(const Latest<const Plant>& plant, Outbox& outbox, StatusBoard& board);
+    Journal(const Latest<const Plant>& plant, Outboxes& outboxes, StatusBoard& board);
     Journal(const Journal&) = delete;
     Journal& operator=(const Journal&) = delete;
     /// Waits for the disk, however long it takes.

@@ -14,14 +14,20 @@ Loss merged(Loss loss, const Loss& more) {
     return loss;
 }
 
+std::string_view in_words(Losses::Cause cause) {
+    switch (cause) {
+    case Losses::Cause::full: return "the journal is full";
+    case Losses::Cause::not_saved: return "the journal could not be written for too long";
+    case Losses::Cause::damaged: break;
+    }
+    return "they are damaged in the journal";
+}
+
 Event event_of(const Loss& loss, Losses::Cause cause, WallTime time) {
-    constexpr std::array causes{"the journal is full", "the journal could not be written for too long",
-                                "they are damaged in the journal"};
-    const bool of_samples = loss.stream == Stream::telemetry;
+    const StreamKind& kind = kind_of(loss.stream);
     Event event{loss.device, EventType::dropped, time};
-    event.reason = fmt::format("{} {} were dropped, because {}", loss.count, of_samples ? "samples" : "events",
-                               causes.at(static_cast<std::size_t>(cause)));
-    event.details = {{"stream", std::string(of_samples ? "telemetry" : "events")},
+    event.reason = fmt::format("{} {} were dropped, because {}", loss.count, kind.records, in_words(cause));
+    event.details = {{"stream", std::string(kind.name)},
                      {"count", static_cast<double>(loss.count)},
                      {"first_seq", static_cast<double>(loss.first_seq)},
                      {"last_seq", static_cast<double>(loss.last_seq)}};

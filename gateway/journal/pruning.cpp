@@ -90,7 +90,7 @@ std::optional<std::vector<Loss>> JournalFile::make_room(Counts delivered) {
 
 bool JournalFile::drop_oldest(Stream stream, const std::string& which, std::int64_t rows, Counts delivered,
                               std::vector<Loss>& losses) {
-    const std::string table = stream == Stream::events ? "events" : "samples";
+    const std::string_view table = kind_of(stream).table;
     // The newest few stay, however small the file may be. Among them are the reports of the last loss, one for each
     // device and stream, whose dropping would cause the next.
     const std::string oldest =

@@ -203,22 +203,24 @@ bool Reader::show(const Record& record, const Visitor& visit) {
 }
 
 std::string Reader::select_from(Stream stream) const {
-    const bool is_event = stream == Stream::events;
-    return fmt::format("SELECT r.id, device, seq, time, body, {}, {} FROM {} r ", is_event ? "type" : "layout",
-                       has_epochs_ ? "epoch" : "0", is_event ? "events" : "samples");
+    const StreamKind& kind = kind_of(stream);
+    return fmt::format("SELECT r.id, device, seq, time, body, {}, {} FROM {} r ", kind.type_column,
+                       has_epochs_ ? "epoch" : "0", kind.table);
 }
 
 Record Reader::record_in(Stream stream, const Rows& rows) {
-    const bool is_event = stream == Stream::events;
-    return {stream,
-            device_name(rows.integer(1)),
-            WallTime(rows.integer(3) * 1ms),
-            is_event ? rows.bytes(5) : "",
-            rows.bytes(4),
-            is_event ? nullptr : layout(rows.integer(5)),
-            rows.integer(0),
-            rows.integer(2),
-            rows.integer(6)};
+    Record record{.stream = stream,
+                  .device = device_name(rows.integer(1)),
+                  .time = WallTime(rows.integer(3) * 1ms),
+                  .body = rows.bytes(4),
+                  .id = rows.integer(0),
+                  .seq = rows.integer(2),
+                  .epoch = rows.integer(6)};
+    switch (stream) {
+    case Stream::events: record.type = rows.bytes(5); break;
+    case Stream::telemetry: record.layout = layout(rows.integer(5)); break;
+    }
+    return record;
 }
 
 const std::string& Reader::device_name(std::int64_t id) {

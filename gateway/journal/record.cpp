@@ -12,8 +12,12 @@ namespace {
 enum class Packed : std::uint8_t { nothing, off, zero, one, signed_word, unsigned_word, real };
 
 int size_of(Packed kind) {
-    constexpr std::array sizes{0, 0, 0, 0, 2, 2, 8};
-    return sizes.at(static_cast<std::size_t>(kind));
+    switch (kind) {
+    case Packed::signed_word:
+    case Packed::unsigned_word: return 2;
+    case Packed::real: return 8;
+    default: return 0;
+    }
 }
 
 void pack(std::string& bytes, const Point& point, const Reading& reading) {
@@ -93,6 +97,15 @@ Json fields_of(const Record& event) {
         throw BadRecord();
     }
     return fields;
+}
+
+RecordedEvent event_in(const Record& record) {
+    RecordedEvent event{record.type, {}};
+    const Json fields = fields_of(record);
+    for (const auto& field : fields.items()) {
+        event.fields.emplace_back(field.key(), value_of(field.value()));
+    }
+    return event;
 }
 
 } // namespace
@@ -177,36 +190,13 @@ std::vector<SampledValue> values_of(const Record& sample) {
     return values;
 }
 
-std::string payload_of(const Record& record) {
-    Json payload{{"seq", record.seq}, {"ts", iso_time(record.time)}};
-    if (record.epoch != no_epoch) {
-        payload["epoch"] = fmt::format("{:08x}", record.epoch);
+DecodedRecord decode_record(const Record& record) {
+    DecodedRecord decoded{record.stream, record.id, record.device, record.time, record.seq, record.epoch, {}};
+    switch (record.stream) {
+    case Stream::events: decoded.content = event_in(record); break;
+    case Stream::telemetry: decoded.content = Sample{record.layout, values_of(record)}; break;
     }
-    if (record.stream == Stream::events) {
-        payload["type"] = record.type;
-        payload.update(fields_of(record));
-        return dump(payload);
-    }
-    // The names are unique, so they are appended without the search that indexing would make.
-    Json::object_t values;
-    Json::object_t qualities;
-    Json::object_t units;
-    const auto sampled = values_of(record);
-    values.reserve(sampled.size());
-    qualities.reserve(sampled.size());
-    for (std::size_t i = 0; i < sampled.size(); ++i) {
-        const bool off = std::holds_alternative<std::string>(sampled[i].value);
-        const Column& column = record.layout->columns[i];
-        values.emplace_back(column.name, off ? Json() : json_of(sampled[i].value));
-        qualities.emplace_back(column.name, to_string(sampled[i].quality));
-        if (!column.unit.empty()) {
-            units.emplace_back(column.name, column.unit);
-        }
-    }
-    payload["values"] = std::move(values);
-    payload["quality"] = std::move(qualities);
-    payload["units"] = std::move(units);
-    return dump(payload);
+    return decoded;
 }
 
 } // namespace fg::journal

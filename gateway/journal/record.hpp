@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cache/outbox.hpp"
+#include "journal/stream.hpp"
 #include "model/recorder.hpp"
 
 namespace fg::journal {
@@ -55,6 +55,29 @@ struct SampledValue {
     Quality quality = Quality::bad;
 };
 
+struct RecordedEvent {
+    std::string type;
+    std::vector<std::pair<std::string, Value>> fields;
+};
+
+struct Sample {
+    std::shared_ptr<const Layout> layout;
+    /// One for each of the layout's columns.
+    std::vector<SampledValue> values;
+};
+
+/// A record as its consumers get it. Each renders it in its own way.
+struct DecodedRecord {
+    Stream stream = Stream::events;
+    /// Rises within a stream; 0 for a record that has no place in the journal.
+    std::int64_t id = 0;
+    std::string device;
+    WallTime time;
+    std::int64_t seq = 0;
+    Epoch epoch = no_epoch;
+    std::variant<RecordedEvent, Sample> content;
+};
+
 [[nodiscard]] Record record_of(const Event& event);
 /// What `record_of` has kept of a write that tells it from others. Throws BadRecord.
 [[nodiscard]] Event write_in(const Record& record);
@@ -66,8 +89,8 @@ struct SampledValue {
                                std::shared_ptr<const Layout>& layout);
 /// In the order of the layout's columns. Throws BadRecord.
 [[nodiscard]] std::vector<SampledValue> values_of(const Record& sample);
-/// The JSON that goes to the broker. Throws BadRecord.
-[[nodiscard]] std::string payload_of(const Record& record);
+/// Throws BadRecord.
+[[nodiscard]] DecodedRecord decode_record(const Record& record);
 
 [[nodiscard]] inline std::int64_t milliseconds_of(WallTime time) {
     return time.time_since_epoch() / 1ms;

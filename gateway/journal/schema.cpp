@@ -37,6 +37,9 @@ constexpr std::array migrations{
        CREATE TABLE seen (device INTEGER PRIMARY KEY, layout INTEGER NOT NULL, body BLOB NOT NULL,
                           unknown_writes TEXT NOT NULL);
        CREATE TABLE notes (name TEXT PRIMARY KEY, text TEXT NOT NULL) WITHOUT ROWID;)",
+    // A consumer without a cursor starts at `streams.delivered`, as the one broker of the earlier formats does.
+    R"(CREATE TABLE cursors (consumer TEXT NOT NULL, stream INTEGER NOT NULL, delivered INTEGER NOT NULL,
+                             PRIMARY KEY (consumer, stream)) WITHOUT ROWID;)",
 };
 
 void refuse_newer(std::int64_t version) {

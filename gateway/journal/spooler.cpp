@@ -13,7 +13,7 @@ constexpr Duration slow_save = 750ms;
 /// A card pauses now and then.
 constexpr int slow_saves_that_are_a_fault = 2;
 
-FaultReporter::Kind kind_of(const Error& error) {
+FaultReporter::Kind fault_kind_of(const Error& error) {
     if (error.kind() == Error::Kind::full) {
         return FaultReporter::Kind::full;
     }
@@ -23,8 +23,8 @@ FaultReporter::Kind kind_of(const Error& error) {
 
 } // namespace
 
-Spooler::Spooler(Inbox& inbox, Outbox& outbox, StatusBoard& board, FaultReporter& faults, const Clock& clock)
-    : inbox_(inbox), outbox_(outbox), board_(board), faults_(faults), clock_(clock) {}
+Spooler::Spooler(Inbox& inbox, Outboxes& outboxes, StatusBoard& board, FaultReporter& faults, const Clock& clock)
+    : inbox_(inbox), outboxes_(outboxes), board_(board), faults_(faults), clock_(clock) {}
 
 bool Spooler::work(const Settings& settings) {
     bool is_ready = false;
@@ -85,10 +85,10 @@ void Spooler::handle(const Error& error) {
         // So that a full disk need not hold more of the log.
         folder_->fold_log();
     }
-    if (failure_ && failure_ != kind_of(error)) {
+    if (failure_ && failure_ != fault_kind_of(error)) {
         faults_.clear(*failure_);
     }
-    failure_ = kind_of(error);
+    failure_ = fault_kind_of(error);
     // After a failed sync they may be in the log, and this may be the last moment to overwrite them there.
     if (failure_ == FaultReporter::Kind::unwritable && has_adopted_ && !contents_.counters.is_provisional) {
         begin_provisional_epoch();
@@ -108,7 +108,11 @@ void Spooler::prepare(const Settings& settings) {
         folder_->suspect_damage();
     }
     if (const auto found = folder_->prepare(has_adopted_ ? &contents_ : nullptr, settings.journal.max_size)) {
-        has_adopted_ ? adopt_again(*found) : adopt_first(*found);
+        if (has_adopted_) {
+            adopt_again(*found);
+        } else {
+            adopt_first(*found);
+        }
         save_due_ = Instant();
     }
     if (!failure_ && folder_->file()->is_short_of_disk()) {
@@ -172,10 +176,7 @@ void Spooler::add(Record record) {
 
 void Spooler::save(const Settings& settings) {
     Counters& counters = contents_.counters;
-    for (const Stream stream : both_streams) {
-        counters.delivered[stream] = settings.mqtt ? std::max(counters.delivered[stream], outbox_.delivered(stream))
-                                                   : counters.last_id[stream];
-    }
+    advance_cursors(settings);
     if (folder_->file()->has_an_overlong_log()) {
         folder_->fold_log();
     }
@@ -236,9 +237,9 @@ bool Spooler::prune() {
         faults_.announce(FaultReporter::Kind::full,
                          "the journal is full, and drops records that the broker has not got");
     }
-    if (const auto grown = losses_.grown_events(fed_.events); !grown.empty()) {
+    if (const auto grown = losses_.grown_events(offered_events()); !grown.empty()) {
         file.save(grown, contents_);
-        losses_.confirm_growth(fed_.events);
+        losses_.confirm_growth(offered_events());
     }
     std::ranges::move(losses_.new_events(contents_.counters, clock_, Losses::Call::routine),
                       std::back_inserter(unsaved_));

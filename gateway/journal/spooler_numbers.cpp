@@ -58,87 +58,16 @@ void Spooler::go_on_in(const Counters& found) {
     logged_event_ = found.last_id.events;
     for (Record& record : unsaved_) {
         const bool is_logged = record.stream == Stream::events && record.id <= logged;
-        record.id = ++counters.last_id[record.stream];
+        ++counters.last_id[record.stream];
+        record.id = counters.last_id[record.stream];
         logged_event_ = is_logged ? record.id : logged_event_;
     }
     counters.delivered = found.delivered;
     saved_ = found.last_id;
-    fed_ = found.delivered;
-    outbox_.forget_ids();
+    counters.cursors = found.cursors;
+    fed_.clear();
+    outboxes_.forget_ids();
     losses_.forget_events();
-}
-
-bool Spooler::feed(const Settings& settings) {
-    const Counters& counters = contents_.counters;
-    if (!settings.mqtt) {
-        fed_ = counters.last_id;
-    }
-    bool has_more = false;
-    // What is not offered to the broker can still be merged or renumbered.
-    for (const Stream stream : both_streams) {
-        if (settings.mqtt && board_.broker_fault().empty()) {
-            feed_from_file(stream);
-            has_more = feed_from_memory(stream) || has_more;
-        }
-    }
-    JournalFile* file = folder_ ? folder_->file() : nullptr;
-    const std::int64_t gone =
-        std::max(fed_.telemetry, file != nullptr && !failure_ ? file->first_sample_id() - 1 : 0);
-    board_.set_backlog(counters.last_id.events - fed_.events + counters.last_id.telemetry - gone +
-                       static_cast<std::int64_t>(Outbox::capacity - outbox_.room()));
-    return has_more;
-}
-
-void Spooler::feed_from_file(Stream stream) {
-    const std::size_t room = outbox_.room();
-    JournalFile* file = folder_ ? folder_->file() : nullptr;
-    if (!file || room == 0 || fed_[stream] >= saved_[stream]) {
-        return;
-    }
-    const auto records = file->reader().after(stream, fed_[stream], room);
-    for (const Record& record : records) {
-        if (record.id > saved_[stream]) {
-            break;
-        }
-        try {
-            outbox_.put({stream, record.id, record.device, payload_of(record)});
-        } catch (const BadRecord&) {
-            losses_.add({record.device, stream, 1, record.seq, record.seq}, Losses::Cause::damaged);
-            board_.report_damage();
-            save_due_ = Instant();
-        }
-        fed_[stream] = record.id;
-    }
-    if (records.size() < room) {
-        fed_[stream] = saved_[stream];
-    }
-    if (file->reader().has_met_damage()) {
-        folder_->suspect_damage();
-    }
-}
-
-bool Spooler::feed_from_memory(Stream stream) {
-    Counters& counters = contents_.counters;
-    // Memory holds the newest, so its turn comes only once the file has no more.
-    if (!failure_ || fed_[stream] < saved_[stream] || fed_[stream] == counters.last_id[stream]) {
-        return false;
-    }
-    if (!counters.is_provisional) {
-        begin_provisional_epoch();
-    }
-    if (retry_at_ == Instant()) {
-        return true;
-    }
-    for (const Record& record : unsaved_) {
-        if (outbox_.room() == 0) {
-            break;
-        }
-        if (record.stream == stream && record.id > fed_[stream]) {
-            outbox_.put({stream, record.id, record.device, payload_of(record)});
-            fed_[stream] = record.id;
-        }
-    }
-    return false;
 }
 
 void Spooler::begin_provisional_epoch() {

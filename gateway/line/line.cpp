@@ -19,9 +19,10 @@ Duration full_credit(const LineSettings& settings) {
 
 } // namespace
 
-Line::Line(const LineSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake)
-    : clock_(clock), sinks_(std::move(sinks)), wake_(std::move(wake)), settings_(settings),
-      master_(settings_, port, clock), scheduler_(master_), credit_(full_credit(settings)),
+Line::Line(const LineSettings& settings, Transport& transport, const Clock& clock, Sinks sinks,
+           std::function<void()> wake)
+    : clock_(clock), sinks_(std::move(sinks)), wake_(std::move(wake)), settings_(settings), transport_(transport),
+      master_(settings_, transport, clock), scheduler_(master_), credit_(full_credit(settings)),
       credited_at_(clock.now()) {
     master_.after_exchange = [this] { beat(); };
     // So that a stop knows of a debt before the frame that causes it, even if the thread then hangs.

@@ -15,7 +15,8 @@ inline constexpr Duration longest_wind_down = 60s;
 class Line {
 public:
     /// It has no device before `configure`. `wake` is called from other threads when there is something to do.
-    Line(const LineSettings& settings, Port& port, const Clock& clock, Sinks sinks, std::function<void()> wake);
+    Line(const LineSettings& settings, Transport& transport, const Clock& clock, Sinks sinks,
+         std::function<void()> wake);
 
     /// Does one piece of work, and returns when to call it again.
     [[nodiscard]] Instant step();
@@ -38,7 +39,7 @@ private:
         Device(DeviceSettings its_settings, DeviceHandle its_handle, Master& master, const Sinks& sinks,
                const std::atomic<bool>& must_change)
             : settings(std::move(its_settings)), handle(std::move(its_handle)),
-              poller(settings, master, *handle.slot, sinks),
+              poller(settings, master, *handle.slot, *handle.reread_requests, sinks),
               writer(poller, *handle.queue, sinks.recorder, master.clock(), must_change) {}
         DeviceSettings settings;
         DeviceHandle handle;
@@ -79,6 +80,7 @@ private:
     const std::shared_ptr<Heartbeat> heartbeat_ = std::make_shared<Heartbeat>();
     /// Its devices are in `devices_`.
     LineSettings settings_;
+    Transport& transport_;
     Master master_;
     std::vector<std::unique_ptr<Device>> devices_;
     Scheduler scheduler_;

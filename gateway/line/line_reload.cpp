@@ -27,8 +27,9 @@ std::vector<DeviceHandle> Line::configure(const LineSettings& settings) {
             next.handles.push_back(wanted_->handles[static_cast<std::size_t>(same - before.begin())]);
         } else {
             next.handles.push_back(
-                {std::make_shared<CacheSlot>(first_snapshot(device, clock_.wall()), heartbeat_, clock_, wake_),
-                 std::make_shared<WriteQueue>(wake_)});
+                {std::make_shared<CacheSlot>(first_snapshot(device, clock_.wall()), heartbeat_, clock_),
+                 std::make_shared<WriteQueue>(wake_), std::make_shared<WriteResults>(),
+                 std::make_shared<RereadRequests>(wake_)});
         }
     }
     wanted_ = std::make_shared<const Configuration>(std::move(next));
@@ -56,9 +57,7 @@ void Line::change_over() {
     }
     settings_ = goal->settings;
     settings_.devices.clear();
-    if (reframes) {
-        master_.reframe();
-    }
+    transport_.configure(settings_);
     for (auto& device : devices_) {
         if (device->writer.is_winding_down() && !device->writer.has_wound_down()) {
             continue;

@@ -5,8 +5,8 @@
 namespace fg {
 
 LineThread::LineThread(const LineSettings& settings, const Sinks& sinks)
-    : port_(make_port(settings)),
-      line_(settings, *port_, system_clock(), sinks, [wakeup = wakeup_] { wakeup->notify(); }),
+    : transport_(make_transport(settings, system_clock())),
+      line_(settings, *transport_, system_clock(), sinks, [wakeup = wakeup_] { wakeup->notify(); }),
       thread_([this] { run(); }) {}
 
 LineThread::~LineThread() {
@@ -20,7 +20,7 @@ void LineThread::run() {
     while (!line_.stopped()) {
         wakeup_->wait_until(line_.step());
     }
-    port_.reset();
+    transport_.reset();
     has_ended_ = true;
 }
 

@@ -24,7 +24,7 @@ private:
 
     /// Shared with the devices' handles, which may outlive the line.
     std::shared_ptr<Wakeup> wakeup_ = std::make_shared<Wakeup>();
-    std::unique_ptr<Port> port_;
+    std::unique_ptr<Transport> transport_;
     Line line_;
     std::atomic<bool> has_ended_ = false;
     std::jthread thread_;

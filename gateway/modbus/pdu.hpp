@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/profile.hpp"
+#include "model/snapshot.hpp"
 
 #include <span>
 
@@ -24,9 +24,6 @@ void append_bits(Bytes& bytes, std::span<const Word> bits);
 [[nodiscard]] std::vector<Word> unpack_bits(ByteView bytes, std::size_t count);
 [[nodiscard]] std::vector<Word> unpack_words(ByteView bytes, std::size_t count);
 
-void append_crc(Bytes& frame);
-[[nodiscard]] bool has_valid_crc(ByteView frame);
-
 enum class Function : std::uint8_t {
     read_bits = 1,
     read_input_bits = 2,
@@ -37,6 +34,8 @@ enum class Function : std::uint8_t {
     write_bits = 15,
     write_words = 16,
 };
+
+[[nodiscard]] Function function_to_read(Table table);
 
 /// A read, or a write of one point.
 struct Request {
@@ -54,8 +53,9 @@ struct Request {
         return function <= Function::read_input_bits || function == Function::write_bit ||
                function == Function::write_bits;
     }
-    [[nodiscard]] Bytes frame() const;
-    [[nodiscard]] std::size_t reply_size() const;
+    /// The function and its data, which are the same on every transport.
+    [[nodiscard]] Bytes pdu() const;
+    [[nodiscard]] std::size_t reply_pdu_size() const;
 };
 
 /// The exceptions that tell of a passing state, and not of the request.
@@ -65,13 +65,7 @@ inline constexpr int device_is_busy = 6;
 
 /// What came of one request.
 struct [[nodiscard]] Reply {
-    enum class Status : std::uint8_t {
-        ok,
-        exception,
-        timeout,  ///< Sent, and nothing came back.
-        garbled,  ///< Sent, and what came back was no reply to it.
-        not_sent, ///< No port, or no silence.
-    };
+    using Status = ExchangeOutcome;
 
     Status status = Status::not_sent;
     /// A read's words, or its bits as 0 and 1.
@@ -79,6 +73,8 @@ struct [[nodiscard]] Reply {
     int exception = 0;
     /// The likely cause, if there was no answer.
     std::string_view cause{};
+    /// From the end of the request to the start of the answer.
+    Duration waited{};
 
     [[nodiscard]] bool ok() const { return status == Status::ok; }
     [[nodiscard]] bool answered() const { return ok() || status == Status::exception; }
@@ -89,10 +85,10 @@ struct [[nodiscard]] Reply {
     }
 };
 
-/// The first whole and valid reply to the request, wherever in the bytes it starts.
-[[nodiscard]] std::optional<Reply> find_reply(const Request& request, ByteView received);
+inline constexpr std::size_t exception_pdu_size = 2;
+inline constexpr std::uint8_t exception_mark = 0x80;
 
-/// Why bytes that hold no reply do not.
-[[nodiscard]] std::string_view diagnose(const Request& request, ByteView received);
+/// Empty if these bytes, all of them, are no answer to the request.
+[[nodiscard]] std::optional<Reply> reply_in(const Request& request, ByteView pdu);
 
 } // namespace fg

@@ -26,10 +26,6 @@ public:
 [[nodiscard]] std::unique_ptr<Port> make_serial_port(const LineSettings& settings);
 [[nodiscard]] std::unique_ptr<Port> make_tcp_port(const Endpoint& server);
 
-[[nodiscard]] inline std::unique_ptr<Port> make_port(const LineSettings& settings) {
-    return settings.server ? make_tcp_port(*settings.server) : make_serial_port(settings);
-}
-
 /// `Port::receive` for a descriptor. False if the other end has gone.
 [[nodiscard]] bool receive_from(int descriptor, Bytes& received, Instant deadline);
 

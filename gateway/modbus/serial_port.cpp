@@ -12,6 +12,15 @@
 namespace fg {
 namespace {
 
+char letter_of(Parity parity) {
+    switch (parity) {
+    case Parity::even: return 'E';
+    case Parity::odd: return 'O';
+    case Parity::none: break;
+    }
+    return 'N';
+}
+
 struct CloseContext {
     void operator()(modbus_t* context) const {
         modbus_close(context);
@@ -34,10 +43,9 @@ public:
             return tl::unexpected(why_not_open(errno));
         }
         clear_clocal(lock.get());
-        constexpr std::string_view parities = "NEO";
-        std::unique_ptr<modbus_t, CloseContext> context(
-            modbus_new_rtu(settings_.port.c_str(), settings_.baud,
-                           parities[static_cast<std::size_t>(settings_.parity)], 8, settings_.stop_bits));
+
+        std::unique_ptr<modbus_t, CloseContext> context(modbus_new_rtu(
+            settings_.port.c_str(), settings_.baud, letter_of(settings_.parity), 8, settings_.stop_bits));
         if (!context || modbus_connect(context.get()) != 0) {
             return failure("cannot be set up as a serial port");
         }

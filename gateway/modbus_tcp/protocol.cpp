@@ -50,10 +50,10 @@ tl::expected<std::vector<Word>, Exception> values_written(ByteView frame, Table 
 
 } // namespace
 
-Protocol::Protocol(std::shared_ptr<Dispatcher> dispatcher, const Clock& clock)
-    : dispatcher_(std::move(dispatcher)), settings_(*dispatcher_->plant()->settings.modbus_tcp),
-      cache_(dispatcher_->plant()->cache), clock_(clock) {
-    const auto devices = dispatcher_->plant()->settings.devices();
+Protocol::Protocol(WritablePlant served, const Clock& clock)
+    : served_(std::move(served)), settings_(*served_.plant->settings.modbus_tcp), cache_(served_.plant->cache),
+      clock_(clock) {
+    const auto devices = served_.plant->settings.devices();
     for (const DeviceSettings* device : devices) {
         units_.at(device->unit_id) = device->id;
     }
@@ -110,7 +110,7 @@ Protocol::Served Protocol::serve_read(ByteView frame, DeviceId device, Table tab
         return tl::unexpected(Exception::illegal_address);
     }
     const auto snapshot = cache_.get(device);
-    const View view{settings_, *snapshot, cache_.slot(device).last_result(), clock_.now()};
+    const View view{settings_, *snapshot, served_.plant->write_results.at(device)->last(), clock_.now()};
     std::vector<Word> values;
     values.reserve(static_cast<std::size_t>(count));
     for (int number = first; number < first + count; ++number) {
@@ -141,25 +141,26 @@ Protocol::Served Protocol::serve_write(ByteView frame, DeviceId device, Table ta
     const Client answered_here{[](const Outcome&) {}};
     if (std::ranges::none_of(settings_.write_from,
                              [&](const Network& each) { return each.contains(peer.address); })) {
-        dispatcher_->refuse(command, {Result::not_allowed, R"(this client is not in "write_from")"}, answered_here);
+        served_.commands->refuse(command, {Result::not_allowed, R"(this client is not in "write_from")"},
+                                 answered_here);
         return tl::unexpected(Exception::illegal_function);
     }
     if (!writes) {
-        dispatcher_->refuse(command, {Result::invalid, writes.error()}, answered_here);
+        served_.commands->refuse(command, {Result::invalid, writes.error()}, answered_here);
         return tl::unexpected(Exception::illegal_address);
     }
     const Bytes head(frame.begin(), frame.begin() + short_request);
-    dispatcher_->submit(command, {[head, send = peer.send_later](const Outcome& outcome) {
-                                      Bytes reply;
-                                      if (const auto exception = exception_for(outcome)) {
-                                          append_exception(reply, head, *exception);
-                                      } else {
-                                          append_reply(reply, head, head[function_at],
-                                                       ByteView(head).subspan(address_at));
-                                      }
-                                      send(std::move(reply));
-                                  },
-                                  peer.present});
+    served_.commands->submit(command, {[head, send = peer.send_later](const Outcome& outcome) {
+                                           Bytes reply;
+                                           if (const auto exception = exception_for(outcome)) {
+                                               append_exception(reply, head, *exception);
+                                           } else {
+                                               append_reply(reply, head, head[function_at],
+                                                            ByteView(head).subspan(address_at));
+                                           }
+                                           send(std::move(reply));
+                                       },
+                                       peer.present});
     return {};
 }
 

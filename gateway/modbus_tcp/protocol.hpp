@@ -2,7 +2,7 @@
 
 #include "modbus/pdu.hpp"
 #include "modbus_tcp/views.hpp"
-#include "writes/dispatcher.hpp"
+#include "status/plant.hpp"
 
 namespace fg::modbus_tcp {
 
@@ -18,8 +18,7 @@ struct Peer {
 /// Modbus TCP from bytes to bytes, without sockets.
 class Protocol {
 public:
-    /// Serves the dispatcher's plant.
-    Protocol(std::shared_ptr<Dispatcher> dispatcher, const Clock& clock);
+    Protocol(WritablePlant served, const Clock& clock);
 
     /// Serves the whole requests at the start of the input, and appends the replies that are ready.
     /// Returns how many bytes that used up, or nothing if the input is not Modbus TCP.
@@ -32,7 +31,7 @@ private:
     [[nodiscard]] Served serve_read(ByteView frame, DeviceId device, Table table, Bytes& output) const;
     [[nodiscard]] Served serve_write(ByteView frame, DeviceId device, Table table, const Peer& peer);
 
-    std::shared_ptr<Dispatcher> dispatcher_;
+    WritablePlant served_;
     const ModbusTcpSettings& settings_;
     const Cache& cache_;
     const Clock& clock_;

@@ -71,10 +71,10 @@ public:
         }
     }
 
-    void serve(const std::shared_ptr<Dispatcher>& dispatcher) {
+    void serve(const WritablePlant& served) {
         const bool first = !protocol_;
-        protocol_.emplace(dispatcher, system_clock());
-        allow_from_ = dispatcher->plant()->settings.modbus_tcp->allow_from;
+        protocol_.emplace(served, system_clock());
+        allow_from_ = served.plant->settings.modbus_tcp->allow_from;
         for (const auto& each : connections_) {
             if (const auto connection = each.lock(); connection && !may_connect(connection->address())) {
                 connection->close();
@@ -184,8 +184,8 @@ void Server::listen(const Endpoint& endpoint) {
     state_->call<void>([state = state_.get(), endpoint] { state->listen(endpoint); });
 }
 
-void Server::serve(std::shared_ptr<Dispatcher> dispatcher) {
-    state_->post([state = state_.get(), dispatcher = std::move(dispatcher)] { state->serve(dispatcher); });
+void Server::serve(WritablePlant served) {
+    state_->post([state = state_.get(), served = std::move(served)] { state->serve(served); });
 }
 
 } // namespace fg::modbus_tcp

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "writes/dispatcher.hpp"
+#include "status/plant.hpp"
 
 namespace fg::modbus_tcp {
 
@@ -17,7 +17,7 @@ public:
     /// std::runtime_error with the address.
     void listen(const Endpoint& endpoint);
     /// Serves its plant from now on.
-    void serve(std::shared_ptr<Dispatcher> dispatcher);
+    void serve(WritablePlant served);
 
     [[nodiscard]] std::vector<ScadaClient> clients() const;
 

@@ -1,5 +1,6 @@
 #include "modbus_tcp/views.hpp"
 
+#include "model/register_map.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
@@ -16,20 +17,20 @@ const Reading* reading_at(const Snapshot& snapshot, Address address) {
     return id && snapshot.profile->points[*id].has_value() ? &snapshot.readings[*id] : nullptr;
 }
 
-Word status(const View& view, int index) {
+Word status(const View& view, StatusRegister address) {
     const Snapshot& snapshot = view.snapshot;
-    switch (index) {
-    case 0: return static_cast<Word>(snapshot.state);
-    case 1:
+    switch (address) {
+    case StatusRegister::state: return static_cast<Word>(snapshot.state);
+    case StatusRegister::age:
         return snapshot.live_at
                    ? static_cast<Word>(std::clamp<long>((view.now - *snapshot.live_at) / 100ms, 0, 0xFFFF))
                    : 0xFFFF;
-    case 2: return static_cast<Word>(snapshot.rounds);
-    case 3: return view.last_result ? static_cast<Word>(*view.last_result) : 0;
-    case 4: return static_cast<Word>(snapshot.last_exception);
-    case 5: return static_cast<Word>(snapshot.setting_changes);
-    default: return no_value;
+    case StatusRegister::rounds: return static_cast<Word>(snapshot.rounds);
+    case StatusRegister::last_result: return view.last_result ? static_cast<Word>(*view.last_result) : 0;
+    case StatusRegister::last_exception: return static_cast<Word>(snapshot.last_exception);
+    case StatusRegister::setting_changes: return static_cast<Word>(snapshot.setting_changes);
     }
+    return no_value;
 }
 
 Word half_of_float(const Reading* reading, bool high) {
@@ -61,14 +62,14 @@ tl::expected<Word, Exception> View::read(Address address) const {
     const bool is_word = address.table == Table::word;
     const int number = address.number;
     if (is_word && number >= status_view) {
-        return status(*this, number - status_view);
+        return status(*this, static_cast<StatusRegister>(number));
     }
     if (is_word && number >= quality_view && number < float_view) {
-        const Reading* reading = reading_at(snapshot, word(number - quality_view));
+        const Reading* reading = reading_at(snapshot, place_of_quality(number));
         return static_cast<Word>(reading ? reading->quality : Quality::bad);
     }
     const bool is_float = is_word && number >= float_view;
-    const Reading* reading = reading_at(snapshot, is_float ? word((number - float_view) / 2) : address);
+    const Reading* reading = reading_at(snapshot, is_float ? place_of_float(number) : address);
     const bool current = snapshot.state == DeviceState::online && (reading == nullptr || reading->current);
     const bool held =
         settings.stale == StalePolicy::hold_last && snapshot.live_at && (reading == nullptr || reading->raw);
@@ -108,12 +109,12 @@ tl::expected<std::vector<PointWrite>, std::string> writes_for(const Profile& pro
     }
     const std::size_t high = order == WordOrder::high_first ? 0 : 1;
     for (std::size_t i = 0; i < values.size(); i += 2) {
-        if (width_at(profile, word((first.number - float_view + static_cast<int>(i)) / 2)) == 0) {
+        const Address place = place_of_float(first.number + static_cast<int>(i));
+        if (width_at(profile, place) == 0) {
             return tl::unexpected<std::string>("a value of two words has one float, at the place of its first");
         }
         const auto bits = static_cast<std::uint32_t>(values[i + high]) << 16U | values[i + 1 - high];
-        writes.push_back({word((first.number - float_view + static_cast<int>(i)) / 2),
-                          Value(widen(std::bit_cast<float>(bits)))});
+        writes.push_back({place, Value(widen(std::bit_cast<float>(bits)))});
     }
     return writes;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cache/cache.hpp"
+#include "model/command.hpp"
 
 #include <tl/expected.hpp>
 

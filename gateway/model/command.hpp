@@ -24,7 +24,22 @@ enum class Result : std::uint8_t {
     unknown,
 };
 
-[[nodiscard]] std::string_view to_string(Result result);
+constexpr auto names_of(Result /*tag*/) {
+    using enum Result;
+    return std::to_array<Name<Result>>({{ok, "ok"},
+                                        {not_allowed, "not_allowed"},
+                                        {invalid, "invalid"},
+                                        {out_of_range, "out_of_range"},
+                                        {locked, "locked"},
+                                        {not_remote, "not_remote"},
+                                        {wrong_mode, "wrong_mode"},
+                                        {refused, "refused"},
+                                        {mismatch, "mismatch"},
+                                        {busy, "busy"},
+                                        {expired, "expired"},
+                                        {offline, "offline"},
+                                        {unknown, "unknown"}});
+}
 
 struct [[nodiscard]] Outcome {
     Result result = Result::ok;
@@ -78,6 +93,16 @@ struct Command {
 struct Client {
     std::function<void(const Outcome&)> reply;
     std::function<bool()> present = [] { return true; };
+};
+
+/// The front ends' one way to write. It may be called from any thread, and every command gets exactly one reply.
+class CommandSink {
+public:
+    virtual ~CommandSink() = default;
+
+    virtual void submit(const Command& command, const Client& client) = 0;
+    /// For a command that a front end could not understand or trust, so that it is recorded as the others are.
+    virtual void refuse(const Command& command, Outcome refusal, const Client& client) = 0;
 };
 
 } // namespace fg

@@ -21,6 +21,10 @@ public:
             whole_.shown[path_ + key] = text;
         }
     }
+    template <NamedEnum Enum>
+    void add(const std::string& key, Enum value) const {
+        add(key, std::string(to_string(value)));
+    }
     void add(const std::string& key, Duration time) const { add(key, duration_text(time)); }
     void add_switch(const std::string& key, bool on) const { add(key, on ? "true" : "false"); }
     void add_secret(const std::string& key, const std::string& secret) const {
@@ -71,7 +75,7 @@ std::string text_of(const std::vector<Network>& networks, const std::string& if_
 
 void describe_writes(const Section& section, const WriteSettings& writes, const Profile& profile) {
     const auto text_of_key = [](std::optional<Word> key) { return key ? std::to_string(*key) : ""; };
-    section.add("remote", writes.remote == RemotePolicy::manual ? "manual" : "on_demand");
+    section.add("remote", writes.remote);
     section.add("lease", writes.lease);
     section.add("permit", writes.permit ? profile.points[*writes.permit].name : "");
     section.add_secret("key", text_of_key(writes.key));
@@ -106,14 +110,13 @@ void describe_device(const Section& devices, const DeviceSettings& device, const
 }
 
 void describe_line(const Section& section, const LineSettings& line) {
-    constexpr std::array parities{"none", "even", "odd"};
-    constexpr std::array levels{"none", "up", "down"};
+
     section.add("port", line.port);
     section.add("baud", std::to_string(line.baud));
-    section.add("parity", parities.at(static_cast<std::size_t>(line.parity)));
+    section.add("parity", line.parity);
     section.add("stop_bits", std::to_string(line.stop_bits));
     section.add_switch("rs485", line.kernel_rs485);
-    section.add("rts", levels.at(static_cast<std::size_t>(line.rts)));
+    section.add("rts", line.rts);
     section.add("poll_interval", line.poll_interval);
     section.add("timeout", line.timeout);
 }
@@ -122,14 +125,14 @@ void describe_modbus_tcp(const Section& section, const ModbusTcpSettings& modbus
     section.add("listen", to_string(modbus.listen));
     section.add("write_from", text_of(modbus.write_from, "nobody"));
     section.add("allow_from", text_of(modbus.allow_from, "everybody"));
-    section.add("word_order", modbus.word_order == WordOrder::high_first ? "high_first" : "low_first");
-    section.add("stale", modbus.stale == StalePolicy::exception ? "exception" : "hold_last");
+    section.add("word_order", modbus.word_order);
+    section.add("stale", modbus.stale);
     section.add("write_expiry", modbus.write_expiry);
 }
 
 void describe_mqtt(const Section& section, const MqttSettings& mqtt) {
     section.add("url", (mqtt.tls ? "mqtts://" : "mqtt://") + to_string(mqtt.broker));
-    section.add("protocol", mqtt.protocol == MqttProtocol::v5 ? "5" : "3.1.1");
+    section.add("protocol", mqtt.protocol);
     section.add_switch("commands", mqtt.commands);
     section.add("ca_file", mqtt.ca_file);
     section.add("cert_file", mqtt.cert_file);

@@ -18,7 +18,20 @@ enum class EventType : std::uint8_t {
     clock
 };
 
-[[nodiscard]] std::string_view to_string(EventType type);
+constexpr auto names_of(EventType /*tag*/) {
+    using enum EventType;
+    return std::to_array<Name<EventType>>({{write, "write"},
+                                           {keypad_edit, "keypad_edit"},
+                                           {alarm, "alarm"},
+                                           {mode, "mode"},
+                                           {state, "state"},
+                                           {probe_test, "probe_test"},
+                                           {warning, "warning"},
+                                           {dropped, "dropped"},
+                                           {gateway, "gateway"},
+                                           {configuration, "configuration"},
+                                           {clock, "clock"}});
+}
 
 struct Event {
     /// Empty for an event of the gateway itself.

@@ -34,4 +34,19 @@ Json json_of(const Outcome& outcome) {
     return object;
 }
 
+Json json_of(const Identity& identity) {
+    Json object{{"model", identity.model}};
+    set_unless_empty(object, "revision", identity.revision);
+    object["addressing"] = to_string(identity.addressing);
+    return object;
+}
+
+Json state_json(const Snapshot& snapshot) {
+    return {{"state", to_string(snapshot.state)}, {"reason", snapshot.reason}};
+}
+
+double milliseconds(Duration time) {
+    return std::round(seconds(time) * 1e4) / 10;
+}
+
 } // namespace fg

@@ -42,6 +42,17 @@ inline void set_unless_empty(Json& object, const char* key, std::string_view tex
 
 [[nodiscard]] Json json_of(const Point& point, const Reading& reading);
 [[nodiscard]] Json json_of(const Outcome& outcome);
+/// `model`, `addressing`, and `revision` if it is known.
+[[nodiscard]] Json json_of(const Identity& identity);
+/// A device's `state` and its `reason`. Each answer about a device adds its own fields to these.
+[[nodiscard]] Json state_json(const Snapshot& snapshot);
+/// Rounded to tenths.
+[[nodiscard]] double milliseconds(Duration time);
+
+template <typename T>
+[[nodiscard]] Json json_or_null(const std::optional<T>& value) {
+    return value ? Json(*value) : Json();
+}
 
 /// Never throws on text from outside that is not UTF-8.
 [[nodiscard]] inline std::string dump(const Json& json) {

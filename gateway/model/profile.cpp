@@ -23,8 +23,8 @@ void collect(const Lookup<std::string>& lookup, std::vector<std::string>& units)
 } // namespace
 
 std::string to_string(Address address) {
-    constexpr std::array prefixes{"B", "W", "IB", "IW"};
-    return fmt::format("{}{}", prefixes.at(static_cast<std::size_t>(address.table)), address.number);
+    const bool is_input = address.table == Table::input_bit || address.table == Table::input_word;
+    return fmt::format("{}{}{}", is_input ? "I" : "", holds_bits(address.table) ? "B" : "W", address.number);
 }
 
 double Point::number(Raw raw, int places) const {
@@ -55,6 +55,25 @@ std::optional<Raw> Point::raw_for(double value, int places) const {
         return std::nullopt;
     }
     return static_cast<Raw>(steps < 0 ? steps + span : steps);
+}
+
+Value Point::parse_value(std::string_view typed) const {
+    std::string text = lower(trim(typed));
+    if (off && text == "off") {
+        return text;
+    }
+    for (const auto& [number, choice_name] : choices) {
+        if (lower(choice_name) == text) {
+            return static_cast<double>(number);
+        }
+    }
+    if (const auto number = parse_number(text)) {
+        return *number;
+    }
+    if (const auto on = parse_switch(text); on && (is_bit() || access == Access::command)) {
+        return *on ? 1.0 : 0.0;
+    }
+    return {};
 }
 
 std::string_view Point::choice(double value) const {

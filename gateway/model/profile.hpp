@@ -1,5 +1,8 @@
 #pragma once
 
+#include "model/value.hpp"
+#include "support/names.hpp"
+
 #include <compare>
 #include <cstdint>
 #include <map>
@@ -41,13 +44,6 @@ struct Address {
 /// `W123` or `B218`; for inputs, `IW123` or `IB218`.
 [[nodiscard]] std::string to_string(Address address);
 
-/// Where the views start, on Modbus TCP.
-inline constexpr int quality_view = 16384;
-inline constexpr int float_view = 32768;
-inline constexpr int status_view = 60000;
-/// The highest place whose float still lies below the status view.
-inline constexpr int last_place = (status_view - float_view) / 2 - 1;
-
 /// A position in a profile's points.
 using PointId = std::size_t;
 
@@ -60,10 +56,28 @@ enum class Access : std::uint8_t {
     secret,  ///< Never read.
 };
 
+constexpr auto names_of(Access /*tag*/) {
+    using enum Access;
+    return std::to_array<Name<Access>>(
+        {{read, "read"}, {write, "write"}, {command, "command"}, {flag, "flag"}, {key, "key"}, {secret, "secret"}});
+}
+
 enum class Type : std::uint8_t { int16, uint16, int32, uint32, float32 };
+
+constexpr auto names_of(Type /*tag*/) {
+    using enum Type;
+    return std::to_array<Name<Type>>(
+        {{int16, "int16"}, {uint16, "uint16"}, {int32, "int32"}, {uint32, "uint32"}, {float32, "float32"}});
+}
 
 /// How often a point is read.
 enum class PollClass : std::uint8_t { live, changing, slow, setting };
+
+constexpr auto names_of(PollClass /*tag*/) {
+    using enum PollClass;
+    return std::to_array<Name<PollClass>>(
+        {{live, "live"}, {changing, "5s"}, {slow, "30s"}, {setting, "on_change"}});
+}
 
 /// Which raw write sets a command off.
 enum class Trigger : std::uint8_t { one, zero, any };
@@ -163,6 +177,10 @@ struct Point {
     /// To and from its words, in the instrument's order.
     [[nodiscard]] Raw joined(std::span<const Word> words) const;
     [[nodiscard]] std::vector<Word> words(Raw raw) const;
+    /// What a person means by this text: "off", a choice, a number, or for a bit or a command a word such as "on".
+    /// It is "off" or a number, and empty if it is neither.
+    [[nodiscard]] Value parse_value(std::string_view typed) const;
+    [[nodiscard]] const std::string& label_or_name() const { return label.empty() ? name : label; }
     /// Empty if the number is none of its choices.
     [[nodiscard]] std::string_view choice(double value) const;
     /// Whether its changes are events.

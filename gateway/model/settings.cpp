@@ -5,11 +5,6 @@
 
 namespace fg {
 
-std::string_view to_string(Via via) {
-    constexpr std::array names{"modbus_tcp", "mqtt", "cli"};
-    return names.at(static_cast<std::size_t>(via));
-}
-
 bool WriteRule::admits(Via way) const {
     return !via || std::ranges::count(*via, way) > 0;
 }

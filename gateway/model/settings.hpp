@@ -13,7 +13,10 @@ using DeviceId = std::size_t;
 
 enum class Via : std::uint8_t { modbus_tcp, mqtt, cli };
 
-[[nodiscard]] std::string_view to_string(Via via);
+constexpr auto names_of(Via /*tag*/) {
+    using enum Via;
+    return std::to_array<Name<Via>>({{modbus_tcp, "modbus_tcp"}, {mqtt, "mqtt"}, {cli, "cli"}});
+}
 
 /// What may be written to one point.
 struct WriteRule {
@@ -30,6 +33,11 @@ struct WriteRule {
 };
 
 enum class RemotePolicy : std::uint8_t { on_demand, manual };
+
+constexpr auto names_of(RemotePolicy /*tag*/) {
+    using enum RemotePolicy;
+    return std::to_array<Name<RemotePolicy>>({{on_demand, "on_demand"}, {manual, "manual"}});
+}
 
 struct WriteSettings {
     RemotePolicy remote = RemotePolicy::on_demand;
@@ -72,7 +80,18 @@ struct Endpoint {
 inline constexpr std::array baud_rates{600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200};
 
 enum class Parity : std::uint8_t { none, even, odd };
+
+constexpr auto names_of(Parity /*tag*/) {
+    using enum Parity;
+    return std::to_array<Name<Parity>>({{none, "none"}, {even, "even"}, {odd, "odd"}});
+}
+
 enum class Rts : std::uint8_t { none, up, down };
+
+constexpr auto names_of(Rts /*tag*/) {
+    using enum Rts;
+    return std::to_array<Name<Rts>>({{none, "none"}, {up, "up"}, {down, "down"}});
+}
 
 struct LineSettings {
     std::string name;
@@ -105,7 +124,18 @@ struct Network {
 };
 
 enum class WordOrder : std::uint8_t { high_first, low_first };
+
+constexpr auto names_of(WordOrder /*tag*/) {
+    using enum WordOrder;
+    return std::to_array<Name<WordOrder>>({{high_first, "high_first"}, {low_first, "low_first"}});
+}
+
 enum class StalePolicy : std::uint8_t { exception, hold_last };
+
+constexpr auto names_of(StalePolicy /*tag*/) {
+    using enum StalePolicy;
+    return std::to_array<Name<StalePolicy>>({{exception, "exception"}, {hold_last, "hold_last"}});
+}
 
 struct ModbusTcpSettings {
     Endpoint listen{"0.0.0.0", 502};
@@ -119,7 +149,15 @@ struct ModbusTcpSettings {
 
 enum class MqttProtocol : std::uint8_t { v5, v311 };
 
+constexpr auto names_of(MqttProtocol /*tag*/) {
+    using enum MqttProtocol;
+    return std::to_array<Name<MqttProtocol>>({{v5, "5"}, {v311, "3.1.1"}});
+}
+
 struct MqttSettings {
+    /// Of its cursor in the journal.
+    static constexpr const char* consumer = "mqtt";
+
     Endpoint broker;
     bool tls = false;
     std::string ca_file;
@@ -144,6 +182,8 @@ struct MqttSettings {
 struct JournalSettings {
     Duration sample_interval = 5s;
     std::uint64_t max_size = 2'000'000'000;
+    /// Those that get every record, each at its own pace.
+    std::vector<std::string> consumers;
 };
 
 struct Settings {

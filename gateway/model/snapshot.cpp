@@ -6,27 +6,6 @@
 
 namespace fg {
 
-std::string_view to_string(Quality quality) {
-    constexpr std::array names{"good", "uncertain", "bad"};
-    return names.at(static_cast<std::size_t>(quality));
-}
-
-std::string_view to_string(DeviceState state) {
-    constexpr std::array names{"offline", "online", "configuration", "error", "wrong_instrument"};
-    return names.at(static_cast<std::size_t>(state));
-}
-
-std::string to_string(const Value& value) {
-    if (const auto* on = std::get_if<bool>(&value)) {
-        return *on ? "true" : "false";
-    }
-    if (const auto* number = std::get_if<double>(&value)) {
-        return fmt::format("{}", *number);
-    }
-    const auto* text = std::get_if<std::string>(&value);
-    return text ? *text : "";
-}
-
 std::string value_text(const Point& point, const Reading& reading) {
     if (!reading.text.empty()) {
         return std::string(reading.text);

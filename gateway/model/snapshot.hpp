@@ -12,16 +12,22 @@ namespace fg {
 /// Numbered as in the quality view.
 enum class Quality : std::uint8_t { good, uncertain, bad };
 
+constexpr auto names_of(Quality /*tag*/) {
+    using enum Quality;
+    return std::to_array<Name<Quality>>({{good, "good"}, {uncertain, "uncertain"}, {bad, "bad"}});
+}
+
 /// Numbered as in the status view.
 enum class DeviceState : std::uint8_t { offline, online, configuration, error, wrong_instrument };
 
-[[nodiscard]] std::string_view to_string(Quality quality);
-[[nodiscard]] std::string_view to_string(DeviceState state);
-
-/// A value as people see it: nothing, a bit, a number, or a word such as "off".
-using Value = std::variant<std::monostate, bool, double, std::string>;
-
-[[nodiscard]] std::string to_string(const Value& value);
+constexpr auto names_of(DeviceState /*tag*/) {
+    using enum DeviceState;
+    return std::to_array<Name<DeviceState>>({{offline, "offline"},
+                                             {online, "online"},
+                                             {configuration, "configuration"},
+                                             {error, "error"},
+                                             {wrong_instrument, "wrong_instrument"}});
+}
 
 /// A decoded point. Its texts are constants, or belong to the profile.
 struct Reading {
@@ -57,6 +63,11 @@ struct Reading {
 
 enum class Addressing : std::uint8_t { modbus, jbus };
 
+constexpr auto names_of(Addressing /*tag*/) {
+    using enum Addressing;
+    return std::to_array<Name<Addressing>>({{modbus, "modbus"}, {jbus, "jbus"}});
+}
+
 struct Identity {
     std::string model;
     std::string revision;
@@ -64,13 +75,28 @@ struct Identity {
     friend bool operator==(const Identity&, const Identity&) = default;
 };
 
+enum class ExchangeOutcome : std::uint8_t {
+    ok,
+    exception,
+    timeout,  ///< Sent, and nothing came back.
+    garbled,  ///< Sent, and what came back was no reply to it.
+    not_sent, ///< No port, or no silence.
+};
+
+constexpr auto names_of(ExchangeOutcome /*tag*/) {
+    using enum ExchangeOutcome;
+    return std::to_array<Name<ExchangeOutcome>>(
+        {{ok, "ok"}, {exception, "exception"}, {timeout, "timeout"}, {garbled, "garbled"}, {not_sent, "not_sent"}});
+}
+
 /// What a device has cost its line, since the gateway started.
 struct Traffic {
-    /// Exchanges by how they ended, in the order of `outcome_names`.
-    std::array<std::uint64_t, 5> outcomes{};
+    std::array<std::uint64_t, names_of(ExchangeOutcome{}).size()> outcomes{};
     Duration time{};
 
-    static constexpr std::array outcome_names{"ok", "exception", "timeout", "garbled", "not_sent"};
+    [[nodiscard]] std::uint64_t count(ExchangeOutcome outcome) const {
+        return outcomes.at(static_cast<std::size_t>(outcome));
+    }
 };
 
 /// All that is known of one device at one moment.

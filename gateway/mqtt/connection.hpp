@@ -15,47 +15,42 @@ struct Message {
     std::chrono::seconds expiry{};
 };
 
-/// One connection to the broker, from the attempt to its end. It hides Paho, and never waits for the network.
+/// One connection to the broker, from the attempt to its end. It never waits for the network.
 class Connection {
 public:
     enum class State : std::uint8_t { connecting, up, down };
 
     struct Hooks {
-        /// Something has happened. Called from Paho's threads.
+        /// Something has happened. Called from any thread.
         std::function<void()> wake;
-        /// Called from Paho's threads.
+        /// Called from any thread.
         std::function<void(const Message&)> received;
     };
 
-    Connection(const MqttSettings& settings, const std::optional<Message>& will, Hooks hooks);
-    Connection(const Connection&) = delete;
-    Connection& operator=(const Connection&) = delete;
-    ~Connection();
+    virtual ~Connection() = default;
 
-    [[nodiscard]] State state() const;
+    [[nodiscard]] virtual State state() const = 0;
     /// Why it is down, in words.
-    [[nodiscard]] std::string cause() const;
+    [[nodiscard]] virtual std::string cause() const = 0;
     /// It is down because the broker or its certificate said no, which a quick retry will not change.
-    [[nodiscard]] bool was_refused() const;
+    [[nodiscard]] virtual bool was_refused() const = 0;
 
     /// Told whether the broker took it. Never called if the connection ends first.
     using Done = std::function<void(bool taken)>;
     /// Messages that the broker had stored are not wanted.
-    void subscribe(const std::string& filter, Done done);
-    void publish(const Message& message, Done done = {});
+    virtual void subscribe(const std::string& filter, Done done) = 0;
+    /// `done` may be empty.
+    virtual void publish(const Message& message, Done done) = 0;
     /// Runs the `Done` of what has been answered, in the order of sending, on the caller's thread.
-    void collect();
+    virtual void collect() = 0;
     /// Publishes that have not been collected.
-    [[nodiscard]] std::size_t unfinished(int qos) const;
+    [[nodiscard]] virtual std::size_t unfinished(int qos) const = 0;
     /// Leaves without causing the will.
-    void disconnect(Instant deadline);
-
-private:
-    class Paho;
-    std::unique_ptr<Paho> paho_;
+    virtual void disconnect(Instant deadline) = 0;
 };
 
-/// Paho sends even plain MQTT through a web proxy if the environment names one. Call it before any thread runs.
-void ignore_web_proxies();
+/// Begins to connect.
+using Connect = std::function<std::unique_ptr<Connection>(
+    const MqttSettings& settings, const std::optional<Message>& will, Connection::Hooks hooks)>;
 
 } // namespace fg::mqtt

@@ -1,6 +1,7 @@
 #include "mqtt/leftovers.hpp"
 
 #include "model/json.hpp"
+#include "model/topics.hpp"
 
 namespace fg::mqtt {
 namespace {
@@ -18,17 +19,20 @@ std::set<std::string> retained_of(const Profile& profile) {
 }
 
 std::string topic_of(const std::string& device, const std::string& point) {
-    return point.empty() ? device + "/status" : device + "/points/" + point;
+    return point.empty() ? topics::status(device) : topics::point(device, point);
 }
 
 } // namespace
 
 void Leftovers::follow(const Settings& settings) {
-    const auto before = std::exchange(configured_, {});
+    const auto before = configured_;
+    configured_.clear();
     for (const DeviceSettings* device : settings.devices()) {
         configured_[device->name] = device->profile;
     }
-    for (const auto& [device, points] : std::exchange(left_, {})) {
+    const Points left_before = left_;
+    left_.clear();
+    for (const auto& [device, points] : left_before) {
         add_leftovers_of(device, points);
     }
     for (const auto& [device, profile] : before) {
@@ -89,18 +93,18 @@ void Leftovers::note() {
 
 std::vector<std::string> Leftovers::take(std::size_t at_most) {
     recall();
-    std::vector<std::string> topics;
+    std::vector<std::string> to_clear;
     for (const auto& [device, points] : left_) {
         for (const std::string& point : points) {
             if (taken_.size() >= at_most) {
-                return topics;
+                return to_clear;
             }
             if (std::string topic = topic_of(device, point); taken_.insert(topic).second) {
-                topics.push_back(std::move(topic));
+                to_clear.push_back(std::move(topic));
             }
         }
     }
-    return topics;
+    return to_clear;
 }
 
 void Leftovers::cleared(const std::string& topic) {

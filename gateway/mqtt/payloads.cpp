@@ -21,12 +21,10 @@ std::string point_payload(const Point& point, const Reading& reading) {
 }
 
 std::string device_status_payload(const Snapshot& snapshot) {
-    Json payload{
-        {"state", to_string(snapshot.state)}, {"reason", snapshot.reason}, {"profile", snapshot.profile->name}};
+    Json payload = state_json(snapshot);
+    payload["profile"] = snapshot.profile->name;
     if (snapshot.identity) {
-        payload["model"] = snapshot.identity->model;
-        set_unless_empty(payload, "revision", snapshot.identity->revision);
-        payload["addressing"] = snapshot.identity->addressing == Addressing::jbus ? "jbus" : "modbus";
+        payload.update(json_of(*snapshot.identity));
     }
     payload["warnings"] = snapshot.warnings;
     payload["lost_exchanges"] = snapshot.failed_exchanges;
@@ -51,7 +49,7 @@ CommandPayload parse_command(std::string_view payload) {
     if (payload.find('\0') != std::string_view::npos || !is_utf8(payload)) {
         return unusable("the command is not UTF-8 text");
     }
-    payload = trim(payload.starts_with("\xEF\xBB\xBF") ? payload.substr(3) : payload);
+    payload = trim(payload.starts_with(byte_order_mark) ? payload.substr(byte_order_mark.size()) : payload);
     int values = 0;
     const auto count_values = [&](int depth, Json::parse_event_t event, const Json& parsed) {
         values += depth == 1 && event == Json::parse_event_t::key && parsed == "value" ? 1 : 0;

@@ -1,5 +1,6 @@
 #include "mqtt/retained_topics.hpp"
 
+#include "model/topics.hpp"
 #include "mqtt/payloads.hpp"
 
 #include <algorithm>
@@ -64,7 +65,8 @@ void RetainedTopics::gather(Device& device, Instant now, std::size_t at_most,
     if (snapshot == device.seen && now < device.due) {
         return;
     }
-    const std::string topic = plant_->settings.mqtt->topic_prefix + "/" + device.settings->name;
+    const MqttSettings& mqtt = *plant_->settings.mqtt;
+    const std::string& name = device.settings->name;
     device.seen.reset();
     device.due = never;
     for (PointId id = 0; id < device.points.size(); ++id) {
@@ -78,8 +80,8 @@ void RetainedTopics::gather(Device& device, Instant now, std::size_t at_most,
             if (messages.size() == at_most) {
                 return;
             }
-            messages.push_back({topic + "/points/" + point.name, point_payload(point, reading), 0, true,
-                                expires(point) ? lifetime : 0s});
+            messages.push_back({topics::with_prefix(mqtt, topics::point(name, point.name)),
+                                point_payload(point, reading), 0, true, expires(point) ? lifetime : 0s});
             published = LastPublished{reading, now};
         }
         device.due = std::min(device.due, when_to_publish(point, reading, *published));
@@ -89,7 +91,8 @@ void RetainedTopics::gather(Device& device, Instant now, std::size_t at_most,
         if (messages.size() == at_most) {
             return;
         }
-        messages.push_back({topic + "/status", device_status_payload(*snapshot), 0, true, lifetime});
+        messages.push_back(
+            {topics::with_prefix(mqtt, topics::status(name)), device_status_payload(*snapshot), 0, true, lifetime});
         device.status = snapshot;
         device.status_at = now;
     }

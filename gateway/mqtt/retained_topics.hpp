@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cache/cache.hpp"
 #include "mqtt/connection.hpp"
+#include "status/plant.hpp"
 
 namespace fg::mqtt {
 
@@ -15,9 +15,9 @@ public:
 
     /// The broker knows nothing, as after a new connection.
     void forget();
-    /// At most so many messages, which then count as told.
+    /// At most so many messages, which then count as published.
     [[nodiscard]] std::vector<Message> changes(Instant now, std::size_t at_most);
-    /// When there may be news though the cache has not changed.
+    /// When there may be changes though the cache has not changed.
     [[nodiscard]] Instant next_due() const;
 
 private:
@@ -31,7 +31,7 @@ private:
         std::vector<std::optional<LastPublished>> points{};
         std::shared_ptr<const Snapshot> status{};
         Instant status_at{};
-        /// Nothing in this one is news before `due`.
+        /// Nothing in this one is to be published before `due`.
         std::shared_ptr<const Snapshot> seen{};
         Instant due{};
     };

@@ -6,15 +6,6 @@
 #include <fmt/core.h>
 
 namespace fg {
-namespace {
-
-Function reading(Table table) {
-    constexpr std::array functions{Function::read_bits, Function::read_words, Function::read_input_bits,
-                                   Function::read_input_words};
-    return functions.at(static_cast<std::size_t>(table));
-}
-
-} // namespace
 
 Identification Link::identify() {
     if (device_.profile->family == Family::other) {
@@ -47,8 +38,8 @@ Identification Link::identify_by_profile() {
     const Profile& profile = *device_.profile;
     const Point& point = profile.points[profile.signature ? profile.signature->point : 0];
     const auto ask = [&](Duration pause) {
-        return exchange(reading(point.address.table), point.address.number, static_cast<Word>(point.width()), {},
-                        pause);
+        return exchange(function_to_read(point.address.table), point.address.number,
+                        static_cast<Word>(point.width()), {}, pause);
     };
     // No request is known whose reply would look like no other. So after a loss the device is asked twice, with
     // a silence between in which any reply that it still owes comes and is dropped.
@@ -129,7 +120,7 @@ Reply Link::read(Address first, int count) {
     if (!synchronised_) {
         return {};
     }
-    return exchange(reading(first.table), on_the_wire(first), static_cast<Word>(count));
+    return exchange(function_to_read(first.table), on_the_wire(first), static_cast<Word>(count));
 }
 
 Reply Link::write(Address address, Raw value) {
@@ -189,7 +180,7 @@ Reply Link::exchange(Function function, Word wire_address, Word operand, std::ve
         fail(reply.cause);
         return reply;
     }
-    reply_time_ += (master_.reply_time() - reply_time_) / (reply_time_ == 0s ? 1 : 16);
+    reply_time_ += (reply.waited - reply_time_) / (reply_time_ == 0s ? 1 : 16);
     if (!reply.ok()) {
         last_exception_ = reply.exception;
     }
@@ -208,8 +199,8 @@ void Link::fail(std::string_view cause) {
 }
 
 std::string Link::cause() const {
-    if (!master_.port_fault().empty()) {
-        return master_.port_fault();
+    if (!master_.transport().fault().empty()) {
+        return master_.transport().fault();
     }
     return cause_.empty() ? "nothing on the line answers" : cause_;
 }

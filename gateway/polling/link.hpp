@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cache/trace.hpp"
 #include "modbus/master.hpp"
 #include "model/snapshot.hpp"
+#include "status/trace.hpp"
 
 namespace fg {
 
@@ -46,7 +46,7 @@ public:
     [[nodiscard]] bool is_busy() const { return is_busy_; }
     [[nodiscard]] const Master& master() const { return master_; }
     /// Whether a frame that got no reply may still reach the device.
-    [[nodiscard]] bool may_deliver_late() const { return master_.settings().server.has_value(); }
+    [[nodiscard]] bool may_deliver_late() const { return master_.transport().may_deliver_late(); }
 
 private:
     Reply exchange(Function function, Word wire_address, Word operand, std::vector<Word> block = {},

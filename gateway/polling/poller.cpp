@@ -15,14 +15,15 @@ constexpr int most_passes_in_a_turn = 3;
 
 } // namespace
 
-Poller::Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const Sinks& sinks)
-    : device_(device), clock_(master.clock()), slot_(slot), rules_(make_poll_rules(device)),
+Poller::Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const RereadRequests& reread_requests,
+               const Sinks& sinks)
+    : device_(device), clock_(master.clock()), reread_requests_(reread_requests), rules_(make_poll_rules(device)),
       link_(device, master, sinks.trace), image_(*device.profile), plan_(*device.profile, *rules_),
       reporter_(device, link_, *rules_, slot, sinks) {}
 
 void Poller::take_turn(Periods periods) {
     greatest_age_ = periods.greatest_age;
-    if (const auto call = slot_.rereads_called_for(); call != reread_begun_) {
+    if (const auto call = reread_requests_.count(); call != reread_begun_) {
         reread_begun_ = call;
         plan_.need_everything(Block::Need::now);
     }

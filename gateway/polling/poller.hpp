@@ -2,6 +2,7 @@
 
 #include "polling/plan.hpp"
 #include "polling/reporter.hpp"
+#include "status/reread_requests.hpp"
 
 namespace fg {
 
@@ -11,7 +12,8 @@ namespace fg {
 /// it is still the same instrument with the same scale, so nothing is published before them.
 class Poller {
 public:
-    Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const Sinks& sinks);
+    Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const RereadRequests& reread_requests,
+           const Sinks& sinks);
 
     /// A stop ends it after the exchange under way.
     void take_turn(Periods periods);
@@ -36,9 +38,7 @@ public:
     [[nodiscard]] bool online() const { return snapshot().state == DeviceState::online; }
     /// It answers, and is being read for the first time.
     [[nodiscard]] bool loading() const { return loading_; }
-    [[nodiscard]] bool owes_a_reread() const {
-        return online() && slot_.rereads_called_for() != snapshot().rereads;
-    }
+    [[nodiscard]] bool owes_a_reread() const { return online() && reread_requests_.count() != snapshot().rereads; }
     [[nodiscard]] Link& link() { return link_; }
     [[nodiscard]] const Link& link() const { return link_; }
     [[nodiscard]] const PollRules& rules() const { return *rules_; }
@@ -65,7 +65,7 @@ private:
 
     const DeviceSettings& device_;
     const Clock& clock_;
-    const CacheSlot& slot_;
+    const RereadRequests& reread_requests_;
     std::unique_ptr<PollRules> rules_;
     Link link_;
     Image image_;

@@ -1,5 +1,7 @@
 #include "polling/reporter.hpp"
 
+#include "support/log.hpp"
+
 #include <algorithm>
 #include <numeric>
 #include <utility>

@@ -48,9 +48,9 @@ void keep_unchanged_profiles(Settings& settings, const Settings& before) {
 
 Gateway::Gateway(Settings settings, Role role)
     : role_(role),
-      journal_(role == Role::reader ? nullptr : std::make_unique<journal::Journal>(plant_, outbox_, board_)),
-      mqtt_(dispatcher_, outbox_, board_, recorder()), desk_(dispatcher_, board_, trace_),
-      lines_({recorder(), trace_, [this] { mqtt_.wake(); }}) {
+      journal_(role == Role::reader ? nullptr : std::make_unique<journal::Journal>(plant_, outboxes_, board_)),
+      mqtt_(writable_plant_, outboxes_.of(MqttSettings::consumer), board_, recorder()),
+      desk_(writable_plant_, board_, trace_), lines_({recorder(), trace_, [this] { mqtt_.wake(); }}) {
     if (journal_) {
         // The lines come after the journal, which tells them what the last run has left. It has no device to sample
         // until then.
@@ -87,7 +87,7 @@ void Gateway::configure(Settings settings) {
     const auto dispatcher = std::make_shared<Dispatcher>(std::move(settings), std::move(handles), recent_commands_,
                                                          recorder(), system_clock());
     plant_.set(dispatcher->plant());
-    dispatcher_.set(dispatcher);
+    writable_plant_.set(std::make_shared<WritablePlant>(WritablePlant{dispatcher->plant(), dispatcher}));
     if (role_ == Role::service && dispatcher->plant()->settings.mqtt) {
         mqtt_.start();
     }

@@ -41,7 +41,7 @@ public:
     [[nodiscard]] bool hangs() const { return lines_.any_hangs() || (journal_ && !journal_->is_closed()); }
 
     [[nodiscard]] const Latest<const Plant>& plant() const { return plant_; }
-    [[nodiscard]] std::shared_ptr<Dispatcher> dispatcher() const { return dispatcher_.get(); }
+    [[nodiscard]] WritablePlant writable_plant() const { return *writable_plant_.get(); }
     [[nodiscard]] StatusBoard& board() { return board_; }
     [[nodiscard]] control::Desk& desk() { return desk_; }
 
@@ -54,9 +54,9 @@ private:
     Role role_;
     Stage stage_ = Stage::running;
     Latest<const Plant> plant_;
-    Latest<Dispatcher> dispatcher_;
+    Latest<const WritablePlant> writable_plant_;
     StatusBoard board_;
-    Outbox outbox_;
+    journal::Outboxes outboxes_;
     Trace trace_;
     RecentCommands recent_commands_;
     /// Null for a reader.

@@ -26,7 +26,7 @@ void Service::reload(Settings settings) {
     auto earlier_modbus = modbus_tcp_.get();
     modbus_tcp_.set(modbus);
     if (modbus) {
-        modbus->serve(gateway_->dispatcher());
+        modbus->serve(gateway_->writable_plant());
     } else {
         close_in_background(std::move(earlier_modbus));
     }

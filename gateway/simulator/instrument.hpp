@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modbus/pdu.hpp"
+#include "modbus/rtu_frame.hpp"
 #include "support/time.hpp"
 
 #include <memory>

@@ -56,8 +56,15 @@ spdlog::level::level_enum translate(Level level) {
 } // namespace
 
 std::string_view priority_prefix(Level level) {
-    constexpr std::array syslog_priorities{"<6>", "<4>", "<3>"};
-    return goes_to_journald() ? syslog_priorities.at(static_cast<std::size_t>(level)) : "";
+    if (!goes_to_journald()) {
+        return "";
+    }
+    switch (level) {
+    case Level::info: return "<6>";
+    case Level::warning: return "<4>";
+    case Level::error: break;
+    }
+    return "<3>";
 }
 
 void redirect(Sink sink) {

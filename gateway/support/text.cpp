@@ -47,7 +47,8 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
                 row[j] = std::min(row[j], before_last[j - 2] + 1);
             }
         }
-        before_last = std::exchange(last, std::move(row));
+        before_last = std::move(last);
+        last = std::move(row);
     }
     return last.back();
 }
@@ -113,6 +114,20 @@ std::string printable(std::string_view text) {
         text.remove_prefix(std::max<std::size_t>(length, 1));
     }
     return result;
+}
+
+std::string shortened(std::string_view text, std::size_t longest) {
+    if (text.size() <= longest) {
+        return std::string(text);
+    }
+    const auto start_of_character = [&](std::size_t at) {
+        while (at > 0 && (static_cast<unsigned char>(text[at]) & 0xC0U) == 0x80) {
+            --at;
+        }
+        return at;
+    };
+    return fmt::format("{}...{}", text.substr(0, start_of_character(longest / 2)),
+                       text.substr(start_of_character(text.size() - longest / 2)));
 }
 
 std::optional<double> parse_number(std::string_view text) {

@@ -10,6 +10,9 @@
 
 namespace fg {
 
+/// Editors put it before UTF-8, and without it Excel misreads "°C".
+inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
 [[nodiscard]] std::string lower(std::string_view text);
 [[nodiscard]] std::string_view trim(std::string_view text);
 [[nodiscard]] std::vector<std::string> split(std::string_view text, char separator);
@@ -17,6 +20,8 @@ namespace fg {
 [[nodiscard]] bool is_utf8(std::string_view text);
 /// The text with a `?` for each control character and each byte that is not UTF-8.
 [[nodiscard]] std::string printable(std::string_view text);
+/// Its start and its end, with dots between, if it has more bytes than that.
+[[nodiscard]] std::string shortened(std::string_view text, std::size_t longest);
 
 /// A finite decimal number, or a hexadecimal one after `0x`. `010` is ten.
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);

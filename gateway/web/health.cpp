@@ -6,8 +6,8 @@ namespace {
 
 constexpr Duration load_window = 3s;
 
-Json milliseconds(Duration time) {
-    return time == 0s ? Json() : Json(std::round(seconds(time) * 1e4) / 10);
+Json milliseconds_or_null(Duration time) {
+    return time == 0s ? Json() : Json(milliseconds(time));
 }
 
 } // namespace
@@ -33,23 +33,21 @@ std::string HealthReport::json(const Sources& sources) {
             busy += snapshot->traffic.time;
             round = std::max(round, snapshot->round_time);
             Json outcomes;
-            for (std::size_t i = 0; i < Traffic::outcome_names.size(); ++i) {
-                outcomes[Traffic::outcome_names.at(i)] = snapshot->traffic.outcomes.at(i);
+            for (const auto& [outcome, name] : names_of(ExchangeOutcome{})) {
+                outcomes[std::string(name)] = snapshot->traffic.count(outcome);
             }
-            devices.push_back({{"name", device.name},
-                               {"address", device.address},
-                               {"state", to_string(snapshot->state)},
-                               {"reason", snapshot->reason},
-                               {"load", load_of(line.name + "/" + device.name, snapshot->traffic.time)},
-                               {"round_ms", milliseconds(snapshot->round_time)},
-                               {"reply_ms", milliseconds(snapshot->reply_time)},
-                               {"exchanges", outcomes}});
+            Json& entry = devices.emplace_back(Json{{"name", device.name}, {"address", device.address}});
+            entry.update(state_json(*snapshot));
+            entry.update(Json{{"load", load_of(line.name + "/" + device.name, snapshot->traffic.time)},
+                              {"round_ms", milliseconds_or_null(snapshot->round_time)},
+                              {"reply_ms", milliseconds_or_null(snapshot->reply_time)},
+                              {"exchanges", outcomes}});
         }
         lines.push_back({{"name", line.name},
                          {"port", line.port},
                          {"baud", line.baud},
                          {"load", load_of(line.name, busy)},
-                         {"round_ms", milliseconds(round)},
+                         {"round_ms", milliseconds_or_null(round)},
                          {"devices", devices}});
     }
     Json clients = Json::array();
@@ -60,7 +58,7 @@ std::string HealthReport::json(const Sources& sources) {
     if (sources.settings.mqtt) {
         broker = {{"address", to_string(sources.settings.mqtt->broker)},
                   {"fault", sources.board.broker_fault()},
-                  {"backlog", sources.board.backlog()}};
+                  {"backlog", sources.board.backlog(MqttSettings::consumer)}};
     }
     return dump({{"lines", lines},
                  {"scada_clients", clients},

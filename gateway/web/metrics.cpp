@@ -71,15 +71,13 @@ void add_device(Metrics& metrics, const Sources& sources, const LineSettings& li
     }
     metrics.add("line_busy_seconds_total", "The line's time spent on the device.", whose,
                 seconds(snapshot->traffic.time));
-    for (std::size_t i = 0; i < Traffic::outcome_names.size(); ++i) {
-        metrics.add("exchanges_total", "Exchanges on the line, by outcome.",
-                    with("outcome", Traffic::outcome_names.at(i)),
-                    static_cast<double>(snapshot->traffic.outcomes.at(i)));
+    for (const auto& [outcome, name] : names_of(ExchangeOutcome{})) {
+        metrics.add("exchanges_total", "Exchanges on the line, by outcome.", with("outcome", name),
+                    static_cast<double>(snapshot->traffic.count(outcome)));
     }
-    auto counts = sources.cache.slot(device.id).result_counts();
-    for (auto number = static_cast<int>(Result::ok); number <= static_cast<int>(Result::unknown); ++number) {
-        const auto result = static_cast<Result>(number);
-        metrics.add("writes_total", "Writes, by result.", with("result", to_string(result)),
+    auto counts = sources.plant->write_results.at(device.id)->counts();
+    for (const auto& [result, name] : names_of(Result{})) {
+        metrics.add("writes_total", "Writes, by result.", with("result", name),
                     static_cast<double>(counts[result]));
     }
 }
@@ -87,11 +85,10 @@ void add_device(Metrics& metrics, const Sources& sources, const LineSettings& li
 void add_journal(Metrics& metrics, const std::vector<JournalFault>& faults) {
     metrics.add("journal_writable", "1 while the journal can be written.", {},
                 std::ranges::none_of(faults, &JournalFault::stops_saving) ? 1 : 0);
-    for (std::size_t kind = 0; kind < JournalFault::kind_names.size(); ++kind) {
+    for (const auto& [kind, name] : names_of(JournalFault::Kind{})) {
         metrics.add("journal_fault", "1 while the status names this fault of the journal.",
-                    {{"kind", JournalFault::kind_names.at(kind)}},
-                    std::ranges::count(faults, static_cast<JournalFault::Kind>(kind), &JournalFault::kind) > 0 ? 1
-                                                                                                               : 0);
+                    {{"kind", std::string(name)}},
+                    std::ranges::count(faults, kind, &JournalFault::kind) > 0 ? 1 : 0);
     }
 }
 
@@ -111,7 +108,7 @@ std::string metrics_text(const Sources& sources) {
         metrics.add("mqtt_connected", "1 while there is a connection to the broker.", {},
                     sources.board.broker_fault().empty() ? 1 : 0);
         metrics.add("backlog_records", "Samples and events that the broker has not acknowledged.", {},
-                    static_cast<double>(sources.board.backlog()));
+                    static_cast<double>(sources.board.backlog(MqttSettings::consumer)));
     }
     return metrics.text();
 }

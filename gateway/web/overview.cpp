@@ -1,4 +1,6 @@
 #include "model/json.hpp"
+#include "model/register_map.hpp"
+#include "model/topics.hpp"
 #include "web/sources.hpp"
 
 #include <fmt/core.h>
@@ -9,7 +11,7 @@ namespace {
 Json describe(const Snapshot& snapshot, PointId id) {
     const Point& point = snapshot.profile->points[id];
     Json entry{{"name", point.name},
-               {"label", point.label.empty() ? point.name : point.label},
+               {"label", point.label_or_name()},
                {"shown", value_text(point, snapshot.readings[id])}};
     entry.update(json_of(point, snapshot.readings[id]));
     return entry;
@@ -38,7 +40,7 @@ std::vector<std::pair<PointId, std::string>> headline(const Snapshot& snapshot) 
     std::vector<std::pair<PointId, std::string>> points;
     for (PointId each = 0; each < profile.points.size() && points.size() < 4; ++each) {
         if (const Point& point = profile.points[each]; point.poll_class == PollClass::live) {
-            points.emplace_back(each, point.label.empty() ? point.name : point.label);
+            points.emplace_back(each, point.label_or_name());
         }
     }
     return points;
@@ -105,7 +107,7 @@ private:
             if (point.poll_class == PollClass::live && point.has_value() && reading.quality != Quality::good &&
                 !snapshot_.profile->says_absent(reading.reason)) {
                 std::string& listed = labels[{reading.quality, reading.reason}];
-                listed += (listed.empty() ? "" : ", ") + (point.label.empty() ? point.name : point.label);
+                listed += (listed.empty() ? "" : ", ") + point.label_or_name();
             }
         }
         for (const auto& [cause, listed] : labels) {
@@ -161,10 +163,10 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
         Json& entry = points.emplace_back(describe(*snapshot, id));
         entry["mnemonic"] = point.mnemonic;
         entry["address"] = to_string(point.place);
-        entry["float_address"] = point.is_bit() ? Json() : Json(float_view + 2 * point.place.number);
-        entry["topic"] = sources.settings.mqtt ? fmt::format("{}/{}/points/{}", sources.settings.mqtt->topic_prefix,
-                                                             device.name, point.name)
-                                               : "";
+        entry["float_address"] = json_or_null(float_address(point));
+        entry["topic"] = sources.settings.mqtt
+                             ? topics::with_prefix(*sources.settings.mqtt, topics::point(device.name, point.name))
+                             : "";
         entry["has_trend"] = point.poll_class == PollClass::live && !point.is_bit();
     }
     return dump(card);

@@ -1,10 +1,10 @@
 #include "web/records.hpp"
 
 #include "journal/history_table.hpp"
+#include "journal/record_json.hpp"
 #include "journal/schema.hpp"
 #include "journal/trend.hpp"
 #include "model/csv.hpp"
-#include "model/json.hpp"
 #include "support/text.hpp"
 
 #include <fmt/core.h>
@@ -105,7 +105,7 @@ std::string events_json(const JournalPlace& place, const Query& query) {
     source.reader().each_event_before(before, text_in(query, "device"), text_in(query, "type"), limit,
                                       [&](const journal::Record& record) {
                                           Json event{{"number", record.id}, {"device", record.device}};
-                                          event.update(Json::parse(payload_of(record)));
+                                          event.update(record_json(decode_record(record)));
                                           events.push_back(std::move(event));
                                       });
     return dump({{"events", events}});

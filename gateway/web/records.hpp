@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cache/status.hpp"
 #include "journal/reader.hpp"
+#include "status/status_board.hpp"
 
 /// The answers that come from the journal. They throw std::invalid_argument for a wrong query, and journal::Error.
 namespace fg::web {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cache/status.hpp"
+#include "status/status_board.hpp"
 
 namespace fg::web {
 

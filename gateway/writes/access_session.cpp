@@ -3,6 +3,8 @@
 
 #include "writes/queued_write.hpp"
 
+#include <utility>
+
 namespace fg {
 namespace {
 
@@ -141,7 +143,8 @@ Instant AccessSession::release_due() const {
 
 Instant AccessSession::upkeep_due() const {
     // Any traffic on the line will do.
-    return leased() && poller_.online() ? poller_.link().master().last_activity() + lease_upkeep : never;
+    return leased() && poller_.online() ? poller_.link().master().transport().last_activity() + lease_upkeep
+                                        : never;
 }
 
 void AccessSession::settle() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "polling/poller.hpp"
+#include "support/fault_log.hpp"
 
 namespace fg {
 

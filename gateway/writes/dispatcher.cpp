@@ -8,17 +8,22 @@
 namespace fg {
 namespace {
 
-Cache cache_of(const std::vector<DeviceHandle>& handles) {
+Plant plant_of(Settings settings, const std::vector<DeviceHandle>& handles) {
     std::vector<std::shared_ptr<CacheSlot>> slots;
     std::ranges::transform(handles, std::back_inserter(slots), &DeviceHandle::slot);
-    return Cache(std::move(slots));
+    Plant plant{std::move(settings), Cache(std::move(slots))};
+    for (const DeviceHandle& handle : handles) {
+        plant.write_results.push_back(handle.write_results);
+        plant.reread_requests.push_back(handle.reread_requests);
+    }
+    return plant;
 }
 
 } // namespace
 
 Dispatcher::Dispatcher(Settings settings, std::vector<DeviceHandle> handles, RecentCommands& recent,
                        Recorder& recorder, const Clock& clock)
-    : handles_(std::move(handles)), plant_(std::make_shared<Plant>(Plant{std::move(settings), cache_of(handles_)})),
+    : handles_(std::move(handles)), plant_(std::make_shared<Plant>(plant_of(std::move(settings), handles_))),
       devices_(plant_->settings.devices()), recent_(recent), recorder_(recorder), clock_(clock) {}
 
 void Dispatcher::submit(const Command& command, const Client& client) {
@@ -30,17 +35,17 @@ void Dispatcher::submit(const Command& command, const Client& client) {
                client);
         break;
     case RecentCommands::Kind::fresh:
-        carry_out(command,
-                  {[slot = handles_.at(command.device).slot, pending = match.pending](const Outcome& outcome) {
-                       slot->set_last_result(outcome.result);
-                       pending->finish(outcome);
-                   },
-                   [pending = match.pending] { return pending->is_wanted(); }});
+        carry_out(command, {[results = handles_.at(command.device).write_results,
+                             pending = match.pending](const Outcome& outcome) {
+                                results->add(outcome.result);
+                                pending->finish(outcome);
+                            },
+                            [pending = match.pending] { return pending->is_wanted(); }});
     }
 }
 
 void Dispatcher::refuse(const Command& command, Outcome refusal, const Client& client) {
-    handles_.at(command.device).slot->set_last_result(refusal.result);
+    handles_.at(command.device).write_results->add(refusal.result);
     conclude(command, command.writes.front(), std::move(refusal), client);
 }
 

@@ -1,21 +1,22 @@
 #pragma once
 
-#include "cache/cache.hpp"
 #include "model/recorder.hpp"
+#include "status/plant.hpp"
 #include "writes/pending_commands.hpp"
 #include "writes/queue.hpp"
 
 namespace fg {
 
-/// Where a line meets the other threads, for one instrument. Both outlast a reload that keeps the instrument.
+/// Where a line meets the other threads, for one instrument. All of it outlasts a reload that keeps the instrument.
 struct DeviceHandle {
     std::shared_ptr<CacheSlot> slot;
     std::shared_ptr<WriteQueue> queue;
+    std::shared_ptr<WriteResults> write_results;
+    std::shared_ptr<RereadRequests> reread_requests;
 };
 
-/// The one way in for every write, under one configuration. It may be called from any thread, and every command
-/// gets exactly one reply.
-class Dispatcher {
+/// The one way in for every write, under one configuration.
+class Dispatcher final : public CommandSink {
 public:
     /// `handles` has one for each of the settings' devices.
     Dispatcher(Settings settings, std::vector<DeviceHandle> handles, RecentCommands& recent, Recorder& recorder,
@@ -23,9 +24,8 @@ public:
 
     [[nodiscard]] const std::shared_ptr<const Plant>& plant() const { return plant_; }
 
-    void submit(const Command& command, const Client& client);
-    /// For a command that a front end could not understand or trust, so that it is recorded as the others are.
-    void refuse(const Command& command, Outcome refusal, const Client& client);
+    void submit(const Command& command, const Client& client) override;
+    void refuse(const Command& command, Outcome refusal, const Client& client) override;
 
 private:
     void carry_out(const Command& command, const Client& client);

@@ -26,23 +26,11 @@ std::string list_choices(const Point& point) {
 }
 
 tl::expected<Value, Outcome> interpret_text(const Point& point, const std::string& typed) {
-    std::string text = lower(trim(typed));
-    if (point.off && text == "off") {
-        return text;
-    }
-    for (const auto& [number, name] : point.choices) {
-        if (lower(name) == text) {
-            return static_cast<double>(number);
-        }
-    }
-    if (const auto number = parse_number(text)) {
-        return *number;
-    }
-    if (const auto on = parse_switch(text); on && (point.is_bit() || point.access == Access::command)) {
-        return *on ? 1.0 : 0.0;
+    if (Value value = point.parse_value(typed); !std::holds_alternative<std::monostate>(value)) {
+        return value;
     }
     std::string advice = point.choices.empty() ? "" : "; it takes " + list_choices(point);
-    if (text.find(',') != std::string::npos) {
+    if (typed.find(',') != std::string::npos) {
         advice = "; write decimals with a point";
     }
     return refuse(Result::invalid,

@@ -17,11 +17,11 @@ Snapshot snapshot_of(const DeviceSettings& device) {
 }
 
 void fill(const Settings& settings, Duration length) {
-    Outbox outbox;
+    journal::Outboxes outboxes;
     StatusBoard board;
     journal::FaultReporter faults(board, system_clock());
     journal::Inbox inbox(system_clock(), [] {});
-    journal::Spooler spooler(inbox, outbox, board, faults, system_clock());
+    journal::Spooler spooler(inbox, outboxes, board, faults, system_clock());
     const WallTime end = system_clock().wall();
     // Samples take the same room whatever their values, so each device's first is repeated.
     std::vector<journal::Record> samples;

@@ -89,7 +89,7 @@ struct ScadaSide : GuardedLine {
         require_only_allowed_writes();
     }
 
-    modbus_tcp::Protocol protocol{latest_dispatcher.get(), clock};
+    modbus_tcp::Protocol protocol{*served.get(), clock};
 };
 
 struct BrokerSide : GuardedLine {
@@ -108,7 +108,7 @@ struct BrokerSide : GuardedLine {
         require_only_allowed_writes();
     }
 
-    mqtt::Commands commands{latest_dispatcher, [] {}};
+    mqtt::Commands commands{served, [] {}};
 };
 
 } // namespace

@@ -267,12 +267,12 @@ TEST_F(Mishaps, NoRecordIsSkippedWhenTheBrokerMakesRoomWhileTheyAreFedFromMemory
     sample(2000);
     std::int64_t last_seq = 0;
     const auto take_all = [&] {
-        while (const auto parcel = now->outbox.take()) {
+        while (const auto record = now->outbox.take()) {
             now->outbox.acknowledge();
-            EXPECT_EQ(Json::parse(parcel->payload)["seq"], ++last_seq);
+            EXPECT_EQ(record_json(*record)["seq"], ++last_seq);
         }
     };
-    now->board.set_broker_fault("");
+    now->outbox.set_connected(true);
     std::jthread broker([&](const std::stop_token& stop) {
         while (!stop.stop_requested()) {
             take_all();
@@ -280,7 +280,7 @@ TEST_F(Mishaps, NoRecordIsSkippedWhenTheBrokerMakesRoomWhileTheyAreFedFromMemory
     });
     do {
         work();
-    } while (now->board.backlog() > 0);
+    } while (now->board.backlog(MqttSettings::consumer) > 0);
     broker = {};
     EXPECT_EQ(last_seq, 2000);
 }

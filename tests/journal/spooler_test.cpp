@@ -17,7 +17,7 @@ struct Journal : testing::Test, JournalRig {
 
 TEST_F(Journal, CountsARecordDeliveredOnlyWhenItIsAcknowledged) {
     open();
-    now->board.set_broker_fault("");
+    now->outbox.set_connected(true);
     sample(3);
     std::ignore = now->outbox.take();
     std::ignore = now->outbox.take();
@@ -63,7 +63,7 @@ TEST_F(Journal, NeverChangesADroppedEventThatTheBrokerMayHave) {
     settings.journal.max_size = 300'000;
     open();
     sample(3000);
-    now->board.set_broker_fault("");
+    now->outbox.set_connected(true);
     work();
     const Json first = audit("dropped").at(0);
     clock.time += 11s;
@@ -94,7 +94,7 @@ TEST(CrowdedJournal, HasOneDroppedEventForEachOf32Devices) {
 }
 
 TEST_F(Journal, DropsAuditRecordsLast) {
-    settings.mqtt.reset();
+    settings.journal.consumers.clear();
     settings.journal.max_size = 300'000;
     open();
     for (int i = 0; i < 2000; ++i) {

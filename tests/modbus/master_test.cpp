@@ -22,12 +22,12 @@ Bytes operator+(Bytes first, const Bytes& second) {
 }
 
 TEST(Frames, AreThoseOfTheManual) {
-    EXPECT_THAT(read_three_words.frame(), ElementsAre(0x1D, 0x03, 0x00, 0xB2, 0x00, 0x03, 0xA7, 0xB0));
-    EXPECT_THAT(set_bit_219.frame(), ElementsAre(0x23, 0x05, 0x00, 0xDB, 0xFF, 0x00, 0xFA, 0x83));
-    EXPECT_THAT((Request{5, Function::write_word, 2006, 1250}.frame()),
+    EXPECT_THAT(rtu_frame(read_three_words), ElementsAre(0x1D, 0x03, 0x00, 0xB2, 0x00, 0x03, 0xA7, 0xB0));
+    EXPECT_THAT(rtu_frame(set_bit_219), ElementsAre(0x23, 0x05, 0x00, 0xDB, 0xFF, 0x00, 0xFA, 0x83));
+    EXPECT_THAT((rtu_frame(Request{5, Function::write_word, 2006, 1250})),
                 ElementsAre(0x05, 0x06, 0x07, 0xD6, 0x04, 0xE2, 0xEA, 0x4B));
     const Request bits{0x64, Function::read_bits, 201, 14};
-    EXPECT_THAT(bits.frame(), ElementsAre(0x64, 0x01, 0x00, 0xC9, 0x00, 0x0E, 0x64, 0x05));
+    EXPECT_THAT(rtu_frame(bits), ElementsAre(0x64, 0x01, 0x00, 0xC9, 0x00, 0x0E, 0x64, 0x05));
     EXPECT_THAT(find_reply(bits, Bytes{0x64, 0x01, 0x02, 0xA7, 0x04, 0x8E, 0x07})->values,
                 ElementsAre(1, 1, 1, 0, 0, 1, 0, 1, 0, 0, 1, 0, 0, 0));
     EXPECT_THAT(find_reply(read_three_words, three_words())->values, ElementsAre(0xFF9C, 0x8000, 1370));
@@ -75,7 +75,8 @@ struct Exchanges : testing::Test {
 
     LineSettings settings;
     ScriptedPort port;
-    Master master{settings, port, port.clock};
+    RtuTransport transport{settings, std::make_unique<LentPort>(port), port.clock};
+    Master master{settings, transport, port.clock};
 };
 
 TEST_F(Exchanges, ReportEveryExceptionCode) {
@@ -123,18 +124,18 @@ TEST_F(Exchanges, RefuseAWrongCrcLengthAddressOrFunction) {
 TEST_F(Exchanges, DoNotConfirmAWriteWithAnotherAddressOrValue) {
     EXPECT_FALSE(exchange(set_bit_219, {{10ms, with_crc({0x23, 0x05, 0x00, 0xDA, 0xFF, 0x00})}}).answered());
     EXPECT_FALSE(exchange(set_bit_219, {{10ms, with_crc({0x23, 0x05, 0x00, 0xDB, 0x00, 0x00})}}).answered());
-    EXPECT_TRUE(exchange(set_bit_219, {{10ms, set_bit_219.frame()}}).ok());
+    EXPECT_TRUE(exchange(set_bit_219, {{10ms, rtu_frame(set_bit_219)}}).ok());
 }
 
 TEST_F(Exchanges, DoNotTakeAnEchoForTheReplyToAWrite) {
-    EXPECT_TRUE(exchange(read_three_words, {{5ms, read_three_words.frame()}, {20ms, three_words()}}).ok());
-    EXPECT_EQ(exchange(set_bit_219, {{5ms, set_bit_219.frame()}}).status, Reply::Status::timeout);
-    EXPECT_EQ(exchange(set_bit_219, {{5ms, set_bit_219.frame()}, {20ms, with_crc({0x23, 0x85, 10})}}).exception,
+    EXPECT_TRUE(exchange(read_three_words, {{5ms, rtu_frame(read_three_words)}, {20ms, three_words()}}).ok());
+    EXPECT_EQ(exchange(set_bit_219, {{5ms, rtu_frame(set_bit_219)}}).status, Reply::Status::timeout);
+    EXPECT_EQ(exchange(set_bit_219, {{5ms, rtu_frame(set_bit_219)}, {20ms, with_crc({0x23, 0x85, 10})}}).exception,
               10);
-    EXPECT_TRUE(exchange(set_bit_219, {{20ms, set_bit_219.frame() + set_bit_219.frame()}}).ok());
+    EXPECT_TRUE(exchange(set_bit_219, {{20ms, rtu_frame(set_bit_219) + rtu_frame(set_bit_219)}}).ok());
     // One read whose echo is lost does not make it forget.
     EXPECT_TRUE(exchange(read_three_words, {{20ms, three_words()}}).ok());
-    EXPECT_FALSE(exchange(set_bit_219, {{5ms, set_bit_219.frame()}}).answered());
+    EXPECT_FALSE(exchange(set_bit_219, {{5ms, rtu_frame(set_bit_219)}}).answered());
 }
 
 TEST_F(Exchanges, SendNothingIntoEndlessNoiseAndGiveUp) {

@@ -37,7 +37,7 @@ struct ModbusTcp : testing::Test, Rig {
         EXPECT_EQ(ask(from_hex(request)), from_hex(reply)) << request;
     }
 
-    modbus_tcp::Protocol protocol{latest_dispatcher.get(), clock};
+    modbus_tcp::Protocol protocol{*served.get(), clock};
 };
 
 TEST_F(ModbusTcp, BeforeTheFirstReadOnlyQualityAndStatusAnswer) {

@@ -38,7 +38,7 @@ struct Topics : testing::Test, Rig {
         : Rig(settings_for(ac20, "",
                            "mqtt: {url: 'mqtt://broker', min_interval: 5s, deadband: {probe_temperature: 3}}")) {
         start();
-        retained.follow(dispatcher().plant());
+        retained.follow(served.get()->plant);
         std::ignore = retained.changes(clock.time, 1000);
     }
 

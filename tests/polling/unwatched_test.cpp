@@ -93,7 +93,7 @@ TEST(OldValues, AreNotServedThoughTheirLineStillBeats) {
     online->state = DeviceState::online;
     online->turn_began_at = clock.time;
     online->greatest_age = 32s;
-    const CacheSlot slot(online, std::make_shared<Heartbeat>(), clock, [] {});
+    const CacheSlot slot(online, std::make_shared<Heartbeat>(), clock);
     clock.time += 32s;
     EXPECT_EQ(slot.get()->state, DeviceState::online);
     clock.time += 1ms;
@@ -108,7 +108,7 @@ TEST(OldValues, AreNoneOnTheSlowestLineWhileAnotherInstrumentIsReadInFull) {
         EXPECT_EQ(rig.state(0), DeviceState::online);
         EXPECT_EQ(rig.state(1), DeviceState::online);
     };
-    std::ignore = rig.cache().slot(0).call_for_reread();
+    std::ignore = rig.served.get()->plant->reread_requests.front()->add();
     rig.run(2min);
     EXPECT_EQ(rig.snapshot()->rereads, 1U);
 }

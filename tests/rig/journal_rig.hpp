@@ -1,20 +1,23 @@
 #pragma once
 
 #include "cli/demo_stage.hpp"
+#include "journal/record_json.hpp"
 #include "journal/schema.hpp"
 #include "journal/spooler.hpp"
-#include "model/json.hpp"
 #include "rig/testing.hpp"
 
 namespace fg::test {
+
+using journal::Stream;
 
 /// A real journal file behind the spooler, with no thread and in simulated time. The line only gives it samples.
 struct JournalRig : Rig {
     /// All that one run of the gateway has.
     struct Run {
         explicit Run(const Clock& clock)
-            : faults(board, clock), inbox(clock, [] {}), spooler(inbox, outbox, board, faults, clock) {}
-        Outbox outbox;
+            : faults(board, clock), inbox(clock, [] {}), spooler(inbox, outboxes, board, faults, clock) {}
+        journal::Outboxes outboxes;
+        journal::Outbox& outbox = outboxes.of(MqttSettings::consumer);
         StatusBoard board;
         journal::FaultReporter faults;
         journal::Inbox inbox;
@@ -64,12 +67,12 @@ struct JournalRig : Rig {
     /// What a broker gets, if it takes everything. Then it goes away again.
     std::map<Stream, std::vector<Json>> deliver() {
         std::map<Stream, std::vector<Json>> payloads;
-        now->board.set_broker_fault("");
-        for (work(); const auto parcel = now->outbox.take(); work()) {
+        now->outbox.set_connected(true);
+        for (work(); const auto record = now->outbox.take(); work()) {
             now->outbox.acknowledge();
-            payloads[parcel->stream].push_back(Json::parse(parcel->payload));
+            payloads[record->stream].push_back(record_json(*record));
         }
-        now->board.set_broker_fault("away");
+        now->outbox.set_connected(false);
         return payloads;
     }
     [[nodiscard]] std::vector<Json> audit(const std::string& type) const {
@@ -77,7 +80,7 @@ struct JournalRig : Rig {
         std::vector<Json> events;
         journal::Reader(database).each_event({}, [&](const journal::Record& record) {
             if (record.type == type) {
-                events.push_back(Json::parse(payload_of(record)));
+                events.push_back(record_json(decode_record(record)));
             }
         });
         return events;

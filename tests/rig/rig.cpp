@@ -12,7 +12,8 @@ Settings settings_for(const std::string& devices, const std::string& line_keys, 
 }
 
 Rig::Gateway::Gateway(Rig& rig)
-    : line(rig.settings.lines.front(), rig.port, rig.clock, {rig.recorder, trace, [&rig] { rig.on_publish(); }},
+    : transport(rig.settings.lines.front(), std::make_unique<LentPort>(rig.port), rig.clock),
+      line(rig.settings.lines.front(), transport, rig.clock, {rig.recorder, trace, [&rig] { rig.on_publish(); }},
            [] {}) {}
 
 Rig::Rig(Settings configuration) : settings(std::move(configuration)), wire(settings.lines.front().baud) {
@@ -45,8 +46,9 @@ void Rig::boot() {
 
 void Rig::reload(Settings next) {
     settings = std::move(next);
-    latest_dispatcher.set(std::make_shared<Dispatcher>(settings, gateway_->line.configure(settings.lines.front()),
-                                                       gateway_->recent_commands, recorder, clock));
+    const auto next_dispatcher = std::make_shared<Dispatcher>(
+        settings, gateway_->line.configure(settings.lines.front()), gateway_->recent_commands, recorder, clock);
+    served.set(std::make_shared<WritablePlant>(WritablePlant{next_dispatcher->plant(), next_dispatcher}));
 }
 
 void Rig::start() {

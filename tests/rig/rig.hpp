@@ -67,15 +67,15 @@ public:
     /// Locks an AC20's menu group with the key 42.
     void lock_group(int group, int address = 1);
 
-    [[nodiscard]] const Cache& cache() const { return latest_dispatcher.get()->plant()->cache; }
-    [[nodiscard]] Dispatcher& dispatcher() const { return *latest_dispatcher.get(); }
+    [[nodiscard]] const Cache& cache() const { return served.get()->plant->cache; }
+    [[nodiscard]] CommandSink& dispatcher() const { return *served.get()->commands; }
 
     Settings settings;
     FakeClock clock;
     sim::Wire wire;
     WirePort port{wire, clock};
     SimulatedJournal recorder{clock};
-    Latest<Dispatcher> latest_dispatcher;
+    Latest<const WritablePlant> served;
     std::vector<std::string> log;
     int boots = 0;
     /// Called after each frame, and each time something is published.
@@ -88,6 +88,7 @@ private:
         explicit Gateway(Rig& rig);
         Trace trace;
         RecentCommands recent_commands;
+        RtuTransport transport;
         Line line;
     };
     struct Killed {};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modbus/port.hpp"
+#include "modbus/rtu_transport.hpp"
 #include "simulator/wire.hpp"
 
 #include <algorithm>
@@ -14,6 +14,18 @@ struct FakeClock final : Clock {
     Instant time{1h};
     /// 2026-01-01 00:00 UTC at the start.
     Duration wall_offset = 1'767'225'600s - 1h;
+};
+
+/// Lends a transport a port that the test keeps.
+struct LentPort final : Port {
+    explicit LentPort(Port& kept) : port(kept) {}
+
+    Status open() override { return port.open(); }
+    void close() override { port.close(); }
+    Status send(ByteView frame) override { return port.send(frame); }
+    Status receive(Bytes& received, Instant deadline) override { return port.receive(received, deadline); }
+
+    Port& port;
 };
 
 /// A port on a simulated wire. Waiting on it is what makes time pass.

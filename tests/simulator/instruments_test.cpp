@@ -21,7 +21,8 @@ struct Simulated : testing::Test {
     FakeClock clock;
     WirePort port{wire, clock};
     LineSettings settings;
-    Master master{settings, port, clock};
+    RtuTransport transport{settings, std::make_unique<LentPort>(port), clock};
+    Master master{settings, transport, clock};
 };
 
 struct SimulatedAc20 : Simulated {

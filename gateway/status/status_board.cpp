@@ -1,4 +1,4 @@
-#include "cache/status.hpp"
+#include "status/status_board.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -31,6 +31,17 @@ void StatusBoard::set_broker_fault(std::string cause) {
 std::string StatusBoard::broker_fault() const {
     const std::lock_guard lock(mutex_);
     return broker_fault_;
+}
+
+void StatusBoard::set_backlog(const std::string& consumer, std::int64_t count) {
+    const std::lock_guard lock(mutex_);
+    backlogs_[consumer] = count;
+}
+
+std::int64_t StatusBoard::backlog(const std::string& consumer) const {
+    const std::lock_guard lock(mutex_);
+    const auto found = backlogs_.find(consumer);
+    return found == backlogs_.end() ? 0 : found->second;
 }
 
 std::optional<std::string> stuck_line(const Plant& plant) {

@@ -1,13 +1,11 @@
 #pragma once
 
-#include "cache/cache.hpp"
+#include "status/plant.hpp"
 
 namespace fg {
 
 struct JournalFault {
     enum class Kind : std::uint8_t { unwritable, read_only, full, hung, slow, deleted, replaced, damaged };
-    static constexpr std::array kind_names{"unwritable", "read_only", "full",     "hung",
-                                           "slow",       "deleted",   "replaced", "damaged"};
 
     Kind kind = Kind::unwritable;
     /// A whole clause, such as "the journal cannot be written: the disk is full".
@@ -15,6 +13,18 @@ struct JournalFault {
     bool stops_saving = false;
     friend bool operator==(const JournalFault&, const JournalFault&) = default;
 };
+
+constexpr auto names_of(JournalFault::Kind /*tag*/) {
+    using enum JournalFault::Kind;
+    return std::to_array<Name<JournalFault::Kind>>({{unwritable, "unwritable"},
+                                                    {read_only, "read_only"},
+                                                    {full, "full"},
+                                                    {hung, "hung"},
+                                                    {slow, "slow"},
+                                                    {deleted, "deleted"},
+                                                    {replaced, "replaced"},
+                                                    {damaged, "damaged"}});
+}
 
 /// How the journal and the broker stand, so that every front end says the same. For any thread.
 class StatusBoard {
@@ -31,16 +41,16 @@ public:
     void set_broker_fault(std::string cause);
     [[nodiscard]] std::string broker_fault() const;
 
-    /// How many records the broker has not acknowledged.
-    void set_backlog(std::int64_t count) { backlog_ = count; }
-    [[nodiscard]] std::int64_t backlog() const { return backlog_; }
+    /// How many records a consumer of the journal has not acknowledged.
+    void set_backlog(const std::string& consumer, std::int64_t count);
+    [[nodiscard]] std::int64_t backlog(const std::string& consumer) const;
 
 private:
     mutable std::mutex mutex_;
     std::vector<JournalFault> journal_faults_;
     std::string broker_fault_ = "not connected yet";
     std::atomic<bool> damage_reported_ = false;
-    std::atomic<std::int64_t> backlog_ = 0;
+    std::map<std::string, std::int64_t> backlogs_;
 };
 
 /// A line whose thread makes no progress, if there is one.

@@ -1,4 +1,4 @@
-#include "cache/trace.hpp"
+#include "status/trace.hpp"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "mqtt/connection.hpp"
+#include "mqtt/paho_connection.hpp"
 
 #include "mqtt/tls_diagnosis.hpp"
 
@@ -18,6 +18,7 @@ constexpr int paho_buffer = 4096;
 constexpr int connect_timeout_seconds = 10;
 /// The broker drops a longer command instead of sending it, under MQTT 5.
 constexpr int largest_packet = 65536;
+constexpr const char* connection_lost = "the connection was lost";
 
 /// The code of a CONNACK, under either protocol.
 std::string refusal_in_words(int code) {
@@ -56,71 +57,110 @@ std::string dismissal_in_words(int code) {
                        known == reasons.end() ? "see its log" : known->second, code);
 }
 
-} // namespace
-
-class Connection::Paho final : public paho::iaction_listener {
+class PahoConnection final : public Connection, public paho::iaction_listener {
 public:
-    Paho(const MqttSettings& settings, const std::optional<Message>& will, Hooks hooks)
-        : v5(settings.protocol == MqttProtocol::v5), tls(settings.tls), settings_(settings),
+    PahoConnection(const MqttSettings& settings, const std::optional<Message>& will, Hooks hooks)
+        : v5_(settings.protocol == MqttProtocol::v5), tls_(settings.tls), settings_(settings),
           hooks_(std::move(hooks)),
-          client((tls ? "ssl://" : "tcp://") + to_string(settings.broker), settings.client_id,
-                 paho::create_options(v5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1, paho_buffer), nullptr) {
+          client_((tls_ ? "ssl://" : "tcp://") + to_string(settings.broker), settings.client_id,
+                  paho::create_options(v5_ ? MQTTVERSION_5 : MQTTVERSION_3_1_1, paho_buffer), nullptr) {
         set_options(settings, will);
-        client.set_connection_lost_handler(
-            [this](const std::string& /*cause*/) { end("the connection was lost"); });
+        client_.set_connection_lost_handler([this](const std::string& /*cause_*/) { end(connection_lost); });
         // Paho calls only this one when the broker sends DISCONNECT.
-        client.set_disconnected_handler(
+        client_.set_disconnected_handler(
             [this](const paho::properties& /*details*/, paho::ReasonCode code) { end(dismissal_in_words(code)); });
-        client.set_message_callback([this](const paho::const_message_ptr& message) {
+        client_.set_message_callback([this](const paho::const_message_ptr& message) {
             hooks_.received({message->get_topic(), message->get_payload_str().substr(0, largest_packet),
                              message->get_qos(), message->is_retained()});
         });
-        guarded([&] { client.connect(options_, nullptr, *this); });
+        guarded([&] { client_.connect(options_, nullptr, *this); });
     }
 
+    [[nodiscard]] State state() const override {
+        // In case there is a further way for a connection to end without a callback.
+        return state_ == State::up && !client_.is_connected() ? State::down : state_.load();
+    }
+
+    [[nodiscard]] std::string cause() const override {
+        const std::lock_guard lock(mutex_);
+        return cause_.empty() ? connection_lost : cause_;
+    }
+
+    [[nodiscard]] bool was_refused() const override { return refused_; }
+
+    void subscribe(const std::string& filter, Done done) override {
+        auto& waiting = pending_[1].emplace_back();
+        waiting.done = std::move(done);
+        constexpr paho::byte keep_retain_flag = 1;
+        const paho::subscribe_options options(false, keep_retain_flag, paho::subscribe_options::DONT_SEND_RETAINED);
+        guarded([&] { client_.subscribe(filter, 1, &waiting, *this, options); });
+    }
+
+    void publish(const Message& message, Done done) override {
+        const auto packet = paho::make_message(message.topic, message.payload, message.qos, message.retained);
+        if (v5_ && message.expiry > 0s) {
+            packet->set_properties(
+                {{paho::property::MESSAGE_EXPIRY_INTERVAL, static_cast<int>(message.expiry.count())}});
+        }
+        auto& waiting = pending_.at(static_cast<std::size_t>(message.qos)).emplace_back();
+        waiting.done = std::move(done);
+        guarded([&] { client_.publish(packet, &waiting, *this); });
+    }
+
+    void collect() override {
+        for (auto& queue : pending_) {
+            while (!queue.empty() && queue.front().answer != Answer::none) {
+                if (queue.front().done) {
+                    queue.front().done(queue.front().answer == Answer::taken);
+                }
+                queue.pop_front();
+            }
+        }
+    }
+
+    [[nodiscard]] std::size_t unfinished(int qos) const override {
+        return pending_.at(static_cast<std::size_t>(qos)).size();
+    }
+
+    void disconnect(Instant deadline) override {
+        guarded([&] { client_.disconnect(0)->wait_until(deadline); });
+    }
+
+private:
     /// Paho throws when the connection has gone.
     template <typename Call>
     void guarded(const Call& call) {
         try {
             call();
         } catch (const paho::exception& error) {
-            end(state == State::up ? "the connection was lost" : error.what());
+            end(state_ == State::up ? connection_lost : error.what());
         }
     }
 
     void end(const std::string& why) {
         {
-            const std::lock_guard lock(mutex);
-            cause = cause.empty() ? why : cause;
+            const std::lock_guard lock(mutex_);
+            cause_ = cause_.empty() ? why : cause_;
         }
-        state = State::down;
+        state_ = State::down;
         hooks_.wake();
     }
 
+    enum class Answer : std::uint8_t { none, taken, refused };
+
     struct Pending {
-        /// 0 until it is answered, then 1 or -1.
-        std::atomic<int> answer = 0;
+        std::atomic<Answer> answer = Answer::none;
         Done done;
     };
 
-    const bool v5;
-    const bool tls;
-    std::atomic<State> state = State::connecting;
-    std::atomic<bool> refused = false;
-    mutable std::mutex mutex;
-    std::string cause;
-    /// By QoS. A deque keeps its elements in place, and Paho holds pointers to them.
-    std::array<std::deque<Pending>, 2> pending;
-
-private:
     void set_options(const MqttSettings& settings, const std::optional<Message>& will) {
-        options_.set_mqtt_version(v5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1);
+        options_.set_mqtt_version(v5_ ? MQTTVERSION_5 : MQTTVERSION_3_1_1);
         // A session that the broker kept would bring commands from while the gateway was away.
-        options_.set_clean_session(!v5);
-        options_.set_clean_start(v5);
+        options_.set_clean_session(!v5_);
+        options_.set_clean_start(v5_);
         options_.set_keep_alive_interval(std::chrono::ceil<std::chrono::seconds>(settings.keep_alive));
         options_.set_connect_timeout(connect_timeout_seconds);
-        if (v5) {
+        if (v5_) {
             options_.set_properties({{paho::property::MAXIMUM_PACKET_SIZE, largest_packet}});
         }
         if (will) {
@@ -132,7 +172,7 @@ private:
         if (!settings.password.empty()) {
             options_.set_password(settings.password);
         }
-        if (tls) {
+        if (tls_) {
             ssl_.set_enable_server_cert_auth(true);
             ssl_.set_verify(true);
             ssl_.set_trust_store(settings.ca_file);
@@ -145,7 +185,7 @@ private:
     void on_success(const paho::token& token) override {
         if (token.get_type() == paho::token::CONNECT) {
             State expected = State::connecting;
-            state.compare_exchange_strong(expected, State::up);
+            state_.compare_exchange_strong(expected, State::up);
         }
         answer(token, true);
     }
@@ -154,7 +194,7 @@ private:
         if (token.get_type() == paho::token::CONNECT) {
             explain_failure_to_connect(token.get_return_code());
         } else if (token.get_reason_code() < 0x80 && token.get_return_code() < 0x80) {
-            end("the connection was lost");
+            end(connection_lost);
         } else {
             answer(token, false);
         }
@@ -162,25 +202,33 @@ private:
 
     void answer(const paho::token& token, bool taken) const {
         if (auto* const waiting = static_cast<Pending*>(token.get_user_context())) {
-            waiting->answer = taken ? 1 : -1;
+            waiting->answer = taken ? Answer::taken : Answer::refused;
         }
         hooks_.wake();
     }
 
     void explain_failure_to_connect(int code) {
         static constexpr const char* unreachable = "it cannot be reached, or closes the connection";
-        refused = code > 0;
-        if (code > 0 || !tls) {
+        refused_ = code > 0;
+        if (code > 0 || !tls_) {
             end(code > 0 ? refusal_in_words(code) : unreachable);
             return;
         }
         diagnosis_ = std::jthread([this](const std::stop_token& stop) {
             const auto fault = diagnose_tls(settings_, stop);
-            refused = fault.has_value();
+            refused_ = fault.has_value();
             end(fault.value_or(unreachable));
         });
     }
 
+    const bool v5_;
+    const bool tls_;
+    std::atomic<State> state_ = State::connecting;
+    std::atomic<bool> refused_ = false;
+    mutable std::mutex mutex_;
+    std::string cause_;
+    /// By QoS. A deque keeps its elements in place, and Paho holds pointers to them.
+    std::array<std::deque<Pending>, 2> pending_;
     MqttSettings settings_;
     Hooks hooks_;
     // Paho's copies of these point into them, so they live as long as the client.
@@ -188,68 +236,15 @@ private:
     paho::connect_options options_;
     std::jthread diagnosis_;
 
-public:
     /// Last, so that it goes first, while all that its callbacks use is still there.
-    paho::async_client client;
+    paho::async_client client_;
 };
 
-Connection::Connection(const MqttSettings& settings, const std::optional<Message>& will, Hooks hooks)
-    : paho_(std::make_unique<Paho>(settings, will, std::move(hooks))) {}
+} // namespace
 
-Connection::~Connection() = default;
-
-Connection::State Connection::state() const {
-    // In case there is a further way for a connection to end without a callback.
-    if (paho_->state == State::up && !paho_->client.is_connected()) {
-        paho_->end("the connection was lost");
-    }
-    return paho_->state;
-}
-
-std::string Connection::cause() const {
-    const std::lock_guard lock(paho_->mutex);
-    return paho_->cause;
-}
-
-bool Connection::was_refused() const {
-    return paho_->refused;
-}
-
-void Connection::subscribe(const std::string& filter, Done done) {
-    auto& waiting = paho_->pending[1].emplace_back();
-    waiting.done = std::move(done);
-    constexpr paho::byte keep_retain_flag = 1;
-    const paho::subscribe_options options(false, keep_retain_flag, paho::subscribe_options::DONT_SEND_RETAINED);
-    paho_->guarded([&] { paho_->client.subscribe(filter, 1, &waiting, *paho_, options); });
-}
-
-void Connection::publish(const Message& message, Done done) {
-    const auto packet = paho::make_message(message.topic, message.payload, message.qos, message.retained);
-    if (paho_->v5 && message.expiry > 0s) {
-        packet->set_properties(
-            {{paho::property::MESSAGE_EXPIRY_INTERVAL, static_cast<int>(message.expiry.count())}});
-    }
-    auto& waiting = paho_->pending.at(static_cast<std::size_t>(message.qos)).emplace_back();
-    waiting.done = std::move(done);
-    paho_->guarded([&] { paho_->client.publish(packet, &waiting, *paho_); });
-}
-
-void Connection::collect() {
-    for (auto& queue : paho_->pending) {
-        for (; !queue.empty() && queue.front().answer != 0; queue.pop_front()) {
-            if (queue.front().done) {
-                queue.front().done(queue.front().answer > 0);
-            }
-        }
-    }
-}
-
-std::size_t Connection::unfinished(int qos) const {
-    return paho_->pending.at(static_cast<std::size_t>(qos)).size();
-}
-
-void Connection::disconnect(Instant deadline) {
-    paho_->guarded([&] { paho_->client.disconnect(0)->wait_until(deadline); });
+std::unique_ptr<Connection> connect_with_paho(const MqttSettings& settings, const std::optional<Message>& will,
+                                              Connection::Hooks hooks) {
+    return std::make_unique<PahoConnection>(settings, will, std::move(hooks));
 }
 
 void ignore_web_proxies() {

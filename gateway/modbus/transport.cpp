@@ -1,0 +1,12 @@
+#include "modbus/transport.hpp"
+
+#include "modbus/rtu_transport.hpp"
+
+namespace fg {
+
+std::unique_ptr<Transport> make_transport(const LineSettings& settings, const Clock& clock) {
+    auto port = settings.server ? make_tcp_port(*settings.server) : make_serial_port(settings);
+    return std::make_unique<RtuTransport>(settings, std::move(port), clock);
+}
+
+} // namespace fg
