@@ -1,6 +1,7 @@
 #include "cli/arguments.hpp"
 
 #include "config/node.hpp"
+#include "config/profile_reader.hpp"
 #include "model/settings.hpp"
 #include "simulator/console.hpp"
 #include "support/log.hpp"
@@ -92,14 +93,18 @@ private:
         add("demo", demo, "Run simulated instruments, Mosquitto and the gateway, on loopback")
             .add_option("--for", options_.duration, "End after this time, such as 10s");
         CLI::App& simulator = add("simulate", simulate, "Run simulated instruments on a pseudo-terminal");
-        simulator.add_option("--devices", options_.instruments, "Models (ac20, ac20-jbus, indicator) at addresses")
+        options_.instruments = sim::usual_devices;
+        simulator
+            .add_option("--devices", options_.instruments,
+                        fmt::format("Models ({}) at addresses", sim::model_names))
             ->capture_default_str();
         simulator.add_option("--link", options_.link, "Keep a symbolic link to the terminal at this path");
         with_baud(simulator, "19200 if not given");
         simulator.add_flag("--still", options_.still, "Keep the measurements from moving");
         simulator.footer(std::string(sim::console_help));
         with_json(add("points", points, "Print a profile's register map, as Markdown"))
-            .add_option("PROFILE", options_.profile, "ac20, eurotherm_indicator, or the path of a profile")
+            .add_option("PROFILE", options_.profile,
+                        join(builtin_profile_names(), ", ") + ", or the path of a profile")
             ->required();
     }
 

@@ -1,5 +1,6 @@
-#include "cli/backup_file.hpp"
+#include "backup/backup_file.hpp"
 #include "cli/gateway_client.hpp"
+#include "cli/table.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
 

@@ -1,5 +1,5 @@
 #include "cli/commands.hpp"
-#include "cli/review.hpp"
+#include "commissioning/review.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
 

@@ -36,7 +36,7 @@ struct Options {
     std::string addresses = "1-32";
 
     std::string duration;
-    std::string instruments = "ac20@1,indicator@2";
+    std::string instruments;
     std::string link;
 
     bool still = false;

@@ -61,7 +61,8 @@ Exit Export::run(const Options& options, const std::function<void(Export&)>& job
 }
 
 void Export::print_element(const std::string& json) {
-    fmt::print("{}\n{}", std::exchange(list_begun_, true) ? "," : "[", json);
+    fmt::print("{}\n{}", list_begun_ ? "," : "[", json);
+    list_begun_ = true;
 }
 
 } // namespace fg::cli

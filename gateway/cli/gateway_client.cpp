@@ -17,7 +17,8 @@ Settings settings_for_one_command(Settings settings, GatewayClient::Purpose purp
         std::erase_if(line.devices,
                       [&](const DeviceSettings& device) { return only && device.name != only->name; });
         for (DeviceSettings& device : line.devices) {
-            device.id = next_id++;
+            device.id = next_id;
+            ++next_id;
             device.writes = purpose == GatewayClient::Purpose::write ? device.writes : std::nullopt;
         }
     }
@@ -142,8 +143,7 @@ std::shared_ptr<const Snapshot> GatewayClient::read_online(const DeviceSettings&
     return snapshot;
 }
 
-Outcome GatewayClient::write(const DeviceSettings& device, std::vector<std::pair<std::string, Value>> values,
-                             bool disruptive) {
+Outcome GatewayClient::write(const DeviceSettings& device, NamedValues values, bool disruptive) {
     // A gateway that has just started must first find the device.
     std::ignore = read(device);
     return control::decode_outcome(

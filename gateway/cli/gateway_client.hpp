@@ -1,9 +1,9 @@
 #pragma once
 
 #include "cli/commands.hpp"
-#include "cli/signals.hpp"
 #include "control/channel.hpp"
 #include "control/messages.hpp"
+#include "service/signals.hpp"
 
 namespace fg {
 class Gateway;
@@ -35,7 +35,7 @@ public:
                                                        Freshness freshness = Freshness::as_cached);
     /// Read again. Throws std::runtime_error, with the reason, if it is not online.
     [[nodiscard]] std::shared_ptr<const Snapshot> read_online(const DeviceSettings& device);
-    Outcome write(const DeviceSettings& device, std::vector<std::pair<std::string, Value>> values, bool disruptive);
+    Outcome write(const DeviceSettings& device, NamedValues values, bool disruptive);
     /// Passes on each exchange, as JSON, until that time or Ctrl-C.
     void trace(const std::string& device, Instant until, const std::function<void(const std::string&)>& show);
     /// Throws on Ctrl-C.

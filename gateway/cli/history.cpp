@@ -44,9 +44,10 @@ Exit history(const Options& options) {
         std::optional<Duration::rep> last_interval;
         source.reader().each_sample(options.device, source.period(), [&](const journal::Record& sample) {
             const auto interval = sample.time.time_since_epoch() / every;
-            if (std::exchange(last_interval, interval) == interval && !options.every.empty()) {
+            if (last_interval == interval && !options.every.empty()) {
                 return;
             }
+            last_interval = interval;
             if (options.json) {
                 print_object(source, table, sample);
             } else {

@@ -1,6 +1,7 @@
 #include "cli/gateway_client.hpp"
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
+#include "instruments/driver.hpp"
 #include "model/json.hpp"
 
 #include <fmt/core.h>
@@ -62,12 +63,9 @@ Exit write(const Options& options) {
     const DeviceSettings& device = device_named(settings, options.device);
     const PointId id = point_named(device, options.point);
     const Point& point = device.profile->points[id];
-    if (options.disruptive && point.disruptive && device.in_maintenance(Via::cli) &&
-        point.name != "resume_control") {
-        const bool stops_control = device.profile->family == Family::ac20 && point.address >= word(2000);
-        fmt::print(stderr, "{}\n",
-                   stops_control ? "Control of the furnace will stop until the instrument has restarted."
-                                 : "This may cut the link, erase settings or recalibrate the instrument.");
+    if (const std::string warning = device.profile->driver->warning_before_write(point);
+        options.disruptive && point.disruptive && device.in_maintenance(Via::cli) && !warning.empty()) {
+        fmt::print(stderr, "{}\n", warning);
     }
     GatewayClient gateway(settings, GatewayClient::Purpose::write, &device);
     const Outcome outcome = gateway.write(device, {{point.name, options.value}}, options.disruptive);

@@ -1,5 +1,6 @@
-#include "cli/backup_file.hpp"
+#include "backup/restore_plan.hpp"
 #include "cli/gateway_client.hpp"
+#include "cli/table.hpp"
 #include "config/settings_reader.hpp"
 
 #include <algorithm>
@@ -8,34 +9,18 @@
 namespace fg::cli {
 namespace {
 
-/// In the order in which they are written.
-enum class Stage : std::uint8_t { configuration, scales, kinds, limits, values, security, left_alone };
-
-Stage stage_of(const Profile& profile, PointId id) {
-    const Point& point = profile.points[id];
-    if (point.disruptive) {
-        const Stage of_its_mode = point.group == "security" ? Stage::security : Stage::configuration;
-        return point.group == "link" ? Stage::left_alone : of_its_mode;
-    }
-    if (point.sets_scale || !point.also_changes.empty()) {
-        return Stage::scales;
-    }
-    const auto is_bounded_by_it = [&](const Point& other) {
-        return other.bounds && (other.bounds->low == id || other.bounds->high == id);
-    };
-    if (std::ranges::any_of(profile.points, is_bounded_by_it)) {
-        return Stage::limits;
-    }
-    return point.choices.empty() ? Stage::values : Stage::kinds;
-}
+/// What one round cannot write, such as a low limit above the old high limit, the next often can.
+constexpr int most_rounds = 4;
+/// An instrument that is left with an error restarts by itself within 30 s.
+constexpr Duration longest_restart = 45s;
 
 class Restorer {
 public:
     Restorer(const Options& options, const Settings& settings)
         : options_(options), device_(device_named(settings, options.device)),
-          backup_(load_backup(options.file, device_)),
+          plan_(device_, load_backup(options.file, device_)),
           gateway_(settings, options.yes ? GatewayClient::Purpose::write : GatewayClient::Purpose::read, &device_) {
-        std::ranges::stable_sort(backup_, {}, [&](const SavedSetting& saved) { return stage(saved); });
+
     }
 
     Exit run() {
@@ -43,23 +28,22 @@ public:
             return Exit::done;
         }
         snapshot_ = gateway_.read_online(device_);
-        const Backup plan = still_to_write(Stage::configuration, Stage::security);
+        const Backup plan = plan_.to_write(*snapshot_, RestoreStage::configuration, RestoreStage::security);
         show_plan(plan);
         if (!options_.yes || plan.empty()) {
             return finish(plan,
                           plan.empty() ? "Nothing to restore." : "Nothing was written. Add --yes to write this.");
         }
         require_permission(plan);
-        write_in_mode(Stage::configuration);
+        write_in_mode(RestoreStage::configuration);
         write_one_by_one();
         // Last, because it may lock the rest. It may also unlock it.
-        if (write_in_mode(Stage::security)) {
+        if (write_in_mode(RestoreStage::security)) {
             write_one_by_one();
         }
         fmt::print(stderr, "Verifying...\n");
         snapshot_ = gateway_.read_online(device_);
-        Backup left = differences(backup_, *snapshot_);
-        std::erase_if(left, [&](const SavedSetting& saved) { return stage(saved) == Stage::left_alone; });
+        const Backup left = plan_.not_restored(*snapshot_);
         if (!options_.json && !left.empty()) {
             print_differences(left, *snapshot_);
         }
@@ -69,28 +53,20 @@ public:
     }
 
 private:
-    [[nodiscard]] Stage stage(const SavedSetting& saved) const { return stage_of(*device_.profile, saved.point); }
     [[nodiscard]] const Point& point_of(const SavedSetting& saved) const {
         return device_.profile->points[saved.point];
-    }
-
-    [[nodiscard]] Backup still_to_write(Stage first, Stage last) const {
-        Backup wanted = differences(backup_, *snapshot_);
-        std::erase_if(wanted, [&](const SavedSetting& saved) {
-            return !saved.is_present() || stage(saved) < first || stage(saved) > last;
-        });
-        return wanted;
     }
 
     void show_plan(const Backup& plan) const {
         if (!options_.json && !plan.empty()) {
             print_differences(plan, *snapshot_);
         }
-        for (const SavedSetting& saved : still_to_write(Stage::left_alone, Stage::left_alone)) {
-            fmt::print(stderr, "{} differs, and is left alone because it is a link setting.\n",
-                       point_of(saved).name);
+        for (const SavedSetting& saved :
+             plan_.to_write(*snapshot_, RestoreStage::left_alone, RestoreStage::left_alone)) {
+            fmt::print(stderr, "{} differs, and is left alone because it is {}.\n", point_of(saved).name,
+                       point_of(saved).group == "link" ? "a link setting" : "disruptive");
         }
-        if (is_disruptive(plan)) {
+        if (plan_.is_disruptive(plan)) {
             fmt::print(stderr,
                        "Control of the furnace will stop while the configuration or security menus are written, "
                        "and until the instrument has restarted.\n");
@@ -102,53 +78,28 @@ private:
         return Exit::done;
     }
 
-    [[nodiscard]] bool is_disruptive(const Backup& plan) const {
-        return std::ranges::any_of(plan, [&](const SavedSetting& saved) { return point_of(saved).disruptive; });
-    }
-
     void require_permission(const Backup& plan) const {
-        const auto is_allowed = [&](const SavedSetting& saved) {
-            return device_.writes && device_.writes->allow.contains(saved.point) &&
-                   device_.writes->allow.at(saved.point).admits(Via::cli);
-        };
-        if (!device_.in_maintenance(Via::cli) && !std::ranges::all_of(plan, is_allowed)) {
+        if (!plan_.is_allowed(plan)) {
             throw WrongCall(
                 fmt::format(R"(Nothing was written: {} needs "maintenance: true" under "writes".)", device_.name));
         }
-        if (is_disruptive(plan) && !options_.disruptive) {
+        if (plan_.is_disruptive(plan) && !options_.disruptive) {
             throw WrongCall("Nothing was written: stopping control needs --disruptive.");
         }
     }
 
-    /// Each visit to a mode stops control once, so all its settings go together. False if there were none.
-    bool write_in_mode(Stage mode) {
-        Backup batch = still_to_write(mode, mode);
+    /// False if there was nothing to write.
+    bool write_in_mode(RestoreStage mode) {
+        const NamedValues batch = plan_.batch_for(mode, *snapshot_);
         if (batch.empty()) {
             return false;
         }
-        // A value that is right now may be wrong in the new scale. The instrument is written only where it differs.
-        for (const SavedSetting& saved : backup_) {
-            if (stage(saved) == mode && saved.is_present() && point_of(saved).is_scaled() &&
-                std::ranges::count(batch, saved.point, &SavedSetting::point) == 0) {
-                batch.push_back(saved);
-            }
-        }
-        write_disruptively(values_of(batch),
-                           mode == Stage::security ? "the security menu" : "the configuration menus");
+        write_disruptively(batch, mode == RestoreStage::security ? "the security menu" : "the configuration menus");
         snapshot_ = gateway_.read_online(device_);
         return true;
     }
 
-    [[nodiscard]] std::vector<std::pair<std::string, Value>> values_of(const Backup& batch) const {
-        std::vector<std::pair<std::string, Value>> values;
-        values.reserve(batch.size());
-        for (const SavedSetting& saved : batch) {
-            values.emplace_back(point_of(saved).name, saved.value);
-        }
-        return values;
-    }
-
-    void write_disruptively(std::vector<std::pair<std::string, Value>> values, std::string_view what) {
+    void write_disruptively(NamedValues values, std::string_view what) {
         fmt::print(stderr, "Writing {}, and waiting for the instrument...\n", what);
         const Outcome outcome = gateway_.write(device_, std::move(values), true);
         if (outcome.result != Result::ok) {
@@ -157,14 +108,16 @@ private:
         }
     }
 
-    /// What one round cannot write, such as a low limit above the old high limit, the next often can.
     void write_one_by_one() {
-        for (int round = 1, written = 1; written > 0 && round <= 4; ++round) {
-            written = 0;
-            for (const SavedSetting& saved : backup_) {
-                const bool due =
-                    stage(saved) >= Stage::scales && stage(saved) <= Stage::values && saved.is_present();
-                written += due && !differences({saved}, *snapshot_).empty() && write_one(saved) ? 1 : 0;
+        for (int round = 1; round <= most_rounds; ++round) {
+            bool has_written = false;
+            for (const SavedSetting& saved : plan_.ordinary_settings()) {
+                if (!differences({saved}, *snapshot_).empty()) {
+                    has_written = write_one(saved) || has_written;
+                }
+            }
+            if (!has_written) {
+                return;
             }
         }
     }
@@ -188,30 +141,9 @@ private:
         return outcome.result == Result::ok;
     }
 
-    /// The writes that the AC20's manual accepts against a standing error.
-    [[nodiscard]] std::vector<std::pair<std::string, Value>> remedy_for(int error) const {
-        if (error >= 101 && error <= 106) {
-            Backup menus = backup_;
-            std::erase_if(menus, [&](const SavedSetting& saved) {
-                return stage(saved) != Stage::configuration || !saved.is_present();
-            });
-            return values_of(menus);
-        }
-        // The link menu's factory values would cut the link.
-        if (error == 157) {
-            return {{"link_address", static_cast<double>(device_.address)}};
-        }
-        const std::string command =
-            error == 160 ? "load_hidden_group_defaults" : fmt::format("load_group{}_defaults", error - 150);
-        if (device_.profile->find(command)) {
-            return {{command, 1.0}};
-        }
-        return {};
-    }
-
     /// False if it has only said what it would do.
     bool repair(const Snapshot& found) {
-        const auto remedy = remedy_for(found.last_exception);
+        const auto remedy = plan_.remedy_for(found.last_exception);
         if (remedy.empty()) {
             throw std::runtime_error(
                 fmt::format("{} cannot be mended over the line: {}", device_.name, found.reason));
@@ -227,8 +159,8 @@ private:
             throw WrongCall("Nothing was written: the repair needs --disruptive.");
         }
         write_disruptively(remedy, what);
-        // Left alone, it restarts within 30 s.
-        for (int waited = 0; waited < 450 && gateway_.read(device_)->state != DeviceState::online; ++waited) {
+        const Instant deadline = system_clock().now() + longest_restart;
+        while (system_clock().now() < deadline && gateway_.read(device_)->state != DeviceState::online) {
             gateway_.pause(100ms);
         }
         return true;
@@ -236,7 +168,7 @@ private:
 
     const Options& options_;
     const DeviceSettings& device_;
-    Backup backup_;
+    const RestorePlan plan_;
     GatewayClient gateway_;
     std::shared_ptr<const Snapshot> snapshot_;
 };

@@ -1,9 +1,9 @@
 #include "cli/commands.hpp"
-#include "cli/review.hpp"
-#include "cli/signals.hpp"
+#include "commissioning/review.hpp"
 #include "config/settings_reader.hpp"
 #include "mqtt/paho_connection.hpp"
 #include "service/service.hpp"
+#include "service/signals.hpp"
 
 #include <csignal>
 #include <systemd/sd-daemon.h>

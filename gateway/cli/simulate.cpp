@@ -1,10 +1,15 @@
 #include "cli/commands.hpp"
-#include "cli/signals.hpp"
+#include "demo/demo.hpp"
+#include "service/signals.hpp"
 #include "simulator/console.hpp"
 
 #include <fmt/core.h>
 
 namespace fg::cli {
+
+Exit demo(const Options& options) {
+    return run_demo(end_of(options), options.duration) ? Exit::done : Exit::failed;
+}
 
 Exit simulate(const Options& options) {
     const Signals signals;

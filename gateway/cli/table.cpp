@@ -34,8 +34,22 @@ void print_table(const std::vector<Row>& rows, std::string_view indent) {
     std::fflush(stdout);
 }
 
-void print_csv_header(const Row& titles) {
+void print_differences(const Backup& differing, const Snapshot& snapshot) {
+    std::vector<Row> rows{{"POINT", "KEYPAD", "INSTRUMENT", "BACKUP"}};
+    for (const SavedSetting& saved : differing) {
+        const Point& point = snapshot.profile->points[saved.point];
+        rows.push_back({point.name, point.mnemonic,
+                        setting_text(*snapshot.profile, point, snapshot.readings[saved.point]), saved.text});
+    }
+    print_table(rows);
+}
+
+void print_byte_order_mark() {
     fmt::print("{}", ::isatty(STDOUT_FILENO) == 0 ? byte_order_mark : "");
+}
+
+void print_csv_header(const Row& titles) {
+    print_byte_order_mark();
     print_csv_row({titles.begin(), titles.end()});
 }
 

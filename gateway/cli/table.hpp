@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/snapshot.hpp"
+#include "backup/backup_file.hpp"
 
 namespace fg::cli {
 
@@ -9,6 +9,9 @@ using Row = std::vector<std::string>;
 /// With its columns aligned.
 void print_table(const std::vector<Row>& rows, std::string_view indent = "");
 
+void print_differences(const Backup& differing, const Snapshot& snapshot);
+/// Unless the output is a terminal.
+void print_byte_order_mark();
 void print_csv_header(const Row& titles);
 void print_csv_row(const std::vector<Value>& cells);
 

@@ -37,7 +37,10 @@ std::shared_ptr<const Profile> read_profile_choice(const Node& node, UserProfile
                               suggestion(node.text(), builtin_profile_names())));
     }
     auto& profile = loaded[node.path()];
-    return profile ? profile : profile = load_user_profile(node.path());
+    if (!profile) {
+        profile = load_profile(node.path());
+    }
+    return profile;
 }
 
 void read_probe_levels(const Node& node, DeviceSettings& device) {
@@ -154,7 +157,8 @@ std::vector<LineSettings> read_lines(const Node& node, bool served_over_modbus) 
                 item.fail(fmt::format("a gateway takes up to {} devices", most_devices));
             }
             DeviceSettings& device = line.devices.emplace_back(read_device(item, profiles));
-            device.id = next_id++;
+            device.id = next_id;
+            ++next_id;
             everywhere.claim(fmt::format("the device name \"{}\"", device.name), item.at("name"));
             on_this_line.claim(fmt::format("address {}", device.address), item.at("address"));
             if (served_over_modbus) {

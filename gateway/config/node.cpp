@@ -8,7 +8,9 @@
 namespace fg {
 
 void Node::fail(std::string_view cause) const {
-    throw FileError(printable(fmt::format("{}:{}: {}", *file, line, cause)));
+    // A cause may quote the file, of which one value can be a megabyte.
+    constexpr std::size_t longest_cause = 600;
+    throw FileError(printable(fmt::format("{}:{}: {}", *file, line, shortened(cause, longest_cause))));
 }
 
 void Node::allow_keys(const std::vector<std::string>& keys) const {

@@ -46,6 +46,8 @@ struct Node {
     [[nodiscard]] int key_as_integer() const;
     /// Names by number, from a map, or from a list that counts from 0.
     [[nodiscard]] std::map<int, std::string> numbered() const;
+    /// Its text, or nothing if it has no such key.
+    [[nodiscard]] std::string text_at(std::string_view child) const { return find(child) ? at(child).text() : ""; }
     /// Taken from the file's own folder, if it is relative.
     [[nodiscard]] std::string path() const;
     /// The enumerator whose name it holds, in any case.
@@ -54,12 +56,7 @@ struct Node {
         return names_of(Enum{}).at(position_in(all_names<Enum>())).value;
     }
 
-    template <typename Enum>
-    [[nodiscard]] Enum choice_of(const std::vector<std::string>& names) const {
-        return static_cast<Enum>(position_in(names));
-    }
-
-private:
+    /// Of the name that it holds, in any case.
     [[nodiscard]] std::size_t position_in(const std::vector<std::string>& names) const;
 };
 

@@ -1,248 +1,208 @@
 #include "config/profile_reader.hpp"
 
+#include "config/profile_parts.hpp"
+#include "config/text_file.hpp"
 #include "config/yaml.hpp"
-#include "embedded_files.inc"
+#include "instruments/registry.hpp"
 
-#include <fmt/core.h>
-#include <mutex>
+#include <fmt/format.h>
 
-namespace fg {
+#include <filesystem>
+
+namespace fg::profile_parts {
 namespace {
 
-std::vector<std::string> point_keys() {
-    return {"name",     "word",   "bit",    "alias",    "label",      "mnemonic",     "access",  "pace",   "change",
-            "stored",   "scale",  "unit",   "decimals", "disruptive", "transient",    "choices", "faults", "off",
-            "unsigned", "mirror", "inputs", "bounds",   "in_force",   "also_changes", "trigger", "witness"};
+constexpr std::size_t most_points = 1000;
+
+const Driver* read_driver(const Node& node) {
+    std::vector<std::string> names;
+    for (const Driver* driver : drivers()) {
+        names.emplace_back(driver->facts().name);
+    }
+    return drivers().at(node.position_in(names));
 }
 
-/// A point's own keys, over its table's defaults.
-struct Row {
-    const Node* point;
-    const Node* table;
-
-    [[nodiscard]] const Node* find(std::string_view key) const {
-        const Node* own = point->find(key);
-        const Node* defaults = table->find("defaults");
-        return own || !defaults ? own : defaults->find(key);
+void read_header(const Node& root, Profile& profile) {
+    root.allow_keys({"format", "model", "driver", "max_words", "max_bits", "max_gap", "word_order",
+                     "write_function", "identify", "no_value", "exceptions", "shared", "defaults", "points",
+                     "groups", "notices", "overview"});
+    if (const Node* format = root.find("format"); format && format->number() != 1) {
+        format->fail("this gateway reads profiles of format 1");
     }
-    [[nodiscard]] bool is(std::string_view key) const { return find(key) != nullptr && find(key)->boolean(); }
-    [[nodiscard]] std::string text(std::string_view key) const { return find(key) ? find(key)->text() : ""; }
-};
-
-class ProfileReader {
-public:
-    ProfileReader(const Node& root, const std::string& name) : root_(root) { profile_.name = name; }
-
-    Profile read() {
-        read_header();
-        std::vector<Row> rows;
-        for (const Node& table : root_.at("tables").items()) {
-            table.allow_keys({"group", "defaults", "points"});
-            if (const Node* defaults = table.find("defaults")) {
-                defaults->allow_keys(point_keys());
-            }
-            for (const Node& point : table.at("points").items()) {
-                rows.push_back({&point, &table});
-                profile_.points.push_back(describe(rows.back()));
-            }
-        }
-        // Points refer to later ones, so references wait until all are named.
-        for (PointId id = 0; id < rows.size(); ++id) {
-            read_scale(rows[id], profile_.points[id]);
-            read_references(rows[id], profile_.points[id]);
-        }
-        profile_.build_index();
-        return std::move(profile_);
+    const auto limit = [&](const char* key, int least, int most, int usual) {
+        return root.find(key) ? root.at(key).integer(least, most) : usual;
+    };
+    profile.model = root.at("model").text();
+    profile.driver = root.find("driver") ? read_driver(root.at("driver")) : drivers().front();
+    profile.max_words = limit("max_words", 1, 125, 32);
+    profile.max_bits = limit("max_bits", 1, 2000, 64);
+    profile.max_gap = limit("max_gap", 0, 123, 0);
+    if (const Node* function = root.find("write_function")) {
+        profile.writes_in_blocks = function->position_in({"single", "multiple"}) == 1;
     }
-
-private:
-    void read_header() {
-        root_.allow_keys(
-            {"model", "family", "max_words", "max_bits", "no_value", "scales", "exceptions", "tables"});
-        profile_.model = root_.at("model").text();
-        profile_.family = root_.at("family").choice_of<Family>({"ac20", "indicator"});
-        profile_.max_words = root_.at("max_words").integer(1, 125);
-        profile_.max_bits = root_.at("max_bits").integer(1, 2000);
-        profile_.exceptions = root_.at("exceptions").numbered();
-        const Node& absent = root_.at("no_value");
-        absent.allow_keys({"reason", "skips_write"});
-        profile_.no_value_reason = absent.at("reason").text();
-        profile_.no_value_skips = absent.find("skips_write") != nullptr && absent.at("skips_write").boolean();
+    if (const Node* absent = root.find("no_value")) {
+        absent->allow_keys({"reason", "skips_write"});
+        profile.no_value_reason = absent->at("reason").text();
+        profile.no_value_skips = absent->find("skips_write") != nullptr && absent->at("skips_write").boolean();
     }
-
-    Point describe(const Row& row) {
-        row.point->allow_keys(point_keys());
-        Point point;
-        point.name = row.point->at("name").text();
-        if (profile_.find(point.name)) {
-            row.point->fail(fmt::format("there is already a point \"{}\"", point.name));
-        }
-        point.label = row.text("label");
-        point.mnemonic = row.text("mnemonic");
-        point.group = row.table->at("group").text();
-        point.address = row.find("bit") ? bit(row.find("bit")->integer(0, 65535))
-                                        : word(row.point->at("word").integer(0, 65535));
-        if (const Node* node = row.find("alias")) {
-            point.alias = Address{point.address.table, static_cast<Word>(node->integer(0, 65535))};
-        }
-        if (const Node* node = row.find("access")) {
-            point.access = node->choice_of<Access>({"read", "write", "command", "flag", "key", "secret"});
-        }
-        if (const Node* node = row.find("pace")) {
-            point.poll_class = node->choice_of<PollClass>({"live", "changing", "slow", "setting"});
-        }
-        if (const Node* node = row.find("change")) {
-            point.change = node->choice_of<Change>({"none", "keypad_edit", "alarm", "mode"});
-        }
-        if (const Node* node = row.find("trigger")) {
-            point.trigger = node->choice_of<Trigger>({"one", "zero", "any"});
-        }
-        if (const Node* node = row.find("choices")) {
-            point.choices = node->numbered();
-        }
-        if (const Node* node = row.find("faults")) {
-            point.faults = node->numbered();
-        }
-        if (const Node* node = row.find("off")) {
-            point.off = static_cast<Word>(node->integer(0, 65535));
-        }
-        point.disruptive = row.is("disruptive");
-        point.stored = row.is("stored");
-        point.transient = row.is("transient");
-        point.type = row.is("unsigned") ? Type::uint16 : Type::int16;
-        point.place = point.address;
-        return point;
+    profile.exceptions = {{1, "the instrument has no such function"},
+                          {2, "the instrument has no such address"},
+                          {3, "the instrument does not accept this value"},
+                          {4, "the instrument has failed"},
+                          {5, "the instrument needs more time"},
+                          {6, "the instrument is busy"}};
+    if (const Node* exceptions = root.find("exceptions")) {
+        profile.exceptions = exceptions->numbered();
     }
+}
 
-    void read_scale(const Row& row, Point& point) {
-        const Node* decimals = row.find("decimals");
-        const Node* unit = row.find("unit");
-        if (const Node* name = row.find("scale")) {
-            const Node& scale = root_.at("scales").at(name->text());
-            scale.allow_keys({"decimals", "unit"});
-            decimals = scale.find("decimals");
-            unit = scale.find("unit");
+/// The rows of the points under `holder`, which is a group or the whole profile.
+void add_rows(const Node& holder, const Row& outer, std::vector<Row>& rows) {
+    for (const Node& point : holder.at("points").items()) {
+        rows.push_back({&point, outer.defaults, outer.group});
+    }
+}
+
+Row with_defaults_of(const Node& holder, Row outer) {
+    if (const Node* defaults = holder.find("defaults")) {
+        defaults->allow_keys(default_keys());
+        outer.defaults.insert(outer.defaults.begin(), defaults);
+    }
+    return outer;
+}
+
+std::vector<Row> rows_of(const Node& root) {
+    const Row top = with_defaults_of(root, {});
+    std::vector<Row> rows;
+    const Node* groups = root.find("groups");
+    if (root.find("points") || !groups) {
+        add_rows(root, top, rows);
+    }
+    for (const Node& group : groups ? std::span(groups->items()) : std::span<const Node>()) {
+        group.allow_keys({"name", "defaults", "points"});
+        Row outer = with_defaults_of(group, top);
+        outer.group = read_snake_case(group.at("name"));
+        add_rows(group, outer, rows);
+    }
+    return rows;
+}
+
+/// A command may have the very address of a value that is only read.
+bool overlap(const Point& one, const Point& other) {
+    const auto is_its_command = [](const Point& command, const Point& value) {
+        return command.access == Access::command && value.access == Access::read &&
+               command.address == value.address && command.width() == value.width();
+    };
+    return !one.is_bit_of_word() && !other.is_bit_of_word() && one.address.table == other.address.table &&
+           one.address.number < other.address.number + other.width() &&
+           other.address.number < one.address.number + one.width() && !is_its_command(one, other) &&
+           !is_its_command(other, one);
+}
+
+void add_point(Draft& draft, const Row& row, Point point) {
+    const Node& node = *row.own;
+    for (const Point& other : draft.profile.points) {
+        if (overlap(point, other)) {
+            node.fail(fmt::format("{} overlaps {}", point.name, other.name));
         }
-        point.decimals.otherwise = 0;
-        point.unit.otherwise = "";
-        if (decimals) {
-            point.decimals = lookup<int>(*decimals);
-        }
-        if (unit) {
-            point.unit = lookup<std::string>(*unit);
+        if (other.name == point.name) {
+            node.fail(fmt::format("there is already a point \"{}\"", point.name));
         }
     }
-
-    template <typename T>
-    Lookup<T> lookup(const Node& node) {
-        constexpr bool decimals = std::is_same_v<T, int>;
-        Lookup<T> result;
-        if (node.kind != Node::Kind::map) {
-            if constexpr (decimals) {
-                result.otherwise = node.integer(0, 4);
-            } else {
-                result.otherwise = node.text();
-            }
-            return result;
-        }
-        node.allow_keys({"from", "cases", "otherwise"});
-        result.source = reference(node.at("from"));
-        profile_.points[*result.source].sets_scale = true;
-        if (const Node* otherwise = node.find("otherwise")) {
-            result.otherwise = lookup<T>(*otherwise).otherwise;
-        }
-        if constexpr (decimals) {
-            if (!node.find("cases")) {
-                for (int places = 0; places <= 4; ++places) {
-                    result.cases.push_back({places, {{}, {}, places}});
-                }
-                return result;
-            }
-        }
-        for (const Node& entry : node.at("cases").entries()) {
-            result.cases.push_back({entry.key_as_integer(), lookup<T>(entry)});
-        }
-        return result;
+    if (draft.profile.points.size() == most_points) {
+        node.fail(fmt::format("a profile may have {} points at most", most_points));
     }
-
-    void read_references(const Row& row, Point& point) const {
-        if (const Node* node = row.find("mirror")) {
-            node->allow_keys({"of", "mask"});
-            point.repeats =
-                RepeatedBits{reference(node->at("of")), static_cast<Word>(node->at("mask").integer(1, 65535))};
-        }
-        if (const Node* node = row.find("bounds")) {
-            const auto ends = references(*node);
-            if (ends.size() != 2) {
-                node->fail("\"bounds\" takes two points: the lowest value and the highest");
-            }
-            point.bounds = Bounds{ends[0], ends[1]};
-        }
-        if (const Node* node = row.find("inputs")) {
-            point.inputs = references(*node);
-        }
-        if (const Node* node = row.find("also_changes")) {
-            point.also_changes = references(*node);
-        }
-        if (const Node* node = row.find("in_force")) {
-            point.in_force = condition(*node);
-        }
-        if (const Node* node = row.find("witness")) {
-            point.confirmed_by = condition(*node);
-        }
+    if (point.width() > draft.profile.max_words) {
+        node.fail(R"(it has two words, but "max_words" is 1)");
     }
+    point.group = row.group;
+    draft.profile.points.push_back(std::move(point));
+    draft.rows.push_back(row);
+}
 
-    [[nodiscard]] PointId reference(const Node& node) const { return point_named(profile_, node.text(), node); }
-
-    [[nodiscard]] std::vector<PointId> references(const Node& node) const {
-        std::vector<PointId> ids;
-        for (const Node& item : node.items()) {
-            ids.push_back(reference(item));
-        }
-        return ids;
+void add_bit_of_word(Draft& draft, Row row) {
+    // It has all but its labels from its word.
+    row.defaults.clear();
+    Point point = read_bit_of_word(row);
+    const auto& points = draft.profile.points;
+    const auto holds_it = [&](const Point& each) {
+        return each.address == point.address && !each.repeats && each.has_value();
+    };
+    if (std::ranges::none_of(points, holds_it)) {
+        add_point(draft, {.own = row.own, .group = row.group, .is_implied = true}, implied_word(point.address));
     }
-
-    [[nodiscard]] Condition condition(const Node& node) const {
-        if (node.entries().size() != 1) {
-            node.fail(fmt::format("\"{}\" takes one point with its values, as in {{mode: [3, 4]}}", node.key));
-        }
-        const Node& entry = node.entries().front();
-        Condition result{point_named(profile_, entry.key, entry), {}};
-        for (const Node& item : entry.items()) {
-            result.words.push_back(static_cast<Word>(item.integer(0, 65535)));
-        }
-        return result;
+    const auto source = std::ranges::find_if(points, holds_it);
+    if (source->width() > 1) {
+        row.own->fail(fmt::format("a bit needs a point of one word, which {} is not", source->name));
     }
+    point.poll_class = source->poll_class;
+    point.repeats->source = static_cast<PointId>(source - points.begin());
+    add_point(draft, row, std::move(point));
+}
 
-    const Node& root_;
-    Profile profile_;
-};
+void read_signature(const Node& node, Profile& profile) {
+    node.allow_keys({"point", "equals"});
+    const PointId id = point_named(profile, node.at("point").text(), node.at("point"));
+    if (const Point& point = profile.points[id]; point.width() > 1 || point.is_bit() || !point.has_value()) {
+        node.at("point").fail("the instrument must be identified by a point of one word");
+    }
+    profile.signature = Condition{id, {static_cast<Word>(node.at("equals").integer(0, 65535))}};
+}
 
 } // namespace
 
-std::vector<std::string> builtin_profile_names() {
-    std::vector<std::string> names;
-    names.reserve(embedded_files.size());
-    for (const auto& [name, text] : embedded_files) {
-        names.emplace_back(name.substr(0, name.find('.')));
-    }
-    return names;
-}
-
-std::shared_ptr<const Profile> builtin_profile(std::string_view name) {
-    static std::mutex mutex;
-    static std::map<std::string_view, std::shared_ptr<const Profile>> loaded;
-    const std::lock_guard lock(mutex);
-    for (const auto& [file, text] : embedded_files) {
-        const std::string_view known = file.substr(0, file.find('.'));
-        if (known == name && !loaded.contains(known)) {
-            const std::string label(known);
-            loaded[known] =
-                std::make_shared<Profile>(ProfileReader(parse_yaml(std::string(text), label), label).read());
+Draft read_draft(const Node& root, const std::string& name) {
+    Draft draft;
+    Profile& profile = draft.profile;
+    profile.name = name;
+    read_header(root, profile);
+    const std::vector<Row> rows = rows_of(root);
+    for (const Row& row : rows) {
+        if (!row.own->find("bit")) {
+            add_point(draft, row, read_point(row, root));
         }
     }
-    const auto found = loaded.find(name);
-    return found == loaded.end() ? nullptr : found->second;
+    for (const Row& row : rows) {
+        if (row.own->find("bit")) {
+            add_bit_of_word(draft, row);
+        }
+    }
+    read_references(draft);
+    if (const Node* node = root.find("identify")) {
+        read_signature(*node, profile);
+    }
+    if (const Node* node = root.find("notices")) {
+        read_notices(*node, profile);
+    }
+    if (const Node* node = root.find("overview")) {
+        read_overview(*node, profile);
+    }
+    if (std::ranges::none_of(profile.points, [](const Point& point) {
+            return point.poll_class == PollClass::live && point.has_value();
+        })) {
+        root.at(root.find("points") ? "points" : "groups")
+            .fail("at least one point must be live, or nothing would show that the device answers");
+    }
+    place_points(draft);
+    profile.build_index();
+    return draft;
+}
+
+} // namespace fg::profile_parts
+
+namespace fg {
+
+Profile read_profile(const Node& root, const std::string& name) {
+    profile_parts::Draft draft = profile_parts::read_draft(root, name);
+    check_against_driver(draft, root);
+    return std::move(draft.profile);
+}
+
+std::shared_ptr<const Profile> load_profile(const std::string& path) {
+    const std::string text = read_file(path);
+    Profile profile = read_profile(parse_yaml(text, path), std::filesystem::path(path).filename());
+    profile.checksum = checksum(text);
+    return std::make_shared<Profile>(std::move(profile));
 }
 
 PointId point_named(const Profile& profile, const std::string& name, const Node& place) {

@@ -6,10 +6,10 @@
 namespace fg {
 
 /// Throws FileError.
-[[nodiscard]] std::shared_ptr<const Profile> load_user_profile(const std::string& path);
+[[nodiscard]] std::shared_ptr<const Profile> load_profile(const std::string& path);
 
-/// A profile that a user wrote, in the format of docs/profiles.md. Throws FileError.
-[[nodiscard]] Profile read_user_profile(const Node& root, const std::string& name);
+/// Any profile, in the language of docs/profiles.md. Throws FileError.
+[[nodiscard]] Profile read_profile(const Node& root, const std::string& name);
 
 [[nodiscard]] std::vector<std::string> builtin_profile_names();
 /// Null if there is none of that name.

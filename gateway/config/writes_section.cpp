@@ -1,5 +1,6 @@
 #include "config/profile_reader.hpp"
 #include "config/sections.hpp"
+#include "instruments/driver.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +9,7 @@
 namespace fg::sections {
 namespace {
 
-std::optional<Word> read_key(const Node& writes, const std::string& name) {
+std::optional<Word> read_key(const Node& writes, const std::string& name, Word largest) {
     const Node* typed = writes.find(name);
     const Node* file = writes.find(name + "_file");
     if (typed && file) {
@@ -18,9 +19,9 @@ std::optional<Word> read_key(const Node& writes, const std::string& name) {
         return std::nullopt;
     }
     const double key = parse_number(typed ? typed->text() : read_secret_file(*file)).value_or(-1);
-    if (key < 0 || key > 250 || key != std::floor(key)) {
+    if (key < 0 || key > largest || key != std::floor(key)) {
         // What was typed is not repeated: it may be the key with a slip in it.
-        (typed ? typed : file)->fail(fmt::format("the {} must be a whole number from 0 to 250", name));
+        (typed ? typed : file)->fail(fmt::format("the {} must be a whole number from 0 to {}", name, largest));
     }
     return static_cast<Word>(key);
 }
@@ -114,15 +115,16 @@ WriteSettings read_writes(const Node& node, const Profile& profile) {
     if (const Node* maintenance = node.find("maintenance")) {
         writes.maintenance = maintenance->boolean();
     }
-    writes.key = read_key(node, "key");
-    writes.configuration_key = read_key(node, "configuration_key");
+    const Word largest_key = profile.driver->facts().largest_key;
+    writes.key = read_key(node, "key", largest_key);
+    writes.configuration_key = read_key(node, "configuration_key", largest_key);
     if (const Node* allow = node.find("allow")) {
         for (const Node& entry : allow->entries()) {
             const PointId id = point_named(profile, entry.key, entry);
             writes.allow[id] = read_rule(entry, profile.points[id]);
         }
     }
-    if (writes.remote == RemotePolicy::manual && profile.family != Family::ac20) {
+    if (writes.remote == RemotePolicy::manual && !profile.driver->access_control(profile).remote) {
         node.at("remote").fail(fmt::format("the {} has no remote mode", profile.model));
     }
     return writes;

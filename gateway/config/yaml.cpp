@@ -27,9 +27,10 @@ public:
     Node take_root() { return std::move(root_); }
 
     void OnDocumentStart(const YAML::Mark& mark) override {
-        if (std::exchange(started_, true)) {
+        if (started_) {
             node_at(mark, Node::Kind::empty).fail("the document has ended; look for a stray comma or \"---\"");
         }
+        started_ = true;
     }
     void OnDocumentEnd() override {}
     void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -84,7 +85,8 @@ private:
 
     void count(const Node& node, const Node& place, std::size_t depth) {
         text_ += node.key.size() + node.scalar.size();
-        if (++nodes_ > most_nodes || text_ > most_text) {
+        ++nodes_;
+        if (nodes_ > most_nodes || text_ > most_text) {
             place.fail(fmt::format("with its aliases expanded, the file is over {} values or 8 MiB", most_nodes));
         }
         if (depth > deepest_nesting) {
@@ -129,7 +131,8 @@ private:
     }
 
     static void add_entry(Collection& map, Node value) {
-        const Node key = *std::exchange(map.pending_key, std::nullopt);
+        const Node key = std::move(*map.pending_key);
+        map.pending_key.reset();
         if (const auto [earlier, first] = map.key_lines.emplace(key.scalar, key.line); !first) {
             key.fail(fmt::format("the key \"{}\" is repeated; it is also on line {}", key.scalar, earlier->second));
         }

@@ -12,7 +12,7 @@ struct Request {
 
     Kind kind = Kind::read;
     std::string device{};
-    std::vector<std::pair<std::string, Value>> values{};
+    NamedValues values{};
     bool disruptive = false;
 };
 

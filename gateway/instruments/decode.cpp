@@ -37,18 +37,17 @@ void collect_sources(const Lookup<T>& lookup, const Image& image, std::vector<Po
     }
 }
 
-std::string_view fault_of(const Profile& profile, const Point& point, Raw whole) {
+std::string_view fault_of(const Point& point, Raw whole) {
     if (point.type == Type::float32) {
         return std::isfinite(std::bit_cast<float>(whole)) ? "" : "the instrument sends no number";
     }
     const int raw = point.type == Type::int16 ? static_cast<std::int16_t>(whole) : static_cast<int>(whole);
-    if (point.faults.empty() || raw < point.faults.begin()->first || raw > point.faults.rbegin()->first ||
-        (profile.family == Family::other && !point.faults.contains(raw))) {
-        return {};
+    if (const auto known = point.faults.find(raw); known != point.faults.end()) {
+        return known->second;
     }
-    const auto known = point.faults.find(raw);
-    return known == point.faults.end() ? "a fault code that the manual does not list"
-                                       : std::string_view(known->second);
+    const bool is_unlisted =
+        point.fault_range && raw >= point.fault_range->first && raw <= point.fault_range->second;
+    return is_unlisted ? "a fault code that the manual does not list" : "";
 }
 
 Reading decode_point(const Image& image, PointId id) {
@@ -74,7 +73,7 @@ Reading decode_point(const Image& image, PointId id) {
         reading.mark_bad("the instrument refuses to be asked for it");
     } else if (cell.raw == no_value && point.type == Type::int16 && !image.profile().no_value_reason.empty()) {
         reading.mark_bad(image.profile().no_value_reason);
-    } else if (const auto fault = fault_of(image.profile(), point, *cell.raw); !fault.empty()) {
+    } else if (const auto fault = fault_of(point, *cell.raw); !fault.empty()) {
         reading.reason = fault;
     } else if (point.off == cell.raw) {
         reading.quality = Quality::good;

@@ -20,7 +20,7 @@ public:
 
     [[nodiscard]] const Profile& profile() const { return profile_; }
     [[nodiscard]] const Cell& cell(PointId id) const { return cells_[id]; }
-    [[nodiscard]] PointId id(Address address) const { return profile_.read_at(address).value(); }
+    [[nodiscard]] PointId id(Address address) const { return profile_.at_address(address).value(); }
     /// The word at an address that the profile has, if it is current.
     [[nodiscard]] std::optional<Raw> at(Address address) const;
 

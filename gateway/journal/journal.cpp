@@ -99,10 +99,12 @@ void Journal::watch() {
 
 void Journal::take_samples(const Plant& plant) {
     const WallTime time = system_clock().wall();
-    auto earlier = std::exchange(layouts_, {});
+    auto earlier = std::move(layouts_);
+    layouts_.clear();
     std::vector<Record> samples;
     for (const DeviceSettings* device : plant.settings.devices()) {
-        auto& layout = layouts_[device->name] = earlier[device->name];
+        auto& layout = layouts_[device->name];
+        layout = earlier[device->name];
         samples.push_back(sample_of(device->name, *plant.cache.get(device->id), time, layout));
     }
     inbox_.add(std::move(samples));

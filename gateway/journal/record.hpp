@@ -57,7 +57,7 @@ struct SampledValue {
 
 struct RecordedEvent {
     std::string type;
-    std::vector<std::pair<std::string, Value>> fields;
+    NamedValues fields;
 };
 
 struct Sample {

@@ -5,16 +5,26 @@
 namespace fg {
 namespace {
 
-/// An AC20 leaves remote mode after 3 s without traffic.
-constexpr Duration silence_that_ends_remote_mode = 3500ms;
+/// With a margin.
+constexpr Duration silence_that_ends_remote_mode = remote_mode_lapses_after + 500ms;
 /// With nothing owed. It leaves the rest of 2 s for the last messages and the journal.
 constexpr Duration time_to_stop = 1s;
 /// An idle line steps too, or it would look stuck.
 constexpr Duration longest_rest = 1s;
 
 /// Enough for a write through a lock to go in one piece.
+constexpr int characters_of_credit = 1200;
+/// Writes get this share of the time that they leave to polling, so a flood slows live values by less than half.
+constexpr int credit_percent = 40;
+/// A write that runs long is paid for, but only up to so many full credits.
+constexpr int deepest_debt = 3;
+/// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
+constexpr int characters_of_the_slowest_exchange = 700;
+/// Beyond that, before a line counts as stuck.
+constexpr Duration stuck_after = 5s;
+
 Duration full_credit(const LineSettings& settings) {
-    return 1200 * settings.character_time();
+    return characters_of_credit * settings.character_time();
 }
 
 } // namespace
@@ -31,8 +41,9 @@ Line::Line(const LineSettings& settings, Transport& transport, const Clock& cloc
 }
 
 void Line::beat() {
-    // Longer than the slowest exchange can take.
-    heartbeat_->beat(clock_.now(), 5s + 2 * settings_.timeout + 700 * settings_.character_time());
+
+    heartbeat_->beat(clock_.now(), stuck_after + 2 * settings_.timeout +
+                                       characters_of_the_slowest_exchange * settings_.character_time());
 }
 
 Instant Line::step() {
@@ -64,8 +75,7 @@ Instant Line::work() {
         return std::min(silent_until_, now + 50ms);
     }
 
-    // Writes earn 0.4 s for each second that they leave to polling, so a flood slows live values by less than half.
-    credit_ = std::min(credit_ + (now - credited_at_) * 2 / 5, full_credit(settings_));
+    credit_ = std::min(credit_ + (now - credited_at_) * credit_percent / 100, full_credit(settings_));
     credited_at_ = now;
 
     const auto turn = scheduler_.next();
@@ -113,7 +123,7 @@ void Line::write(Writer& writer) {
     credited_at_ = clock_.now();
     // Time in which no poll was waiting costs nothing.
     const Instant polls_waited_from = std::clamp(scheduler_.next_due(), started, credited_at_);
-    credit_ = std::max(credit_ - (credited_at_ - polls_waited_from), -3 * full_credit(settings_));
+    credit_ = std::max(credit_ - (credited_at_ - polls_waited_from), -deepest_debt * full_credit(settings_));
 }
 
 void Line::fall_silent_if_called_for() {

@@ -48,7 +48,7 @@ struct Event {
     std::optional<Result> result{};
     std::string reason{};
     /// Further fields, such as a probe test's measurements.
-    std::vector<std::pair<std::string, Value>> details{};
+    NamedValues details{};
     /// A write that sent nothing. Its repeats are counted, not listed.
     bool countable = false;
     /// If not 0, it stands for this many attempts that are not listed, itself included.

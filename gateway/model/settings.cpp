@@ -15,7 +15,7 @@ std::string to_string(const Endpoint& endpoint) {
 }
 
 Duration LineSettings::character_time() const {
-    // Never under 11 bits: without parity the indicator sends two stop bits, whatever the port is set to.
+    // Never under 11 bits: without parity some instruments send two stop bits, whatever the port is set to.
     const int bits = std::max(11, 9 + (parity == Parity::none ? 0 : 1) + stop_bits);
     return Duration(1s) * bits / baud;
 }

@@ -104,7 +104,7 @@ struct LineSettings {
     bool kernel_rs485 = false;
     Rts rts = Rts::none;
     Duration poll_interval = 500ms;
-    /// From the end of a request to the start of its reply: the AC20's 250 ms, and an adapter's delay.
+    /// From the end of a request to the start of its reply: a slow instrument's 250 ms, and an adapter's delay.
     Duration timeout = 300ms;
     std::vector<DeviceSettings> devices;
 

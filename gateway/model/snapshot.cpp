@@ -46,13 +46,16 @@ void Reading::mark_bad(std::string_view why) {
 }
 
 std::optional<Raw> Snapshot::raw(Address address) const {
-    const Reading& reading = readings[profile->read_at(address).value()];
+    const Reading& reading = at(address);
     return reading.quality == Quality::bad ? std::nullopt : reading.raw;
 }
 
 bool Snapshot::holds(const Condition& condition) const {
     const Reading& reading = readings[condition.point];
-    return reading.quality != Quality::bad && std::ranges::count(condition.words, reading.raw) > 0;
+    if (reading.quality == Quality::bad) {
+        return false;
+    }
+    return condition.words.empty() ? reading.raw != 0U : std::ranges::count(condition.words, reading.raw) > 0;
 }
 
 void Snapshot::mark_all_bad(std::string_view why) {

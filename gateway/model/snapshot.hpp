@@ -132,6 +132,10 @@ struct Snapshot {
     std::uint64_t rereads = 0;
     int last_exception = 0;
 
+    /// Of an address that the profile has.
+    [[nodiscard]] const Reading& at(Address address) const {
+        return readings[profile->at_address(address).value()];
+    }
     /// The word at an address that the profile has, if it is current and usable.
     [[nodiscard]] std::optional<Raw> raw(Address address) const;
     [[nodiscard]] bool holds(const Condition& condition) const;

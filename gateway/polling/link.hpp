@@ -1,5 +1,6 @@
 #pragma once
 
+#include "instruments/driver.hpp"
 #include "modbus/master.hpp"
 #include "model/snapshot.hpp"
 #include "status/trace.hpp"
@@ -7,7 +8,7 @@
 namespace fg {
 
 /// What answered at a device's address.
-struct Identification {
+struct IdentityCheck {
     /// `online` if it is the configured instrument, and `offline` if nothing did.
     DeviceState state = DeviceState::offline;
     std::string reason{};
@@ -18,14 +19,14 @@ struct Identification {
 /// The conversation with one device, in Modbus numbering.
 ///
 /// A reply to a read does not name its addresses, so a late one would pass for the next. After any lost exchange
-/// the link is therefore out of step, and sends nothing until the device has been identified again, by a request
-/// whose reply looks like no other.
+/// the link is therefore not synchronised, and sends nothing until the device has been identified again, by a
+/// request whose reply looks like no other.
 class Link {
 public:
     Link(const DeviceSettings& device, Master& master, Trace& trace)
         : device_(device), master_(master), trace_(trace) {}
 
-    [[nodiscard]] Identification identify();
+    [[nodiscard]] IdentityCheck identify();
     Reply read(Address first, int count);
     Reply write(Address address, Raw value);
     /// The device has given an answer that cannot be used.
@@ -52,18 +53,15 @@ private:
     Reply exchange(Function function, Word wire_address, Word operand, std::vector<Word> block = {},
                    Duration pause = 0s);
     void trace(const Request& request, const Reply& reply, Duration took) const;
-    Identification identify_by_profile();
+
     [[nodiscard]] Word on_the_wire(Address address) const;
-    Identification contact_after_exception(const Reply& reply);
-    Identification contact_without_identity(const std::vector<Word>& words);
-    Identification settle_on(DeviceState state, std::string reason, std::optional<Identity> identity);
 
     const DeviceSettings& device_;
     Master& master_;
     Trace& trace_;
     std::optional<Identity> identity_;
     bool synchronised_ = false;
-    int unanswered_probes_ = 0;
+    unsigned unanswered_inquiries_ = 0;
     int failures_in_a_row_ = 0;
     Traffic traffic_;
     std::uint64_t failures_ = 0;

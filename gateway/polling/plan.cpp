@@ -6,15 +6,15 @@ namespace fg {
 namespace {
 
 constexpr Duration slow_period = 30s;
+/// Where the changing values fall behind their 5 s, the slow ones keep this ratio to them.
+constexpr int slow_to_changing = 6;
 
 constexpr int catch_up_blocks_in_a_turn = 2;
 
 bool spans_what_must_not_be_read(const Profile& profile, Table table, int from, int to) {
-    for (int number = from; profile.family != Family::other && number < to; ++number) {
-        const auto id = profile.read_at({table, static_cast<Word>(number)});
-        // Live words may clear when read, as flags do.
-        if (id && (!profile.points[*id].has_value() ||
-                   (table == Table::word && profile.points[*id].poll_class == PollClass::live))) {
+    for (int number = from; number < to; ++number) {
+        const auto id = profile.at_address({table, static_cast<Word>(number)});
+        if (id && !profile.driver->may_read_across(profile.points[*id])) {
             return true;
         }
     }
@@ -117,10 +117,15 @@ void Plan::schedule_background(Instant now, Periods periods) {
     for (Block& block : blocks_) {
         const PollClass each = poll_class(block);
         const Duration age = now - block.read_at;
-        if ((each == PollClass::changing && age >= periods.changing) ||
-            (each == PollClass::slow && age >= std::max(slow_period, 6 * periods.changing)) ||
-            (block.need == Block::Need::soon && each != PollClass::live &&
-             ++catching_up <= catch_up_blocks_in_a_turn)) {
+        const bool is_due =
+            (each == PollClass::changing && age >= periods.changing) ||
+            (each == PollClass::slow && age >= std::max(slow_period, slow_to_changing * periods.changing));
+        const bool catches_up = !is_due && block.need == Block::Need::soon && each != PollClass::live &&
+                                catching_up < catch_up_blocks_in_a_turn;
+        if (catches_up) {
+            ++catching_up;
+        }
+        if (is_due || catches_up) {
             block.need = Block::Need::now;
         }
         if (each == PollClass::setting && (!oldest_setting || block.read_at < oldest_setting->read_at)) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "instruments/poll_rules.hpp"
+#include "instruments/driver.hpp"
 
 namespace fg {
 

@@ -1,7 +1,5 @@
 #include "polling/poller.hpp"
 
-#include "instruments/identity.hpp"
-
 #include <utility>
 
 namespace fg {
@@ -17,9 +15,9 @@ constexpr int most_passes_in_a_turn = 3;
 
 Poller::Poller(const DeviceSettings& device, Master& master, CacheSlot& slot, const RereadRequests& reread_requests,
                const Sinks& sinks)
-    : device_(device), clock_(master.clock()), reread_requests_(reread_requests), rules_(make_poll_rules(device)),
-      link_(device, master, sinks.trace), image_(*device.profile), plan_(*device.profile, *rules_),
-      reporter_(device, link_, *rules_, slot, sinks) {}
+    : device_(device), clock_(master.clock()), reread_requests_(reread_requests),
+      rules_(device.profile->driver->make_poll_rules(device)), link_(device, master, sinks.trace),
+      image_(*device.profile), plan_(*device.profile, *rules_), reporter_(device, link_, *rules_, slot, sinks) {}
 
 void Poller::take_turn(Periods periods) {
     greatest_age_ = periods.greatest_age;
@@ -94,7 +92,7 @@ bool Poller::run_turn(const std::vector<PointId>& extra, OnStop on_stop) {
 }
 
 bool Poller::confirm_identity() {
-    Identification found = link_.identify();
+    IdentityCheck found = link_.identify();
     if (found.state == DeviceState::offline) {
         note_failure();
         return false;
@@ -216,11 +214,12 @@ bool Poller::is_refusal_of_the_block(const Reply& reply) {
         note_failure();
         return false;
     }
-    if (is_standing_error(reply.exception) && device_.profile->family == Family::ac20) {
+    const ExceptionKind kind = device_.profile->driver->classify(reply.exception);
+    if (kind == ExceptionKind::standing_error) {
         become(DeviceState::error, device_.profile->explain(reply.exception));
         return false;
     }
-    if (reply.exception == 2 || reply.exception == 3 || (reply.exception >= 9 && reply.exception <= 11)) {
+    if (kind == ExceptionKind::refused_addresses) {
         return true;
     }
     link_.fail("it answers reads with " + device_.profile->explain(reply.exception));

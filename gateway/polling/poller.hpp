@@ -41,7 +41,7 @@ public:
     [[nodiscard]] bool owes_a_reread() const { return online() && reread_requests_.count() != snapshot().rereads; }
     [[nodiscard]] Link& link() { return link_; }
     [[nodiscard]] const Link& link() const { return link_; }
-    [[nodiscard]] const PollRules& rules() const { return *rules_; }
+
     [[nodiscard]] const Image& image() const { return image_; }
     [[nodiscard]] Reporter& reporter() { return reporter_; }
     [[nodiscard]] ChangeLog& changes() { return reporter_.changes(); }

@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::string_view not_read_yet = "not read yet";
 constexpr Duration calm_that_ends_a_fault = 60s;
+constexpr int rounds_in_the_mean = 8;
 
 std::string_view consequence(DeviceState state) {
     switch (state) {
@@ -43,8 +44,7 @@ void Reporter::online(const Image& image, std::optional<Round> round) {
     next->warnings = warnings_;
     if (round) {
         if (snapshot_->state == DeviceState::online) {
-            next->round_time +=
-                (clock_.now() - *next->live_at - next->round_time) / (next->round_time == 0s ? 1 : 8);
+            next->round_time = running_mean(next->round_time, clock_.now() - *next->live_at, rounds_in_the_mean);
         }
         next->live_time = round->live_time;
         next->rereads = round->rereads;
@@ -74,10 +74,7 @@ void Reporter::online(const Image& image, std::optional<Round> round) {
 void Reporter::unavailable(DeviceState state, std::string reason) {
     if (state == DeviceState::configuration) {
         reason =
-            fmt::format("THE FURNACE IS NOT BEING CONTROLLED: the instrument is in its configuration or security "
-                        "mode. End that at its keypad, or set \"maintenance: true\" and run: furnace-gateway write "
-                        "--config FILE {} resume_control 1 --disruptive",
-                        device_.name);
+            "THE FURNACE IS NOT BEING CONTROLLED: " + device_.profile->driver->explain_configuration_mode(device_);
         // That mode has no timeout and outlasts a power cut, so one line in the log is not enough.
         const bool is_new = snapshot_->state != state;
         if (is_new || clock_.now() - reminded_at_ >= 1min) {
@@ -155,10 +152,11 @@ void Reporter::report_warnings(const Snapshot& next) {
 
 void Reporter::report_lost_exchanges(const Snapshot& next) {
     if (snapshot_->state == DeviceState::online && next.failed_exchanges > snapshot_->failed_exchanges) {
-        if (!std::exchange(losing_at_, clock_.now())) {
+        if (!losing_at_) {
             failures_before_fault_ = snapshot_->failed_exchanges;
             log::warning("{}: losing exchanges: {}", device_.name, link_.cause());
         }
+        losing_at_ = clock_.now();
     } else if (losing_at_ && clock_.now() - *losing_at_ >= calm_that_ends_a_fault) {
         losing_at_.reset();
         log::info("{}: no longer losing exchanges, after {}", device_.name,

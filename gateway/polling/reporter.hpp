@@ -7,7 +7,7 @@
 
 namespace fg {
 
-/// Where the lines' news goes, beside the cache.
+/// Where the lines report to, beside the cache.
 struct Sinks {
     Recorder& recorder;
     Trace& trace;

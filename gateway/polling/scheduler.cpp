@@ -12,9 +12,19 @@ constexpr Duration interval_while_unusable = 1s;
 constexpr Duration oldest_live_values = 2600ms;
 /// Just under 5 s, to leave room for a turn that runs long.
 constexpr Duration changing_values_within = 4750ms;
-/// Reading all of an AC20 at 600 baud takes nearly this long, and the other devices wait meanwhile.
+/// Reading all of a large instrument at 600 baud takes nearly this long, and the other devices wait meanwhile.
 constexpr Duration longest_turn = 30s;
 constexpr int rounds_that_may_be_missed = 5;
+/// On a slower line, `oldest_live_values` is so many tenths of a round: two missed turns, and most of a third.
+constexpr int oldest_in_tenths_of_a_round = 26;
+/// So many requests in a row without any reply show a fault of the whole line.
+constexpr int unanswered_on_a_dead_line = 3;
+/// On a long line the changing values are read once in so many rounds, which keeps their share of it small.
+constexpr int rounds_for_changing_values = 15;
+/// The safety net reads a block of settings this often, and on a busy line once in so many rounds. That costs it
+/// less than a hundredth of the line.
+constexpr Duration quickest_sweep_step = 3s;
+constexpr int rounds_for_a_sweep_step = 110;
 
 } // namespace
 
@@ -83,11 +93,11 @@ void Scheduler::give_turn(std::size_t index) {
 
 void Scheduler::drop_overdue() {
     const Duration period = std::max(master_.settings().poll_interval, round_time());
-    const Duration limit = std::max(oldest_live_values, period * 26 / 10);
+    const Duration limit = std::max(oldest_live_values, period * oldest_in_tenths_of_a_round / 10);
     for (const Entry& entry : entries_) {
         Poller& poller = *entry.poller;
-        const bool failing =
-            poller.link().failures() > poller.snapshot().failed_exchanges || master_.unanswered() >= 3;
+        const bool failing = poller.link().failures() > poller.snapshot().failed_exchanges ||
+                             master_.unanswered() >= unanswered_on_a_dead_line;
         if (poller.online() && failing &&
             clock_.now() - std::max(*poller.snapshot().live_at, timeouts_suspended_until_) > limit) {
             poller.go_offline();
@@ -106,11 +116,14 @@ Duration Scheduler::round_time() const {
 Periods Scheduler::periods() const {
     const Duration round = round_time();
     const Duration interval = master_.settings().poll_interval;
-    // On a long line, the other values keep to their share of it instead.
-    const Duration changing =
-        round > 1s ? 15 * round : std::max<Duration>(changing_values_within - std::max(interval, round), 0s);
+
+    const Duration changing = round > 1s
+                                  ? rounds_for_changing_values * round
+                                  : std::max<Duration>(changing_values_within - std::max(interval, round), 0s);
     const bool has_time_to_spare = interval >= 2 * round;
-    return {changing, has_time_to_spare ? 3s : std::max<Duration>(110 * round, 3s),
+    return {changing,
+            has_time_to_spare ? quickest_sweep_step
+                              : std::max<Duration>(rounds_for_a_sweep_step * round, quickest_sweep_step),
             longest_turn + rounds_that_may_be_missed * std::max(interval, round)};
 }
 

@@ -48,7 +48,8 @@ void RunLog::look_back() {
         return;
     }
     const auto last_description = description_in(recorder_.note(configuration_note).value_or(""));
-    const Description first = *std::exchange(at_the_start_, std::nullopt);
+    const Description first = *at_the_start_;
+    at_the_start_.reset();
     recorder_.set_note(configuration_note, dump(present_.shown));
     note_state("running");
 
@@ -92,7 +93,8 @@ void RunLog::tick() {
 }
 
 void RunLog::record_reload(const Settings& settings) {
-    const Description before = std::exchange(present_, describe(settings));
+    const Description before = std::move(present_);
+    present_ = describe(settings);
     if (!at_the_start_) {
         recorder_.set_note(configuration_note, dump(present_.shown));
     }

@@ -28,4 +28,8 @@ inline constexpr std::string_view console_help =
   writes, requests        what was heard, with ";" between; "forget" empties it
   early                   how many frames came before 3.5 characters of silence)";
 
+inline constexpr const char* model_names = "ac20, ac20-jbus, indicator";
+/// For `populate`.
+inline constexpr const char* usual_devices = "ac20@1,indicator@2";
+
 } // namespace fg::sim

@@ -66,7 +66,8 @@ tl::expected<Bytes, int> Instrument::serve_write(ByteView request, Table table, 
     }
     int number = word_at(request, 1) - address_offset();
     for (const Word each : values) {
-        const Address at{table, static_cast<Word>(number++)};
+        const Address at{table, static_cast<Word>(number)};
+        ++number;
         const Word before = get(at);
         if (const int refusal = write(at, each, block); refusal != accepted) {
             return tl::unexpected(refusal);
@@ -81,7 +82,8 @@ tl::expected<Bytes, int> Instrument::serve_write(ByteView request, Table table, 
 
 void Instrument::advance(Instant now) {
     if (now > now_) {
-        const Instant before = std::exchange(now_, now);
+        const Instant before = now_;
+        now_ = now;
         run(before == Instant() ? 0s : now - before);
     }
 }

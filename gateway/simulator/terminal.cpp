@@ -91,9 +91,10 @@ std::optional<std::size_t> Terminal::serve(Instant deadline, const std::vector<i
 }
 
 void Terminal::take_in(Instant now) {
-    if (now - std::exchange(last_byte_, now) > 50ms) {
+    if (now - last_byte_ > 50ms) {
         request_.clear();
     }
+    last_byte_ = now;
     std::ignore = receive_from(ours_.get(), request_, now);
     // At another baud rate the instruments make no sense of it. A pseudo-terminal has no parity to get wrong.
     if (baud_rate_of(theirs_) != wire_.baud()) {

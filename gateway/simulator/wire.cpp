@@ -97,9 +97,14 @@ std::optional<Fault> Wire::strike(const Heard& request) {
     for (auto fault = faults.begin(); fault != faults.end(); ++fault) {
         if (fault->device.value_or(request.device) == request.device &&
             fault->at.value_or(request.at) == request.at &&
-            fault->writes.value_or(request.is_write()) == request.is_write() && fault->spare-- <= 0) {
+            fault->writes.value_or(request.is_write()) == request.is_write()) {
+            if (fault->spare > 0) {
+                --fault->spare;
+                continue;
+            }
             const Fault struck = *fault;
-            if (--fault->times == 0) {
+            --fault->times;
+            if (fault->times == 0) {
                 faults.erase(fault);
             }
             return struck;

@@ -13,9 +13,10 @@ public:
     explicit FaultLog(std::string subject) : subject_(std::move(subject)) {}
 
     void occurred(const std::string& cause) {
-        if (count_++ == 0 || cause != cause_) {
+        if (count_ == 0 || cause != cause_) {
             log::warning("{}: {}", subject_, cause);
         }
+        ++count_;
         cause_ = cause;
     }
 

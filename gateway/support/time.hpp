@@ -28,6 +28,11 @@ public:
     return std::chrono::duration<double>(duration).count();
 }
 
+/// Follows about the last `weight` times. A mean of 0 has had none yet.
+[[nodiscard]] inline Duration running_mean(Duration mean, Duration latest, int weight) {
+    return mean == 0s ? latest : mean + (latest - mean) / weight;
+}
+
 /// UTC in ISO 8601, with milliseconds.
 [[nodiscard]] std::string iso_time(WallTime time);
 /// Local time in ISO 8601, with milliseconds and the offset.

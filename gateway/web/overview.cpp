@@ -1,9 +1,12 @@
+#include "instruments/driver.hpp"
 #include "model/json.hpp"
 #include "model/register_map.hpp"
 #include "model/topics.hpp"
 #include "web/sources.hpp"
 
 #include <fmt/core.h>
+
+#include <set>
 
 namespace fg::web {
 namespace {
@@ -17,55 +20,49 @@ Json describe(const Snapshot& snapshot, PointId id) {
     return entry;
 }
 
-/// The points of a card with their captions, the main one first.
-std::vector<std::pair<PointId, std::string>> headline(const Snapshot& snapshot) {
-    const Profile& profile = *snapshot.profile;
-    const auto id = [&](std::string_view name) { return profile.find(name).value(); };
-    if (profile.family == Family::ac20) {
-        // Its last known word, so that a card keeps its shape while the device is away.
-        const PointId selector = id("controlled_variable");
-        const std::string_view chosen =
-            profile.points[selector].choice(snapshot.readings[selector].raw.value_or(0));
-        const PointId main = id(chosen.empty() ? "carbon_potential" : chosen);
-        return {{main, profile.points[main].label},
-                {id("operative_setpoint"), "Set point"},
-                {id("probe_temperature"), "Temperature"},
-                {id("main_output"), "Output"}};
-    }
-    if (profile.family == Family::indicator) {
-        return {{id("process_value"), "Process value"},
-                {id("alarm1_setpoint"), "Alarm 1 at"},
-                {id("alarm2_setpoint"), "Alarm 2 at"}};
-    }
-    std::vector<std::pair<PointId, std::string>> points;
-    for (PointId each = 0; each < profile.points.size() && points.size() < 4; ++each) {
-        if (const Point& point = profile.points[each]; point.poll_class == PollClass::live) {
-            points.emplace_back(each, point.label_or_name());
+/// The values of a card, the main one first.
+std::vector<OverviewValue> headline(const Profile& profile) {
+    constexpr std::size_t usual_count = 4;
+    std::vector<OverviewValue> values = profile.overview;
+    for (PointId id = 0; profile.overview.empty() && id < profile.points.size() && values.size() < usual_count;
+         ++id) {
+        if (profile.points[id].poll_class == PollClass::live && profile.points[id].has_value()) {
+            values.push_back({{.otherwise = id}, ""});
         }
     }
-    return points;
+    return values;
+}
+
+/// By the last known words, so that a card keeps its shape while the device is away.
+PointId chosen_point(const Lookup<PointId>& lookup, const Snapshot& snapshot) {
+    for (const auto& each : lookup.cases) {
+        if (std::cmp_equal(each.word, snapshot.readings[*lookup.source].raw.value_or(no_value))) {
+            return chosen_point(each.then, snapshot);
+        }
+    }
+    return *lookup.otherwise;
+}
+
+const char* title_of(DeviceState state) {
+    switch (state) {
+    case DeviceState::configuration: return "Configuration mode";
+    case DeviceState::error: return "Instrument error";
+    case DeviceState::wrong_instrument: return "Wrong instrument";
+    default: return "Offline";
+    }
 }
 
 class Notices {
 public:
     explicit Notices(const Snapshot& snapshot) : snapshot_(snapshot) {
         if (snapshot.state != DeviceState::online) {
-            constexpr std::array titles{"Offline", "", "Configuration mode", "Instrument error",
-                                        "Wrong instrument"};
-            add("alarm", titles.at(static_cast<std::size_t>(snapshot.state)), snapshot.reason);
+            add(NoticeLevel::alarm, title_of(snapshot.state), snapshot.reason);
             return;
         }
-        if (snapshot.profile->family == Family::ac20) {
-            add_for_ac20();
-        }
-        for (int alarm = 1; snapshot.profile->family == Family::indicator && alarm <= 2; ++alarm) {
-            if (is_on(bit(4 + alarm))) {
-                add("alarm", fmt::format("Alarm {}", alarm), is_on(bit(7 + alarm)) ? "not acknowledged" : "");
-            }
-        }
+        add_those_of_the_profile();
         add_qualities();
         for (const std::string& warning : snapshot.warnings) {
-            add("warning", "Warning", warning);
+            add(NoticeLevel::warning, "Warning", warning);
         }
         std::ranges::stable_partition(list_, [](const Json& notice) { return notice["level"] == "alarm"; });
     }
@@ -73,28 +70,20 @@ public:
     [[nodiscard]] const std::vector<Json>& list() const { return list_; }
 
 private:
-    [[nodiscard]] bool is_on(Address address) const { return snapshot_.raw(address).value_or(0) != 0; }
-
-    void add(const char* level, const std::string& title, std::string_view detail) {
-        list_.push_back({{"level", level}, {"title", title}, {"detail", detail}});
+    void add(NoticeLevel level, const std::string& title, std::string_view detail) {
+        list_.push_back({{"level", to_string(level)}, {"title", title}, {"detail", detail}});
     }
 
-    void add_for_ac20() {
-        for (int alarm = 1; alarm <= 3; ++alarm) {
-            if (is_on(word(112 + alarm))) {
-                add("alarm", fmt::format("Alarm {}", alarm),
-                    snapshot_.raw(word(112 + alarm)) == 2 ? "its lamp is flashing" : "");
+    /// Of those that share a title, the first that holds.
+    void add_those_of_the_profile() {
+        std::set<std::string_view> titles;
+        for (const Notice& notice : snapshot_.profile->notices) {
+            const bool holds =
+                std::ranges::all_of(notice.when, [&](const Condition& each) { return snapshot_.holds(each); });
+            if (holds && !titles.contains(notice.title)) {
+                titles.insert(notice.title);
+                add(notice.level, notice.title, notice.detail);
             }
-        }
-        constexpr std::array modes{"", "Error E.130", "Error E.140", "Burn-off", "Purge", "Probe test"};
-        if (const Raw mode = snapshot_.raw(word(135)).value_or(0); mode > 0 && mode < modes.size()) {
-            add(mode <= 2 ? "alarm" : "warning", modes.at(mode), "");
-        }
-        if (is_on(bit(219))) {
-            add("warning", "Manual", "the output is set by hand");
-        }
-        if (is_on(bit(218))) {
-            add("warning", "Remote", "the keypad is locked");
         }
     }
 
@@ -112,7 +101,8 @@ private:
         }
         for (const auto& [cause, listed] : labels) {
             const bool bad = cause.first == Quality::bad;
-            add(bad ? "alarm" : "warning", bad ? "Bad" : "Uncertain", fmt::format("{}: {}", listed, cause.second));
+            add(bad ? NoticeLevel::alarm : NoticeLevel::warning, bad ? "Bad" : "Uncertain",
+                fmt::format("{}: {}", listed, cause.second));
         }
     }
 
@@ -122,9 +112,11 @@ private:
 
 Json card_of(const DeviceSettings& device, const Snapshot& snapshot) {
     Json values = Json::array();
-    for (const auto& [id, caption] : headline(snapshot)) {
-        values.push_back(describe(snapshot, id));
-        values.back()["label"] = caption;
+    for (const auto& [point, caption] : headline(*device.profile)) {
+        const PointId id = chosen_point(point, snapshot);
+        Json& value = values.emplace_back(describe(snapshot, id));
+        value["label"] = caption.empty() ? device.profile->points[id].label_or_name() : caption;
+        value["is_measured"] = device.profile->points[id].access == Access::read;
     }
     return {{"name", device.name},
             {"model", device.profile->model},
@@ -151,7 +143,7 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
     const auto snapshot = sources.cache.get(device.id);
     Json card = card_of(device, *snapshot);
     card["unit_id"] = device.unit_id;
-    if (device.profile->family == Family::ac20) {
+    if (device.profile->driver->facts().tests_a_probe) {
         card["probe_levels"] = {{"warning", device.probe_warning}, {"alarm", device.probe_alarm}};
     }
     Json& points = card["points"] = Json::array();

@@ -9,18 +9,25 @@ namespace fg {
 namespace {
 
 constexpr Duration wait_before_a_retry = 1s;
-/// Under the 3 s of silence after which remote mode lapses, for a line that is polled more slowly.
-constexpr Duration lease_upkeep = 2s;
+/// Keeps remote mode on a line that is polled more slowly.
+constexpr Duration lease_upkeep = remote_mode_lapses_after - 1s;
 /// The silence after a stop ends remote mode too, so the release need not hold a stop up for long.
 constexpr int releases_in_a_hurry = 6;
 
 } // namespace
 
-AccessSession::AccessSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock)
-    : poller_(poller), control_(std::move(control)), recorder_(recorder), clock_(clock),
-      lock_fault_(poller.device().name), release_fault_(poller.device().name) {}
+AccessSession::AccessSession(Poller& poller, Recorder& recorder, const Clock& clock)
+    : poller_(poller), control_(poller.device().profile->driver->access_control(*poller.device().profile)),
+      recorder_(recorder), clock_(clock), lock_fault_(poller.device().name), release_fault_(poller.device().name) {}
+
+bool AccessSession::may_lapse(PointId point) const {
+    return control_.remote && std::ranges::count(control_.remote->lapsing_points, point) > 0;
+}
 
 Reply AccessSession::take_remote() {
+    if (!has_remote_mode()) {
+        return poller_.link().synchronised() || identify() ? Reply{.status = Reply::Status::ok} : Reply{};
+    }
     if (holds_remote()) {
         return {.status = Reply::Status::ok};
     }
@@ -29,7 +36,7 @@ Reply AccessSession::take_remote() {
     }
     const Remote before = remote_;
     remote_ = Remote::uncertain;
-    Reply reply = write(control_.remote, 1);
+    Reply reply = write(control_.remote->point, 1);
     remote_shows_by_ = clock_.now() + time_to_show;
     if (reply.accepted()) {
         remote_ = Remote::taken;
@@ -54,7 +61,8 @@ bool AccessSession::holds_remote() const {
 }
 
 bool AccessSession::identify() {
-    // In the other addressing, the remote bit would start a burn-off. An instrument in error is in step too.
+    // In the other addressing, the remote bit would be some other command. An instrument in error is synchronised
+    // too.
     std::ignore = poller_.confirm_identity();
     return poller_.link().synchronised();
 }
@@ -80,12 +88,12 @@ std::vector<std::string> AccessSession::names_for_the_journal() const {
 
 AccessSession::Unlocking AccessSession::unlock() {
     // Read under remote mode, when the operator can no longer change it.
-    if (!poller_.read_now({control_.lock})) {
+    if (!poller_.read_now({control_.lock->point})) {
         return Unlocking::lost;
     }
-    if (last_read(control_.lock) != control_.unlocked && lock_ != Lock::key_accepted) {
+    if (last_read(control_.lock->point) != control_.lock->unlocked && lock_ != Lock::key_accepted) {
         lock_ = Lock::opened;
-        const Reply reply = write(control_.lock, *poller_.device().writes->key);
+        const Reply reply = write(control_.lock->point, *poller_.device().writes->key);
         key_shows_by_ = clock_.now() + time_to_show;
         if (!reply.answered()) {
             return Unlocking::lost;
@@ -98,15 +106,15 @@ AccessSession::Unlocking AccessSession::unlock() {
             return reply.exception == device_is_busy ? Unlocking::busy : Unlocking::wrong_key;
         }
         lock_ = Lock::key_accepted;
-        if (!poller_.read_now({control_.lock})) {
+        if (!poller_.read_now({control_.lock->point})) {
             return Unlocking::lost;
         }
     }
-    if (last_read(control_.lock) != control_.unlocked && clock_.now() < key_shows_by_) {
+    if (last_read(control_.lock->point) != control_.lock->unlocked && clock_.now() < key_shows_by_) {
         return Unlocking::not_shown_yet;
     }
     lock_ = std::min(lock_, Lock::opened);
-    return last_read(control_.lock) == control_.unlocked ? Unlocking::done : Unlocking::wrong_key;
+    return last_read(control_.lock->point) == control_.lock->unlocked ? Unlocking::done : Unlocking::wrong_key;
 }
 
 void AccessSession::set_hurry(bool on) {
@@ -148,7 +156,7 @@ Instant AccessSession::upkeep_due() const {
 }
 
 void AccessSession::settle() {
-    if (clock_.now() >= upkeep_due() && poller_.refresh({control_.remote}, Poller::Depth::points_only)) {
+    if (clock_.now() >= upkeep_due() && poller_.refresh({control_.remote->point}, Poller::Depth::points_only)) {
         observe(Use::idle);
     }
     if (clock_.now() >= lock_due()) {
@@ -171,7 +179,7 @@ void AccessSession::settle() {
 bool AccessSession::lock() {
     // With the keypad free the operator may have locked it meanwhile, which would spare taking the keypad again.
     if (!holds_remote() && clock_.now() >= key_shows_by_) {
-        if (!identify() || !poller_.read_now({control_.lock})) {
+        if (!identify() || !poller_.read_now({control_.lock->point})) {
             return false;
         }
         if (shows_locked()) {
@@ -182,24 +190,25 @@ bool AccessSession::lock() {
         return false;
     }
     const Word not_the_key = poller_.device().writes->key == 0 ? 1 : 0;
-    if (!write(control_.lock, not_the_key).accepted()) {
+    if (!write(control_.lock->point, not_the_key).accepted()) {
         invalidate_remote();
         return false;
     }
-    return poller_.read_now(control_.lock_states) && shows_locked();
+    return poller_.read_now(control_.lock->states) && shows_locked();
 }
 
 bool AccessSession::shows_locked() const {
-    const auto state = last_read(control_.lock);
-    return state && state != control_.unlocked;
+    const auto state = last_read(control_.lock->point);
+    return state && state != control_.lock->unlocked;
 }
 
 void AccessSession::clear_relock() {
     lock_ = Lock::as_found;
     lock_fault_.ended("it is locked again");
-    for (const std::string& name : std::exchange(noted_as_, {})) {
+    for (const std::string& name : noted_as_) {
         recorder_.set_unlocked(name, false);
     }
+    noted_as_.clear();
 }
 
 void AccessSession::release() {
@@ -210,13 +219,15 @@ void AccessSession::release() {
     // Without remote mode for certain, the keypad may have changed the addressing.
     const bool is_identified = holds_remote() || identify();
     remote_ = Remote::uncertain;
-    const Reply reply = is_identified ? write(control_.remote, 0) : Reply{};
-    if (reply.ok() ||
-        (reply.accepted() && poller_.read_now({control_.remote}) && last_read(control_.remote) == 0)) {
+    const Reply reply = is_identified ? write(control_.remote->point, 0) : Reply{};
+    if (reply.ok() || (reply.accepted() && poller_.read_now({control_.remote->point}) &&
+                       last_read(control_.remote->point) == 0)) {
         remote_ = Remote::released;
         remote_shows_by_ = clock_.now() + time_to_show;
         release_fault_.ended("remote mode is released");
-        std::ignore = poller_.online() && poller_.read_now({control_.remote});
+        if (poller_.online()) {
+            std::ignore = poller_.read_now({control_.remote->point});
+        }
     } else if (reply.answered()) {
         release_retry_at_ = clock_.now() + wait_before_a_retry;
         release_fault_.occurred("it refuses to leave remote mode: " +

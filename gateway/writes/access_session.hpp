@@ -5,18 +5,24 @@
 
 namespace fg {
 
-/// Takes and gives back an instrument's remote mode and key lock.
+/// Takes and gives back an instrument's remote mode and key lock, as far as it has them.
 ///
 /// What it owes is state: a debt is noted before the frame that may cause it is sent, and stays until the
 /// instrument confirms that it is settled. docs/architecture.md draws the states.
 class AccessSession {
 public:
-    AccessSession(Poller& poller, RemoteControl control, Recorder& recorder, const Clock& clock);
+    AccessSession(Poller& poller, Recorder& recorder, const Clock& clock);
 
-    [[nodiscard]] const RemoteControl& control() const { return control_; }
+    [[nodiscard]] const AccessControl& control() const { return control_; }
+    [[nodiscard]] bool has_remote_mode() const { return control_.remote.has_value(); }
+    [[nodiscard]] bool is_remote_bit(PointId point) const {
+        return control_.remote && control_.remote->point == point;
+    }
+    /// Whether the point's value may not outlive remote mode.
+    [[nodiscard]] bool may_lapse(PointId point) const;
 
     /// Identifies the instrument first, unless remote mode is held already. A refusal comes as the instrument's
-    /// exception, and any loss as `not_sent`.
+    /// exception, and any loss as `not_sent`. Without a remote mode, it is enough that the link is synchronised.
     Reply take_remote();
     /// The instrument may have left remote mode, so it must be taken anew.
     void invalidate_remote();
@@ -86,7 +92,7 @@ private:
     [[nodiscard]] std::optional<Raw> last_read(PointId point) const;
 
     Poller& poller_;
-    RemoteControl control_;
+    AccessControl control_;
     Recorder& recorder_;
     const Clock& clock_;
 

@@ -13,7 +13,7 @@ constexpr int losses_that_call_for_silence = 4;
 
 void AccessSession::inherit() {
     const DeviceSettings& device = poller_.device();
-    if (past_ != Past::known) {
+    if (past_ != Past::known && control_.lock) {
         auto names = names_for_the_journal();
         // As a journal of format 1 has it.
         names.push_back(device.name);
@@ -35,10 +35,14 @@ void AccessSession::inherit() {
 }
 
 void AccessSession::observe(Use use) {
+    if (!has_remote_mode()) {
+        return;
+    }
     // The keypad does not wait for the instrument to be read in full.
-    if (!poller_.online() && (!poller_.loading() || last_read(control_.remote) != 1 || past_ == Past::unknown)) {
+    if (!poller_.online() &&
+        (!poller_.loading() || last_read(control_.remote->point) != 1 || past_ == Past::unknown)) {
         observe_unavailable(use);
-    } else if (poller_.link().synchronised() && last_read(control_.remote)) {
+    } else if (poller_.link().synchronised() && last_read(control_.remote->point)) {
         observe_remote_bit(use);
     }
     if (use == Use::idle) {
@@ -72,11 +76,12 @@ void AccessSession::observe_unavailable(Use use) {
 
 void AccessSession::observe_remote_bit(Use use) {
     const DeviceSettings& device = poller_.device();
-    const bool is_on = last_read(control_.remote) == 1;
+    const bool is_on = last_read(control_.remote->point) == 1;
     if (past_ == Past::unknown) {
         past_ = Past::guessed;
         // With no journal to ask, this is how a write that was cut short would have left it.
-        if (is_on && last_read(control_.lock) == control_.unlocked && device.writes && device.writes->key) {
+        if (is_on && control_.lock && last_read(control_.lock->point) == control_.lock->unlocked && device.writes &&
+            device.writes->key) {
             lock_ = Lock::opened;
         }
     }

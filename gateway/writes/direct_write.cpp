@@ -75,46 +75,46 @@ DirectWrite::Next DirectWrite::check() {
     if (auto refusal = guard_allow_list()) {
         return fail(std::move(*refusal));
     }
-    AccessSession* session = context_.session;
+    AccessSession& session = context_.session;
     // Under a remote mode just taken the keypad is locked, so the scale and the addressing cannot have changed.
-    const bool is_frozen =
-        session != nullptr && session->holds_remote() && !session->leased() && denial_ != Denial::to_look_into;
+    const bool is_frozen = session.holds_remote() && !session.leased() && denial_ != Denial::to_look_into;
     if (!context_.poller.refresh(points_to_check(),
                                  is_frozen ? Poller::Depth::points_only : Poller::Depth::whole_turn)) {
         return lost(Phase::check);
     }
-    if (session && !is_frozen) {
-        session->observe(AccessSession::Use::in_a_write);
+    if (!is_frozen) {
+        session.observe(AccessSession::Use::in_a_write);
     }
-    check_is_final_ = session == nullptr || session->holds_remote();
+    check_is_final_ = !session.has_remote_mode() || session.holds_remote();
     checked_at_ = context_.clock.now();
     if (auto refusal = plan()) {
         return fail(std::move(*refusal));
     }
-    if (denial_ == Denial::to_look_into && session) {
+    if (denial_ == Denial::to_look_into) {
         denial_ = Denial::looked_into;
         // A denial stands unless the check has found a cause that can be removed.
-        if (session->holds_remote() && !current().needs_key) {
-            return fail(refusal_for_exception(*context_.poller.device().profile, session->control().denial));
+        if (check_is_final_ && !current().needs_key) {
+            return fail(refusal_for_exception(*context_.poller.device().profile, *session.control().denial));
         }
     }
     const auto remaining = std::span(writes_).subspan(next_);
     if (std::ranges::any_of(remaining, &WriteProgress::is_needed)) {
         record_intent(longest_wait_for_the_journal);
     }
-    if (session && std::ranges::any_of(remaining, &WriteProgress::needs_key)) {
-        await_too(session->announce_unlock(), longest_wait_for_the_journal);
+    if (std::ranges::any_of(remaining, &WriteProgress::needs_key)) {
+        await_too(session.announce_unlock(), longest_wait_for_the_journal);
     }
     return Phase::await_journal;
 }
 
 std::vector<PointId> DirectWrite::points_to_check() const {
+    const Profile& profile = *context_.poller.device().profile;
     std::vector<PointId> points;
     if (const auto permit = context_.poller.device().writes->permit) {
         points.push_back(*permit);
     }
-    if (denial_ == Denial::to_look_into) {
-        points.push_back(context_.session->control().lock);
+    if (const auto& lock = context_.session.control().lock; lock && denial_ == Denial::to_look_into) {
+        points.push_back(lock->point);
     }
     for (const WriteProgress& write : std::span(writes_).subspan(next_)) {
         const Point& point = point_of(write);
@@ -124,7 +124,7 @@ std::vector<PointId> DirectWrite::points_to_check() const {
         if (point.confirmed_by) {
             points.push_back(point.confirmed_by->point);
         }
-        std::ranges::copy(context_.poller.rules().guards(point), std::back_inserter(points));
+        std::ranges::copy(profile.driver->guards(profile, point), std::back_inserter(points));
     }
     return points;
 }
@@ -139,7 +139,7 @@ std::optional<Outcome> DirectWrite::plan() {
     if (auto refusal = guard_permit()) {
         return refusal;
     }
-    bool is_leased = context_.session != nullptr && context_.session->leased();
+    bool is_leased = context_.session.leased();
     for (WriteProgress& write : remaining) {
         if (is_remote_bit(write)) {
             write.is_needed = write.is_needed || (write.word == 1) != is_leased;
@@ -163,24 +163,24 @@ std::optional<Outcome> DirectWrite::admit(WriteProgress& write, bool is_leased) 
                        point.name + " changes the scale of other values in this write; send it alone"};
     }
     if (device.writes->remote == RemotePolicy::manual && !is_leased && !device.in_maintenance(queued_.origin.via)) {
-        return Outcome{Result::not_remote, "remote mode has not been taken; write 1 to the point \"remote\" first"};
+        const std::string& bit_name = device.profile->points[context_.session.control().remote->point].name;
+        return Outcome{Result::not_remote,
+                       fmt::format("remote mode has not been taken; write 1 to the point \"{}\" first", bit_name)};
     }
     if (!write.is_needed) {
         return std::nullopt;
     }
     const Admission admission =
-        context_.poller.rules().admit(point, context_.poller.snapshot(), denial_ != Denial::none);
+        check_write(device, write.allowed.point, context_.poller.snapshot(), denial_ != Denial::none);
     write.needs_key = admission.kind == Admission::Kind::needs_key;
-    if (write.needs_key && !device.writes->key) {
-        return Outcome{Result::locked, "it is locked at the instrument, and the configuration has no key"};
-    }
-    return admission.kind == Admission::Kind::refused ? std::optional(admission.refusal) : std::nullopt;
+
+    return admission.is_refused() ? std::optional(admission.refusal) : std::nullopt;
 }
 
 DirectWrite::Next DirectWrite::await_journal() {
     if (!current().is_needed) {
         if (is_remote_bit(current()) && current().word == 1) {
-            context_.session->start_lease();
+            context_.session.start_lease();
         }
         return succeed(current().effect == Effect::none ? "already so" : "read back as asked");
     }
@@ -196,11 +196,11 @@ DirectWrite::Next DirectWrite::await_journal() {
     if (age > life_of_a_check) {
         return Phase::check;
     }
-    return context_.session && !is_remote_bit(current()) ? Phase::take_remote : Phase::send;
+    return context_.session.has_remote_mode() && !is_remote_bit(current()) ? Phase::take_remote : unlock_or_send();
 }
 
 DirectWrite::Next DirectWrite::take_remote() {
-    const Reply reply = context_.session->take_remote();
+    const Reply reply = context_.session.take_remote();
     if (reply.status == Reply::Status::exception) {
         Outcome refusal = refusal_for_exception(*context_.poller.device().profile, reply.exception);
         refusal.reason = "remote mode was refused: " + refusal.reason;
@@ -218,17 +218,17 @@ DirectWrite::Next DirectWrite::take_remote() {
             return Phase::check;
         }
     }
-    return current().needs_key ? Phase::unlock : Phase::send;
+    return unlock_or_send();
 }
 
 DirectWrite::Next DirectWrite::unlock() {
     const Profile& profile = *context_.poller.device().profile;
-    switch (context_.session->unlock()) {
+    switch (context_.session.unlock()) {
     case AccessSession::Unlocking::done: return Phase::send;
     case AccessSession::Unlocking::not_shown_yet: return Wait{Phase::unlock, look_for_the_key_every};
     case AccessSession::Unlocking::lost: return lost(Phase::check);
     case AccessSession::Unlocking::busy: return fail(refusal_for_exception(profile, device_is_busy));
-    case AccessSession::Unlocking::denied: return refused(context_.session->control().denial);
+    case AccessSession::Unlocking::denied: return refused(*context_.session.control().denial);
     case AccessSession::Unlocking::wrong_key: break;
     }
     return fail({Result::locked, "the instrument does not accept the configured key"});
@@ -255,7 +255,7 @@ DirectWrite::Next DirectWrite::send() {
 }
 
 DirectWrite::Next DirectWrite::send_remote_bit() {
-    AccessSession& session = *context_.session;
+    AccessSession& session = context_.session;
     if (current().word == 0) {
         session.end_lease();
         session.settle();
@@ -273,7 +273,7 @@ DirectWrite::Next DirectWrite::send_remote_bit() {
 
 DirectWrite::Next DirectWrite::refused(int exception) {
     // A refused write has not run, so it is safe to look for the cause and send it once more.
-    if (context_.session && exception == context_.session->control().denial && denial_ == Denial::none) {
+    if (exception == context_.session.control().denial && denial_ == Denial::none) {
         denial_ = Denial::to_look_into;
         return Phase::check;
     }
@@ -281,7 +281,7 @@ DirectWrite::Next DirectWrite::refused(int exception) {
 }
 
 bool DirectWrite::is_remote_bit(const WriteProgress& write) const {
-    return context_.session != nullptr && write.allowed.point == context_.session->control().remote;
+    return context_.session.is_remote_bit(write.allowed.point);
 }
 
 } // namespace fg

@@ -50,6 +50,7 @@ private:
     [[nodiscard]] std::optional<Outcome> admit(WriteProgress& write, bool is_leased);
     [[nodiscard]] Next await_journal();
     [[nodiscard]] Next take_remote();
+    [[nodiscard]] Phase unlock_or_send() const { return current().needs_key ? Phase::unlock : Phase::send; }
     [[nodiscard]] Next unlock();
     [[nodiscard]] Next send();
     [[nodiscard]] Next send_remote_bit();

@@ -107,7 +107,7 @@ DirectWrite::Next DirectWrite::put_back() {
     if (!word) {
         return mismatch(current(), scale_changed, "; THE OLD VALUE COULD NOT BE PUT BACK");
     }
-    Reply reply = context_.session ? context_.session->take_remote() : Reply{.status = Reply::Status::ok};
+    Reply reply = context_.session.take_remote();
     if (reply.ok()) {
         reply = send_word(current(), *word);
     }
@@ -164,26 +164,26 @@ DirectWrite::Next DirectWrite::go_to_next_point() {
         return Wait{frame_.reply.answered() ? Phase::await_journal : Phase::check};
     }
     const bool may_lapse = std::ranges::any_of(writes_, [&](const WriteProgress& write) {
-        return write.effect == Effect::written && point_of(write).transient;
+        return write.effect == Effect::written && context_.session.may_lapse(write.allowed.point);
     });
-    return may_lapse && context_.session && !context_.session->leased() ? Next(Phase::give_back) : Done{success_};
+    return may_lapse && !context_.session.leased() ? Next(Phase::give_back) : Done{success_};
 }
 
 DirectWrite::Next DirectWrite::give_back() {
-    context_.session->settle();
-    if (!context_.session->owes_release()) {
+    context_.session.settle();
+    if (!context_.session.owes_release()) {
         return Phase::read_after_release;
     }
     Next next = lost(Phase::give_back);
     if (auto* pause = std::get_if<Wait>(&next)) {
-        pause->time = std::min<Duration>(context_.session->due() - context_.clock.now(), 1s);
+        pause->time = std::min<Duration>(context_.session.due() - context_.clock.now(), 1s);
     }
     return next;
 }
 
 DirectWrite::Next DirectWrite::read_after_release() {
     for (WriteProgress& write : writes_) {
-        if (write.effect != Effect::written || !point_of(write).transient) {
+        if (write.effect != Effect::written || !context_.session.may_lapse(write.allowed.point)) {
             continue;
         }
         if (!context_.poller.refresh({write.allowed.point}, Poller::Depth::points_only)) {
@@ -210,7 +210,7 @@ DirectWrite::Done DirectWrite::mismatch(WriteProgress& write, const std::string&
 DirectWrite::Done DirectWrite::fail(Outcome outcome) {
     if (phase() >= Phase::give_back) {
         for (WriteProgress& write : writes_) {
-            if (write.effect == Effect::written && point_of(write).transient) {
+            if (write.effect == Effect::written && context_.session.may_lapse(write.allowed.point)) {
                 outcome = {Result::unknown, "written, but it could not be read back after remote mode",
                            point_of(write).name};
                 conclude(write, outcome);
@@ -222,7 +222,7 @@ DirectWrite::Done DirectWrite::fail(Outcome outcome) {
             outcome = {Result::unknown, "sent, but not confirmed; then: " + outcome.reason};
         }
         if (is_remote_bit(current())) {
-            context_.session->end_lease();
+            context_.session.end_lease();
         }
     } else if (outcome.result == Result::expired && is_begun()) {
         // "Not sent" is true of the rest only.

@@ -1,7 +1,7 @@
 #include "writes/dispatcher.hpp"
 
-#include "writes/maintenance.hpp"
 #include "writes/policy.hpp"
+#include "writes/task.hpp"
 
 #include <algorithm>
 
@@ -72,7 +72,7 @@ void Dispatcher::carry_out(const Command& command, const Client& client) {
         return;
     }
     const auto snapshot = plant_->cache.get(command.device);
-    auto refusal = Maintenance::is_needed_for(queued, *snapshot) ? std::nullopt : refusal_for_state(*snapshot);
+    auto refusal = maintenance_for(queued, *snapshot) ? std::nullopt : refusal_for_state(*snapshot);
     WriteQueue& queue = *handles_.at(command.device).queue;
     // A line that is stopping shows its devices as offline, but the queue knows the real cause.
     if (!refusal || queue.is_closed()) {

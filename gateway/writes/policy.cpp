@@ -1,6 +1,5 @@
 #include "writes/policy.hpp"
 
-#include "instruments/identity.hpp"
 #include "modbus/pdu.hpp"
 #include "support/text.hpp"
 
@@ -80,7 +79,8 @@ tl::expected<Raw, Outcome> to_raw(const Profile& profile, const Point& point, co
     if (raw && !std::isfinite(point.number(*raw))) {
         return refuse(Result::invalid, point.name + " takes a finite number");
     }
-    if (!raw || point.off == raw || (raw == no_value && !profile.no_value_reason.empty())) {
+    if (!raw || point.off == raw ||
+        (raw == no_value && point.type == Type::int16 && !profile.no_value_reason.empty())) {
         return refuse(Result::out_of_range, point.name + " cannot hold such a value");
     }
     return *raw;
@@ -112,7 +112,58 @@ std::optional<std::string> why_out_of_range(const Point& point, const WriteRule&
     return std::nullopt;
 }
 
+/// In maintenance a point need not be listed, but keeps its limits if it is.
+WriteRule rule_for(const DeviceSettings& device, PointId id) {
+    const auto listed = device.writes->allow.find(id);
+    return listed == device.writes->allow.end() ? WriteRule{} : listed->second;
+}
+
+std::optional<Outcome> check_scale(const DeviceSettings& device, PointId id, const Snapshot& snapshot) {
+    const Reading& reading = snapshot.readings[id];
+    const Point& point = device.profile->points[id];
+    const bool is_absent = reading.current && reading.raw == no_value && device.profile->no_value_skips;
+    if (point.has_value() && (!reading.decimals || is_absent)) {
+        return Outcome{Result::refused, fmt::format("{} cannot be written: {}", point.name, reading.reason)};
+    }
+    if (const auto unit = rule_for(device, id).unit; unit && *unit != reading.unit) {
+        return Outcome{Result::wrong_mode, fmt::format("the limits are for {}, but the instrument is set to {}",
+                                                       *unit, reading.unit.empty() ? "no unit" : reading.unit)};
+    }
+    return std::nullopt;
+}
+
 } // namespace
+
+Admission check_write(const DeviceSettings& device, PointId id, const Snapshot& snapshot, bool denied) {
+    if (auto refusal = check_scale(device, id, snapshot)) {
+        return {Admission::Kind::refused, std::move(*refusal)};
+    }
+    Admission admission = device.profile->driver->admit(device.profile->points[id], snapshot, denied);
+    if (admission.is_refused()) {
+        return admission;
+    }
+    if (admission.kind == Admission::Kind::needs_key && !device.writes->key) {
+        return {Admission::Kind::refused,
+                {Result::locked, "it is locked at the instrument, and the configuration has no key"}};
+    }
+    if (auto refusal = check_permit(device, snapshot)) {
+        return {Admission::Kind::not_now, std::move(*refusal)};
+    }
+    return admission;
+}
+
+std::optional<Outcome> check_permit(const DeviceSettings& device, const Snapshot& snapshot) {
+    const auto permit = device.writes->permit;
+    if (!permit || snapshot.holds({*permit, {1}})) {
+        return std::nullopt;
+    }
+    if (snapshot.state != DeviceState::online) {
+        return Outcome{
+            Result::locked,
+            R"(the permit switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
+    }
+    return Outcome{Result::locked, "the permit switch (" + device.profile->points[*permit].name + ") is off"};
+}
 
 std::optional<std::string> why_not_allowed(const DeviceSettings& device, PointId id, Via via, bool disruptive) {
     const Point& point = device.profile->points[id];
@@ -158,10 +209,11 @@ tl::expected<std::optional<AllowedWrite>, Outcome> validate(const DeviceSettings
                                                             const PointWrite& write) {
     const Profile& profile = *device.profile;
     const auto* raw = std::get_if<Raw>(&write.value);
-    if (raw && *raw == no_value && profile.no_value_skips && device.writes) {
+    const auto id = target_of(profile, write);
+    const bool is_one_word = !id || profile.points[*id].width() == 1;
+    if (raw && *raw == no_value && is_one_word && profile.no_value_skips && device.writes) {
         return std::nullopt;
     }
-    const auto id = target_of(profile, write);
     if (!id) {
         const auto* name = std::get_if<std::string>(&write.target);
         Outcome refusal{
@@ -193,16 +245,10 @@ tl::expected<Raw, Outcome> word_for(const DeviceSettings& device, const AllowedW
     if (point.access == Access::command && point.choices.empty()) {
         return point.trigger == Trigger::one ? 1 : 0;
     }
-    // In maintenance a point need not be listed, but keeps its limits if it is.
-    const auto listed = device.writes->allow.find(allowed.point);
-    const WriteRule rule = listed == device.writes->allow.end() ? WriteRule{} : listed->second;
+    const WriteRule rule = rule_for(device, allowed.point);
     const Reading& reading = snapshot.readings[allowed.point];
-    if (!reading.decimals || (reading.current && reading.raw == no_value && device.profile->no_value_skips)) {
-        return refuse(Result::refused, fmt::format("{} cannot be written: {}", point.name, reading.reason));
-    }
-    if (rule.unit && *rule.unit != reading.unit) {
-        return refuse(Result::wrong_mode, fmt::format("the limits are for {}, but the instrument is set to {}",
-                                                      *rule.unit, reading.unit.empty() ? "no unit" : reading.unit));
+    if (auto refusal = check_scale(device, allowed.point, snapshot)) {
+        return tl::unexpected(*refusal);
     }
     const auto* raw = std::get_if<Raw>(&allowed.value);
     if (raw ? point.off == *raw : std::holds_alternative<std::string>(std::get<Value>(allowed.value))) {
@@ -243,7 +289,7 @@ Outcome refusal_for_exception(const Profile& profile, int exception) {
         refusal.result = Result::out_of_range;
     } else if (exception == device_is_busy) {
         refusal.result = Result::busy;
-    } else if (is_standing_error(exception)) {
+    } else if (profile.driver->classify(exception) == ExceptionKind::standing_error) {
         refusal.result = Result::wrong_mode;
     }
     return refusal;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "instruments/driver.hpp"
 #include "writes/queued_write.hpp"
 
 #include <tl/expected.hpp>
@@ -20,6 +21,13 @@ namespace fg {
 /// does.
 [[nodiscard]] tl::expected<std::optional<AllowedWrite>, Outcome>
 validate(const DeviceSettings& device, const Command& command, const PointWrite& write);
+
+/// What the instrument, as the snapshot shows it, and the configuration have against any write of an allowed point.
+/// `denied` says that the instrument has just turned it down.
+[[nodiscard]] Admission check_write(const DeviceSettings& device, PointId id, const Snapshot& snapshot,
+                                    bool denied);
+/// The part of that which is the same for every point.
+[[nodiscard]] std::optional<Outcome> check_permit(const DeviceSettings& device, const Snapshot& snapshot);
 
 /// The word to send, in the scale of the snapshot and within the configured and the instrument's limits.
 [[nodiscard]] tl::expected<Raw, Outcome> word_for(const DeviceSettings& device, const AllowedWrite& allowed,

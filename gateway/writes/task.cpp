@@ -43,17 +43,7 @@ std::optional<Outcome> WriteTask::guard_allow_list() const {
 }
 
 std::optional<Outcome> WriteTask::guard_permit() const {
-    const DeviceSettings& device = context_.poller.device();
-    const auto permit = device.writes->permit;
-    if (!permit || only_gives_back() || context_.poller.snapshot().holds({*permit, {1}})) {
-        return std::nullopt;
-    }
-    if (!context_.poller.online()) {
-        return Outcome{
-            Result::locked,
-            R"(the permit switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
-    }
-    return Outcome{Result::locked, "the permit switch (" + device.profile->points[*permit].name + ") is off"};
+    return only_gives_back() ? std::nullopt : check_permit(context_.poller.device(), context_.poller.snapshot());
 }
 
 std::optional<Outcome> WriteTask::guard_record() const {
@@ -227,6 +217,11 @@ const Point& WriteTask::point_of(const WriteProgress& write) const {
 
 const Reading& WriteTask::reading_of(const WriteProgress& write) const {
     return context_.poller.snapshot().readings[write.allowed.point];
+}
+
+const MaintenanceProcedure* maintenance_for(const QueuedWrite& queued, const Snapshot& snapshot) {
+    const MaintenanceProcedure* procedure = snapshot.profile->driver->maintenance();
+    return procedure != nullptr && procedure->is_needed_for(queued, snapshot) ? procedure : nullptr;
 }
 
 } // namespace fg

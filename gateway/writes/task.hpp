@@ -5,10 +5,10 @@
 
 namespace fg {
 
-/// What a write works with. The session is null for an instrument without remote mode.
+/// What a write works with.
 struct WriteContext {
     Poller& poller;
-    AccessSession* session;
+    AccessSession& session;
     Recorder& recorder;
     const Clock& clock;
     /// A stop or a reload has come, which the line has yet to look at.
@@ -131,6 +131,18 @@ private:
     bool is_finished_ = false;
     bool is_reported_ = false;
 };
+
+/// A driver's own way to carry out some writes, such as those that take the instrument out of control.
+class MaintenanceProcedure {
+public:
+    virtual ~MaintenanceProcedure() = default;
+
+    [[nodiscard]] virtual bool is_needed_for(const QueuedWrite& queued, const Snapshot& snapshot) const = 0;
+    [[nodiscard]] virtual std::unique_ptr<WriteTask> begin(QueuedWrite queued, WriteContext context) const = 0;
+};
+
+/// Null for a write that goes the direct way.
+[[nodiscard]] const MaintenanceProcedure* maintenance_for(const QueuedWrite& queued, const Snapshot& snapshot);
 
 /// A task that is a state machine. Each phase returns what comes next, and only `step` moves on.
 template <typename Phase>

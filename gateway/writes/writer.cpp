@@ -1,7 +1,6 @@
 #include "writes/writer.hpp"
 
 #include "writes/direct_write.hpp"
-#include "writes/maintenance.hpp"
 
 #include <algorithm>
 
@@ -23,11 +22,7 @@ constexpr const char* out_of_control =
 Writer::Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Clock& clock,
                const std::atomic<bool>& line_must_change)
     : poller_(poller), queue_(queue), recorder_(recorder), clock_(clock), line_must_change_(line_must_change),
-      wear_(*poller.device().profile), tidied_at_(clock.now()) {
-    if (auto control = poller.rules().remote_control()) {
-        session_.emplace(poller, std::move(*control), recorder, clock);
-    }
-}
+      session_(poller, recorder, clock), wear_(*poller.device().profile), tidied_at_(clock.now()) {}
 
 Claim Writer::claim() const {
     const Instant now = clock_.now();
@@ -58,7 +53,7 @@ std::optional<Origin> Writer::next_origin() const {
 bool Writer::must_settle() const {
     const Instant now = clock_.now();
     const bool batch_goes_on = !finished_ && batch_began_ && now - *batch_began_ < longest_batch && next_origin();
-    return !batch_goes_on && (batch_began_ || finished_ || (session_ && session_->due() <= now));
+    return !batch_goes_on && (batch_began_ || finished_ || session_.due() <= now);
 }
 
 Instant Writer::next_due() const {
@@ -69,7 +64,7 @@ Instant Writer::next_due() const {
     if (batch_began_ || finished_ || queue_.next_origin()) {
         return soon;
     }
-    return session_ ? session_->due() : never;
+    return session_.due();
 }
 
 bool Writer::expects_receipt() const {
@@ -98,8 +93,8 @@ void Writer::start_task() {
     served_.emplace_front(queued->origin, clock_.now());
     served_.resize(std::min(served_.size(), tasks_remembered));
     batch_began_ = batch_began_.value_or(clock_.now());
-    if (Maintenance::is_needed_for(*queued, poller_.snapshot())) {
-        task_ = std::make_unique<Maintenance>(std::move(*queued), context());
+    if (const MaintenanceProcedure* procedure = maintenance_for(*queued, poller_.snapshot())) {
+        task_ = procedure->begin(std::move(*queued), context());
     } else {
         task_ = std::make_unique<DirectWrite>(std::move(*queued), context());
     }
@@ -127,8 +122,8 @@ void Writer::retire_task() {
 
 void Writer::settle() {
     batch_began_.reset();
-    if (session_ && session_->due() <= clock_.now()) {
-        session_->settle();
+    if (session_.due() <= clock_.now()) {
+        session_.settle();
     }
     if (finished_) {
         finished_->report();
@@ -143,9 +138,7 @@ void Writer::tidy_up() {
     }
     tidied_at_ = now;
     drop(queue_.take_expired(now), "it waited too long, or its client left");
-    if (session_) {
-        session_->inherit();
-    }
+    session_.inherit();
 }
 
 void Writer::drop(std::vector<QueuedWrite> writes, const std::string& reason) {
@@ -157,22 +150,12 @@ void Writer::drop(std::vector<QueuedWrite> writes, const std::string& reason) {
 }
 
 void Writer::observe() {
-    if (session_) {
-        session_->observe(task_ ? AccessSession::Use::in_a_write : AccessSession::Use::idle);
-    }
+    session_.observe(task_ ? AccessSession::Use::in_a_write : AccessSession::Use::idle);
     poller_.reporter().set_warnings(wear_.warnings(clock_.now()));
 }
 
-void Writer::note_silence() {
-    if (session_) {
-        session_->note_silence();
-    }
-}
-
 void Writer::interrupt(const std::string& reason) {
-    if (session_) {
-        session_->end_lease();
-    }
+    session_.end_lease();
     if (task_) {
         task_->cut_short(reason);
     }
@@ -185,13 +168,11 @@ void Writer::wind_down(const std::string& reason, Instant deadline) {
         return;
     }
     winding_down_ = WindingDown{reason, deadline};
-    if (session_) {
-        session_->set_hurry(true);
-    }
+    session_.set_hurry(true);
 }
 
 bool Writer::has_wound_down() const {
-    const bool is_idle = !task_ && !finished_ && (!session_ || session_->due() == never);
+    const bool is_idle = !task_ && !finished_ && session_.due() == never;
     return is_idle || clock_.now() >= winding_down_->deadline;
 }
 
@@ -219,9 +200,7 @@ void Writer::resume() {
         warn(out_of_control);
     }
     winding_down_.reset();
-    if (session_) {
-        session_->set_hurry(false);
-    }
+    session_.set_hurry(false);
 }
 
 void Writer::close_queue(const std::string& reason) {
@@ -234,11 +213,11 @@ std::vector<Debt> Writer::debts() const {
     if ((task_ && task_->has_stopped_control()) || (winding_down_ && winding_down_->control_is_lost)) {
         debts.push_back({device, out_of_control});
     }
-    if (session_ && session_->owes_lock()) {
+    if (session_.owes_lock()) {
         debts.push_back(
             {device, "IT MAY BE LEFT UNLOCKED: the instrument has not confirmed its lock; lock it at the keypad"});
     }
-    if (session_ && session_->owes_release()) {
+    if (session_.owes_release()) {
         debts.push_back({device,
                          "ITS KEYPAD MAY BE LOCKED: the instrument has not confirmed the end of remote mode, "
                          "which lapses after 3 s of silence on the line"});

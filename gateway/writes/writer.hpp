@@ -48,8 +48,8 @@ public:
     [[nodiscard]] std::vector<Debt> debts() const;
     /// A write is under way, to an instrument that answers.
     [[nodiscard]] bool is_busy() const { return task_ && poller_.link().synchronised(); }
-    [[nodiscard]] bool calls_for_silence() const { return session_ && session_->calls_for_silence(); }
-    void note_silence();
+    [[nodiscard]] bool calls_for_silence() const { return session_.calls_for_silence(); }
+    void note_silence() { session_.note_silence(); }
 
 private:
     struct WindingDown {
@@ -59,9 +59,7 @@ private:
         bool control_is_lost = false;
     };
 
-    [[nodiscard]] WriteContext context() {
-        return {poller_, session_ ? &*session_ : nullptr, recorder_, clock_, line_must_change_};
-    }
+    [[nodiscard]] WriteContext context() { return {poller_, session_, recorder_, clock_, line_must_change_}; }
     [[nodiscard]] std::optional<Origin> next_origin() const;
     [[nodiscard]] bool must_settle() const;
     void start_task();
@@ -75,7 +73,7 @@ private:
     Recorder& recorder_;
     const Clock& clock_;
     const std::atomic<bool>& line_must_change_;
-    std::optional<AccessSession> session_;
+    AccessSession session_;
     Wear wear_;
     std::unique_ptr<WriteTask> task_;
     /// The last task of a batch, whose client hears once the keypad is free.

@@ -1,6 +1,6 @@
 // Fills a journal with hours of undelivered samples, through the gateway's own code, without waiting for them.
 #include "config/settings_reader.hpp"
-#include "instruments/image.hpp"
+#include "instruments/driver.hpp"
 #include "journal/spooler.hpp"
 #include "simulator/instrument.hpp"
 
@@ -8,7 +8,8 @@ namespace fg {
 namespace {
 
 Snapshot snapshot_of(const DeviceSettings& device) {
-    const auto instrument = sim::make_instrument(device.profile->family == Family::ac20 ? "ac20" : "indicator", 1);
+    const auto instrument =
+        sim::make_instrument(device.profile->driver->facts().name == "ac20" ? "ac20" : "indicator", 1);
     Image image(*device.profile);
     for (PointId id = 0; id < device.profile->points.size(); ++id) {
         image.store(id, instrument->get(device.profile->points[id].address), {});

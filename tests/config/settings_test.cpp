@@ -114,7 +114,7 @@ TEST(Configuration, CannotAllowAnyDisruptivePointOrSecret) {
     for (const DeviceSettings& device : settings.lines[0].devices) {
         for (const Point& point : device.profile->points) {
             if (point.disruptive || point.access == Access::secret) {
-                const auto with = device.profile->family == Family::ac20 ? ac20_with : indicator_with;
+                const auto with = device.profile->driver->facts().name == "ac20" ? ac20_with : indicator_with;
                 EXPECT_THROW(std::ignore = settings_for(with("maintenance: true, allow: {" + point.name + ": {}}")),
                              FileError)
                     << point.name;

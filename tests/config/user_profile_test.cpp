@@ -6,8 +6,8 @@ namespace fg::test {
 namespace {
 
 Profile profile_of(const std::string& points) {
-    return read_user_profile(parse_yaml("model: M\npoints:\n- {name: first, holding: 0}\n" + points, "p.yaml"),
-                             "p.yaml");
+    return read_profile(parse_yaml("model: M\npoints:\n- {name: first, holding: 0}\n" + points, "p.yaml"),
+                        "p.yaml");
 }
 
 TEST(UserProfile, IsRefusedWithFileLineAndCause) {

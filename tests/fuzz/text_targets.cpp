@@ -1,8 +1,8 @@
 // What people write.
-#include "cli/backup_file.hpp"
+#include "backup/backup_file.hpp"
 #include "cli/commands.hpp"
-#include "cli/review.hpp"
 #include "cli/typed_time.hpp"
+#include "commissioning/review.hpp"
 #include "config/profile_reader.hpp"
 #include "config/settings_reader.hpp"
 #include "config/yaml.hpp"
@@ -42,7 +42,7 @@ void read_a_configuration(std::string_view input) {
             return;
         }
         const Settings settings = parse_settings(std::string(input), file);
-        std::ignore = cli::review(settings);
+        std::ignore = review(settings);
         for (const DeviceSettings* device : settings.devices()) {
             require(device->address != 0, "nothing is sent to the broadcast address");
             for (const auto& [id, rule] : device->writes.value_or(WriteSettings{}).allow) {
@@ -54,7 +54,7 @@ void read_a_configuration(std::string_view input) {
 
 void read_a_profile(std::string_view input) {
     accept_or_refuse_clearly([&] {
-        const Profile profile = read_user_profile(parse_yaml(std::string(input), file), "input.yaml");
+        const Profile profile = read_profile(parse_yaml(std::string(input), file), "input.yaml");
         for (const Raw raw : {0U, 0x7FFFU, 0xFFFFU}) {
             Image image(profile);
             for (PointId id = 0; id < profile.points.size(); ++id) {
@@ -75,7 +75,7 @@ void read_for_the_command_line(std::string_view input) {
     const std::string text(input.substr(std::min<std::size_t>(input.size(), 1)));
     if (input.starts_with('b')) {
         const DeviceSettings device{.name = "furnace", .profile = builtin_profile("ac20")};
-        accept_or_refuse_clearly([&] { std::ignore = cli::read_backup(parse_yaml(text, file), device); });
+        accept_or_refuse_clearly([&] { std::ignore = read_backup(parse_yaml(text, file), device); });
         return;
     }
     try {

@@ -9,16 +9,16 @@ namespace {
 using namespace std::string_literals;
 
 TEST(CommandPayloads, AreReadAsPeopleSendThem) {
-    const std::vector<std::pair<std::string, Value>> cases{{"0.95", 0.95},
-                                                           {"0.95\r\n", 0.95},
-                                                           {"\xEF\xBB\xBF-3", -3.0},
-                                                           {"\"0.95\"", "0.95"s},
-                                                           {"true", true},
-                                                           {"ON\n", "ON"s},
-                                                           {".5", ".5"s},
-                                                           {"null", Value()},
-                                                           {"[1]", Value()},
-                                                           {R"({"ts": 1, "value": "off"})", "off"s}};
+    const NamedValues cases{{"0.95", 0.95},
+                            {"0.95\r\n", 0.95},
+                            {"\xEF\xBB\xBF-3", -3.0},
+                            {"\"0.95\"", "0.95"s},
+                            {"true", true},
+                            {"ON\n", "ON"s},
+                            {".5", ".5"s},
+                            {"null", Value()},
+                            {"[1]", Value()},
+                            {R"({"ts": 1, "value": "off"})", "off"s}};
     for (const auto& [payload, value] : cases) {
         EXPECT_EQ(mqtt::parse_command(payload).value.value(), value) << payload;
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/demo_stage.hpp"
+#include "demo/stage.hpp"
 #include "journal/record_json.hpp"
 #include "journal/schema.hpp"
 #include "journal/spooler.hpp"
@@ -90,7 +90,7 @@ struct JournalRig : Rig {
     }
     [[nodiscard]] std::string path() const { return journal::file_in(settings.state_dir); }
 
-    cli::ScratchFolder folder;
+    ScratchFolder folder;
     std::shared_ptr<const journal::Layout> layout;
     std::optional<Run> now;
 };

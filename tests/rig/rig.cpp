@@ -18,7 +18,7 @@ Rig::Gateway::Gateway(Rig& rig)
 
 Rig::Rig(Settings configuration) : settings(std::move(configuration)), wire(settings.lines.front().baud) {
     for (const DeviceSettings* device : settings.devices()) {
-        const bool ac20 = device->profile->family == Family::ac20;
+        const bool ac20 = device->profile->driver->facts().name == "ac20";
         wire.add(sim::make_instrument(ac20 ? "ac20" : "indicator", device->address)).furnace_runs = false;
     }
     wire.advance(clock.time);

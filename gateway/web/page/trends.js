@@ -37,7 +37,7 @@ export function trendsOf(device) {
   ];
   const download = element("a", {download: `${device.name}.csv`}, "Download this period as CSV");
 
-  const usual = device.values.filter(({name}) => points.some(point => point.name === name) && !name.includes("setpoint"));
+  const usual = device.values.filter(value => value.is_measured && points.some(point => point.name === value.name));
   const panes = (usual.length > 0 ? usual : points).slice(0, 2).map(first => {
     const pick = choice("Show", points.map(point => [point.name, point.label]));
     pick.select.value = first.name;

@@ -3,7 +3,7 @@ declare const Dygraph: any;
 
 interface Point {
   name: string; label: string; shown: string; unit?: string; quality: string; reason?: string;
-  mnemonic: string; address: string; float_address: number | null; topic: string; has_trend: boolean;
+  mnemonic: string; address: string; float_address: number | null; topic: string; has_trend: boolean; is_measured?: boolean;
 }
 interface Notice { level: string; title: string; detail: string }
 interface Card { name: string; model: string; state: string; values: Point[]; notices: Notice[] }

@@ -1,0 +1,150 @@
+#include "backup/backup_file.hpp"
+
+#include "config/profile_reader.hpp"
+#include "config/text_file.hpp"
+#include "config/yaml.hpp"
+#include "instruments/driver.hpp"
+#include "model/json.hpp"
+
+#include <fmt/core.h>
+
+namespace fg {
+namespace {
+
+constexpr int format_version = 1;
+constexpr std::string_view absent = "not present";
+
+/// Quoted only if YAML would read it otherwise.
+std::string yaml_text(const std::string& text) {
+    const bool plain = !text.empty() && text.find_first_of(":#\"'[]{}&*!|>@`,~") == std::string::npos &&
+                       text.front() != '%' && text.front() != '?' && !text.starts_with("- ") && text != "-" &&
+                       trim(text) == text && lower(text) != "null";
+    return plain ? text : dump(text);
+}
+
+SavedSetting read_setting(const Node& node, const Profile& profile) {
+    const PointId id = point_named(profile, node.key, node);
+    const Point& point = profile.points[id];
+    const std::string text(trim(node.text()));
+    if (!is_backed_up(point) && !profile.driver->is_in_old_backups(point)) {
+        node.fail(fmt::format("\"{}\" is not a setting", point.name));
+    }
+    if (lower(text) == absent) {
+        return {id, Value(), "", text};
+    }
+    if (const Value value = point.parse_value(text); !std::holds_alternative<std::monostate>(value)) {
+        return {id, value, "", text};
+    }
+    // Only a backup has a unit after the number.
+    const std::size_t end = std::min(text.find(' '), text.size());
+    const auto number = parse_number(text.substr(0, end));
+    const std::string unit(trim(std::string_view(text).substr(end)));
+    if (!number) {
+        node.fail(fmt::format(R"("{}" is no value for "{}"{})", text, point.name,
+                              text.find(',') != std::string::npos ? "; write decimals with a point" : ""));
+    }
+    if (!unit.empty() && std::ranges::count(point.units(), unit) == 0) {
+        node.fail(fmt::format(R"("{}" is never in "{}")", point.name, unit));
+    }
+    return {id, *number, unit, text};
+}
+
+bool matches(const SavedSetting& saved, const Reading& reading) {
+    if (const auto* number = std::get_if<double>(&saved.value)) {
+        return reading.number == *number && (saved.unit.empty() || saved.unit == reading.unit);
+    }
+    return saved.is_present() ? reading.off : reading.quality == Quality::bad;
+}
+
+} // namespace
+
+bool is_backed_up(const Point& point) {
+    return point.stored && point.has_value();
+}
+
+std::vector<std::string> unreadable_settings(const Snapshot& snapshot) {
+    std::vector<std::string> found;
+    for (PointId id = 0; id < snapshot.readings.size(); ++id) {
+        const Point& point = snapshot.profile->points[id];
+        const Reading& reading = snapshot.readings[id];
+        if (is_backed_up(point) && reading.quality == Quality::bad &&
+            !snapshot.profile->says_absent(reading.reason)) {
+            found.push_back(fmt::format("{} ({})", point.name, reading.reason));
+        }
+    }
+    return found;
+}
+
+std::string setting_text(const Profile& profile, const Point& point, const Reading& reading) {
+    if (reading.quality == Quality::bad) {
+        return std::string(profile.says_absent(reading.reason) ? absent : "cannot be read");
+    }
+    return with_unit(value_text(point, reading), reading.text.empty() ? reading.unit : "");
+}
+
+std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, WallTime now) {
+    std::string text = fmt::format(
+        "# An instrument's settings, saved by furnace-gateway backup. It holds no key and no password.\n"
+        "format: {}\nmodel: {}\nrevision: {}\ndevice: {}\ntime: {}\nsettings:\n",
+        format_version, yaml_text(device.profile->model), dump(snapshot.identity->revision), yaml_text(device.name),
+        iso_time(now));
+    std::string group;
+    for (PointId id = 0; id < snapshot.readings.size(); ++id) {
+        const Point& point = device.profile->points[id];
+        if (!is_backed_up(point)) {
+            continue;
+        }
+        if (group != point.group) {
+            group = point.group;
+            text += fmt::format("\n  # {}\n", group);
+        }
+        const std::string line = fmt::format(
+            "  {}: {}", point.name, yaml_text(setting_text(*device.profile, point, snapshot.readings[id])));
+        text += point.mnemonic.empty() ? line + "\n" : fmt::format("{:50} # {}\n", line, point.mnemonic);
+    }
+    return text;
+}
+
+Backup load_backup(const std::string& path, const DeviceSettings& device) {
+    return read_backup(parse_yaml(read_file(path), path), device);
+}
+
+Backup read_backup(const Node& root, const DeviceSettings& device) {
+    if (root.at("format").number() != format_version) {
+        root.at("format").fail(fmt::format("this gateway reads backups of format {}", format_version));
+    }
+    root.allow_keys({"format", "model", "revision", "device", "time", "settings"});
+    if (lower(root.at("model").text()) != lower(device.profile->model)) {
+        root.at("model").fail(fmt::format("this is the backup of another model: {}, while {} is: {}",
+                                          root.at("model").text(), device.name, device.profile->model));
+    }
+    Backup backup;
+    for (const Node& node : root.at("settings").entries()) {
+        backup.push_back(read_setting(node, *device.profile));
+    }
+    std::erase_if(backup,
+                  [&](const SavedSetting& saved) { return !is_backed_up(device.profile->points[saved.point]); });
+    std::ranges::sort(backup, {}, &SavedSetting::point);
+    return backup;
+}
+
+Backup differences(const Backup& backup, const Snapshot& snapshot) {
+    Backup differing;
+    std::ranges::copy_if(backup, std::back_inserter(differing), [&](const SavedSetting& saved) {
+        return !matches(saved, snapshot.readings[saved.point]);
+    });
+    return differing;
+}
+
+std::string differences_as_json(const Backup& differing, const Snapshot& snapshot) {
+    Json list = Json::array();
+    for (const SavedSetting& saved : differing) {
+        const Point& point = snapshot.profile->points[saved.point];
+        list.push_back({{"point", point.name},
+                        {"instrument", setting_text(*snapshot.profile, point, snapshot.readings[saved.point])},
+                        {"backup", saved.text}});
+    }
+    return dump(list);
+}
+
+} // namespace fg

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "config/node.hpp"
+#include "model/settings.hpp"
+#include "model/snapshot.hpp"
+
+namespace fg {
+
+/// One line of a backup.
+struct SavedSetting {
+    PointId point = 0;
+    /// A number, "off", or nothing if the instrument did not have it.
+    Value value;
+    /// Empty if the line gives none.
+    std::string unit;
+    /// As it is written.
+    std::string text;
+
+    [[nodiscard]] bool is_present() const { return !std::holds_alternative<std::monostate>(value); }
+};
+
+using Backup = std::vector<SavedSetting>;
+
+[[nodiscard]] bool is_backed_up(const Point& point);
+/// The settings that the instrument has and does not give, each with its reason. A backup would be wrong in them.
+[[nodiscard]] std::vector<std::string> unreadable_settings(const Snapshot& snapshot);
+/// A setting as a backup writes it.
+[[nodiscard]] std::string setting_text(const Profile& profile, const Point& point, const Reading& reading);
+[[nodiscard]] std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, WallTime now);
+/// These throw FileError, also if it is another model's.
+[[nodiscard]] Backup read_backup(const Node& root, const DeviceSettings& device);
+[[nodiscard]] Backup load_backup(const std::string& path, const DeviceSettings& device);
+
+/// The lines that the instrument differs from.
+[[nodiscard]] Backup differences(const Backup& backup, const Snapshot& snapshot);
+
+[[nodiscard]] std::string differences_as_json(const Backup& differing, const Snapshot& snapshot);
+
+} // namespace fg

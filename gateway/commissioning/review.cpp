@@ -1,0 +1,71 @@
+#include "commissioning/review.hpp"
+
+#include "instruments/driver.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace fg {
+namespace {
+
+void review_writes(const DeviceSettings& device, std::vector<std::string>& warnings) {
+    for (const auto& [id, rule] : device.writes->allow) {
+        const Point& point = device.profile->points[id];
+        if ((rule.min || rule.max) && !rule.unit && point.units().size() > 1) {
+            warnings.push_back(
+                fmt::format("{}: the limits of {} have no \"unit\", so they would still apply if the "
+                            "instrument were set to another",
+                            device.name, point.name));
+        }
+        if (const std::string warning = device.profile->driver->warning_against_allowing(point); !warning.empty()) {
+            warnings.push_back(device.name + ": " + warning);
+        }
+    }
+    const auto remote = device.profile->driver->access_control(*device.profile).remote;
+    if (device.writes->remote == RemotePolicy::manual && !device.writes->allow.contains(remote->point)) {
+        warnings.push_back(
+            fmt::format(R"({}: with "remote: manual", nothing can be written unless "{}" is allowed)", device.name,
+                        device.profile->points[remote->point].name));
+    }
+}
+
+void review_stop_bits(const LineSettings& line, std::vector<std::string>& warnings) {
+    std::map<int, std::string_view> models;
+    for (const DeviceSettings& device : line.devices) {
+        const ModelFacts facts = device.profile->driver->facts();
+        models[facts.stop_bits_without_parity] = facts.noun;
+    }
+    if (line.parity == Parity::none && models.contains(1) && models.contains(2)) {
+        warnings.push_back(
+            fmt::format("{}: without parity the {} uses one stop bit and the {} two; prefer even parity", line.name,
+                        models[1], models[2]));
+    }
+}
+
+} // namespace
+
+std::vector<std::string> review(const Settings& settings) {
+    std::vector<std::string> warnings;
+    if (settings.state_dir.starts_with("/etc/")) {
+        warnings.push_back(fmt::format(R"(under systemd nothing can be written to {}; leave "state_dir" out)",
+                                       settings.state_dir));
+    }
+    for (const LineSettings& line : settings.lines) {
+        review_stop_bits(line, warnings);
+        for (const DeviceSettings& device : line.devices) {
+            if (device.writes) {
+                review_writes(device, warnings);
+            }
+            for (const Point& point : device.profile->points) {
+                if (point.place_is_chosen) {
+                    warnings.push_back(fmt::format(
+                        "{}: {} is served at {}; add \"place: {}\" to it, or a change of the profile may move it",
+                        device.name, point.name, to_string(point.place), point.place.number));
+                }
+            }
+        }
+    }
+    return warnings;
+}
+
+} // namespace fg

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "config/node.hpp"
+#include "model/profile.hpp"
+
+namespace fg::profile_parts {
+
+// The steps in which a profile is read. Each throws FileError.
+
+/// A point's own keys, over the defaults of its group and of the profile.
+struct Row {
+    const Node* own = nullptr;
+    /// The nearest first.
+    std::vector<const Node*> defaults{};
+    std::string group = "points";
+    /// A word that the file does not list, and that is there only for the bit at `own`.
+    bool is_implied = false;
+
+    [[nodiscard]] const Node* find(std::string_view key) const;
+    [[nodiscard]] std::string text(std::string_view key) const { return find(key) ? find(key)->text() : ""; }
+};
+
+/// A profile with a row for each of its points. It is valid for as long as the file's nodes are.
+struct Draft {
+    Profile profile;
+    std::vector<Row> rows;
+};
+
+[[nodiscard]] Draft read_draft(const Node& root, const std::string& name);
+
+/// The keys that may stand under `defaults`.
+[[nodiscard]] std::vector<std::string> default_keys();
+[[nodiscard]] std::string read_snake_case(const Node& node);
+/// All of a point that does not refer to another.
+[[nodiscard]] Point read_point(const Row& row, const Node& root);
+/// One that has the key `bit`. The word that it repeats is not set.
+[[nodiscard]] Point read_bit_of_word(const Row& row);
+[[nodiscard]] Point implied_word(Address address);
+
+/// Points refer to later ones, so this waits until all are named.
+void read_references(Draft& draft);
+void read_notices(const Node& node, Profile& profile);
+void read_overview(const Node& node, Profile& profile);
+void place_points(Draft& draft);
+/// Refuses a user's profile that would mislead its driver, or get round what the driver knows of the instrument.
+void check_against_driver(const Draft& draft, const Node& root);
+
+} // namespace fg::profile_parts

@@ -1,0 +1,95 @@
+// Where each point is served in the Modbus TCP views.
+#include "config/profile_parts.hpp"
+#include "model/register_map.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace fg::profile_parts {
+
+namespace {
+
+constexpr int first_spare_place = 10'000;
+
+class Places {
+public:
+    /// False if there is no room for it there.
+    [[nodiscard]] bool take(Point& point, int number) {
+        const Address first{point.place.table, static_cast<Word>(number)};
+        const Address last{point.place.table, static_cast<Word>(number + point.width() - 1)};
+        if (number + point.width() - 1 > last_place || taken_.contains(first) || taken_.contains(last)) {
+            return false;
+        }
+        taken_.insert({first, last});
+        point.place = first;
+        return true;
+    }
+
+    void take_alias(Point& point, const Node& node) {
+        point.alias = Address{point.place.table, static_cast<Word>(node.integer(0, last_place))};
+        if (point.width() > 1 || !point.has_value() || taken_.contains(*point.alias)) {
+            node.fail(R"("alias" is for a value of one word or bit, and needs a free place)");
+        }
+        taken_.insert(*point.alias);
+    }
+
+    void take_a_spare_one(Point& point) {
+        point.place_is_chosen = true;
+        // A thousand points of two words cannot fill the spare places.
+        int number = first_spare_place;
+        while (!take(point, number)) {
+            ++number;
+        }
+    }
+
+private:
+    std::set<Address> taken_;
+};
+
+/// The value whose address a command shares, if there is one.
+const Point* twin_of(const Point& point, const Profile& profile) {
+    const auto is_twin = [&](const Point& other) {
+        return other.address == point.address && other.has_value() && !other.is_bit_of_word();
+    };
+    const auto twin = std::ranges::find_if(profile.points, is_twin);
+    return point.access == Access::command && twin != profile.points.end() ? &*twin : nullptr;
+}
+
+} // namespace
+
+/// First the places that the profile gives, then the own addresses that fit, and last the spare places.
+void place_points(Draft& draft) {
+    auto& points = draft.profile.points;
+    Places places;
+    std::vector<PointId> unplaced;
+    std::vector<PointId> twins;
+    for (PointId id = 0; id < points.size(); ++id) {
+        const Node* place = draft.rows[id].find("place");
+        if (!place) {
+            (twin_of(points[id], draft.profile) ? twins : unplaced).push_back(id);
+        } else if (!places.take(points[id], place->integer(0, last_place))) {
+            place->fail("this place is taken by another point, or leaves no room for a second word");
+        }
+    }
+    std::ranges::stable_sort(unplaced, {},
+                             [&](PointId id) { return points[id].address.table >= Table::input_bit; });
+    std::set<PointId> left;
+    for (const PointId id : unplaced) {
+        if (points[id].is_bit_of_word() || !places.take(points[id], points[id].address.number)) {
+            left.insert(id);
+        }
+    }
+    for (PointId id = 0; id < points.size(); ++id) {
+        if (const Node* alias = draft.rows[id].find("alias")) {
+            places.take_alias(points[id], *alias);
+        }
+    }
+    for (const PointId id : left) {
+        places.take_a_spare_one(points[id]);
+    }
+    for (const PointId id : twins) {
+        points[id].place = twin_of(points[id], draft.profile)->place;
+    }
+}
+
+} // namespace fg::profile_parts

@@ -1,0 +1,175 @@
+#include "demo/demo.hpp"
+
+#include "config/settings_reader.hpp"
+#include "demo/stage.hpp"
+#include "model/register_map.hpp"
+#include "mqtt/paho_connection.hpp"
+#include "service/service.hpp"
+#include "service/signals.hpp"
+
+#include <bit>
+#include <cmath>
+#include <fstream>
+#include <modbus.h>
+#include <set>
+
+namespace fg {
+namespace {
+
+constexpr std::string_view configuration = R"(name: demo
+state_dir: state
+buses:
+  - name: rs485
+    port: {port}
+    devices:
+      - name: carburizer
+        profile: ac20
+        address: 1
+        writes:
+          key: 42
+          allow:
+            setpoint: {{min: 0.4, max: 1.3, unit: "%C"}}
+            start_burn_off: {{}}
+      - name: quench
+        profile: eurotherm_indicator
+        address: 2
+modbus_tcp:
+  listen: 127.0.0.1:{modbus}
+  write_from: [127.0.0.1]
+http:
+  listen: 127.0.0.1:{http}
+journal:
+  sample_interval: 1s
+)";
+
+constexpr std::string_view modbus_hints = R"(Paste these into another terminal:
+
+  # The carbon potential as a float, and then a set point of 1.05 %C as a raw word
+  mbpoll -1 -0 -p {0} -a 1 -t 4:float -B -r 33014 127.0.0.1
+  mbpoll -0 -p {0} -a 1 -r 138 127.0.0.1 105
+
+)";
+
+constexpr std::string_view mqtt_hints =
+    R"(  # The carbon potential and the results of commands, and then a set point of 1.15 %C
+  mosquitto_sub -h 127.0.0.1 -p {0} -v -t furnace/demo/carburizer/points/carbon_potential -t 'furnace/demo/+/result'
+  mosquitto_pub -h 127.0.0.1 -p {0} -t furnace/demo/carburizer/set/setpoint -m 1.15
+
+)";
+
+/// Asks as a SCADA system would, through libmodbus's own client.
+bool is_good_over_modbus(int port, int unit, int address) {
+    const std::unique_ptr<modbus_t, decltype(&modbus_free)> client(modbus_new_tcp("127.0.0.1", port), modbus_free);
+    std::array<Word, 2> halves{};
+    Word quality = 2;
+    const bool answered = client && modbus_connect(client.get()) == 0 &&
+                          modbus_set_slave(client.get(), unit) == 0 &&
+                          modbus_read_registers(client.get(), quality_view + address, 1, &quality) == 1 &&
+                          modbus_read_registers(client.get(), float_view + 2 * address, 2, halves.data()) == 2;
+    modbus_close(client.get());
+    return answered && quality == 0 &&
+           std::bit_cast<float>(static_cast<std::uint32_t>(halves[0]) << 16U | halves[1]) > 0;
+}
+
+/// Listens as a dashboard would.
+class Dashboard {
+public:
+    explicit Dashboard(MqttSettings settings) {
+        settings.client_id += "-dashboard";
+        connection_ = mqtt::connect_with_paho(
+            settings, std::nullopt,
+            mqtt::Connection::Hooks{[] {}, [this](const mqtt::Message& message) { note(message); }});
+        for (const Instant deadline = system_clock().now() + 3s;
+             connection_->state() == mqtt::Connection::State::connecting && system_clock().now() < deadline;) {
+            std::this_thread::sleep_for(5ms);
+        }
+        connection_->subscribe("furnace/demo/carburizer/points/carbon_potential", {});
+        connection_->subscribe("furnace/demo/quench/points/process_value", {});
+    }
+
+    [[nodiscard]] bool has_seen_both() {
+        const std::lock_guard lock(mutex_);
+        return good_topics_.size() == 2;
+    }
+
+private:
+    void note(const mqtt::Message& message) {
+        const std::lock_guard lock(mutex_);
+        if (message.payload.find(R"("quality":"good")") != std::string::npos) {
+            good_topics_.insert(message.topic);
+        }
+    }
+
+    std::mutex mutex_;
+    std::set<std::string> good_topics_;
+    std::unique_ptr<mqtt::Connection> connection_;
+};
+
+std::string shown(const Snapshot& snapshot, std::string_view point) {
+    const PointId id = snapshot.profile->find(point).value();
+    const Reading& reading = snapshot.readings[id];
+    if (reading.quality == Quality::bad) {
+        return "bad";
+    }
+    return with_unit(value_text(snapshot.profile->points[id], reading), reading.unit) +
+           (reading.quality == Quality::good ? "" : " (uncertain)");
+}
+
+void show(const Cache& cache) {
+    const auto furnace = cache.get(0);
+    fmt::print("carbon {}, set point {}, probe {} at {}, output {}, {} | quench {}\n",
+               shown(*furnace, "carbon_potential"), shown(*furnace, "setpoint"), shown(*furnace, "probe_mv"),
+               shown(*furnace, "probe_temperature"), shown(*furnace, "main_output"), shown(*furnace, "mode"),
+               shown(*cache.get(1), "process_value"));
+    std::fflush(stdout);
+}
+
+} // namespace
+
+bool run_demo(Instant end, const std::string& length) {
+    const Signals signals;
+    mqtt::ignore_web_proxies();
+    const ScratchFolder folder;
+    const int modbus_port = free_port(5020);
+    const int http_port = free_port(8080);
+    const int mqtt_port = free_port(18830);
+    const auto broker = Mosquitto::start(folder, mqtt_port);
+    const SimulatedPlant plant;
+
+    const std::string config = folder / "demo.yaml";
+    std::ofstream(config) << fmt::format(configuration, fmt::arg("port", plant.port()),
+                                         fmt::arg("modbus", modbus_port), fmt::arg("http", http_port))
+                          << (broker
+                                  ? fmt::format("mqtt:\n  url: mqtt://127.0.0.1:{}\n  commands: true\n", mqtt_port)
+                                  : "");
+    Settings settings = load_settings(config);
+    fmt::print("A simulated AC20 and indicator are on {}. The gateway's configuration is {}.\n", plant.port(),
+               config);
+    fmt::print("\nThe page is at http://127.0.0.1:{}/\n\n", http_port);
+    fmt::print(modbus_hints, modbus_port);
+    std::optional<Dashboard> dashboard;
+    if (broker) {
+        fmt::print(mqtt_hints, mqtt_port);
+        dashboard.emplace(*settings.mqtt);
+    } else {
+        fmt::print("Mosquitto is not installed (apt install mosquitto), so the demo runs without MQTT.\n\n");
+    }
+    fmt::print("{}\n\n", end != never ? "It ends after " + length + "." : "Ctrl-C ends it.");
+    std::fflush(stdout);
+
+    Service service(std::move(settings));
+
+    bool modbus_is_good = false;
+    while (system_clock().now() < end && !signals.wait_until(std::min(end, system_clock().now() + 1s))) {
+        std::ignore = service.gateway().supervise();
+        show(service.gateway().plant().get()->cache);
+        modbus_is_good =
+            modbus_is_good || (is_good_over_modbus(modbus_port, 1, 123) && is_good_over_modbus(modbus_port, 2, 1));
+    }
+    const bool mqtt_is_good = dashboard && dashboard->has_seen_both();
+    fmt::print("\nGood values reached Modbus TCP: {}. Good values reached MQTT: {}.\n",
+               modbus_is_good ? "yes" : "no", mqtt_is_good ? "yes" : "no");
+    return modbus_is_good && mqtt_is_good;
+}
+
+} // namespace fg

@@ -1,0 +1,121 @@
+#include "demo/stage.hpp"
+
+#include "support/text.hpp"
+
+#include <arpa/inet.h>
+#include <csignal>
+#include <cstdio>
+#include <fstream>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+namespace fg {
+namespace {
+
+sockaddr_in loopback(int port) {
+    sockaddr_in address{};
+    address.sin_family = AF_INET;
+    address.sin_port = htons(static_cast<std::uint16_t>(port));
+    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    return address;
+}
+
+bool is_listening(int port) {
+    const Descriptor socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const sockaddr_in address = loopback(port);
+    return socket && ::connect(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
+}
+
+std::string find_program(const std::string& name) {
+    // Debian keeps daemons in /usr/sbin, which is not on a user's path.
+    const char* path = std::getenv("PATH");
+    for (const std::string& folder : split(std::string(path ? path : "") + ":/usr/sbin", ':')) {
+        if (std::string file = std::filesystem::path(folder) / name; ::access(file.c_str(), X_OK) == 0) {
+            return file;
+        }
+    }
+    return "";
+}
+
+} // namespace
+
+ScratchFolder::ScratchFolder() {
+    std::string name = std::filesystem::temp_directory_path() / "furnace-gateway-demo-XXXXXX";
+    if (!::mkdtemp(name.data())) {
+        throw std::system_error(errno, std::generic_category(), "no temporary folder can be made");
+    }
+    path_ = name;
+}
+
+ScratchFolder::~ScratchFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+}
+
+int free_port(int preferred) {
+    for (const int port : {preferred, 0}) {
+        const Descriptor socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+        const int on = 1;
+        sockaddr_in address = loopback(port);
+        socklen_t size = sizeof address;
+        if (socket && ::setsockopt(socket.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+            ::bind(socket.get(), reinterpret_cast<sockaddr*>(&address), size) == 0 &&
+            ::getsockname(socket.get(), reinterpret_cast<sockaddr*>(&address), &size) == 0) {
+            return ntohs(address.sin_port);
+        }
+    }
+    throw std::system_error(errno, std::generic_category(), "no port is free on loopback");
+}
+
+std::unique_ptr<Mosquitto> Mosquitto::start(const ScratchFolder& folder, int port) {
+    const std::string program = find_program("mosquitto");
+    if (program.empty()) {
+        return nullptr;
+    }
+    const std::string config = folder / "mosquitto.conf";
+    // A change of user would cancel the signal that ends it with the demo.
+    std::ofstream(config) << "listener " << port << " 127.0.0.1\nallow_anonymous true\nlog_dest none\n"
+                          << (::geteuid() == 0 ? "user root\n" : "");
+    const pid_t process = ::fork();
+    if (process == 0) {
+        ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+        // Out of reach of Ctrl-C, so that the gateway can still say goodbye to it.
+        ::setpgid(0, 0);
+        std::ignore = std::freopen("/dev/null", "w", stderr);
+        ::execl(program.c_str(), "mosquitto", "-c", config.c_str(), nullptr);
+        ::_exit(127);
+    }
+    if (process < 0) {
+        throw std::system_error(errno, std::generic_category(), "Mosquitto cannot be started");
+    }
+    for (const Instant deadline = system_clock().now() + 3s;
+         !is_listening(port) && system_clock().now() < deadline;) {
+        std::this_thread::sleep_for(10ms);
+    }
+    return std::make_unique<Mosquitto>(process);
+}
+
+Mosquitto::~Mosquitto() {
+    // It keeps nothing that a gentler end would save.
+    ::kill(process_, SIGKILL);
+    ::waitpid(process_, nullptr, 0);
+}
+
+SimulatedPlant::SimulatedPlant() {
+    sim::Instrument& ac20 = wire_.add(sim::make_ac20(1));
+    ac20.set(word(4001), 42);
+    ac20.set(word(4003), 1);
+    wire_.add(sim::make_indicator(2));
+    thread_ = std::thread([this] {
+        while (running_) {
+            terminal_.serve(system_clock().now() + 50ms);
+        }
+    });
+}
+
+SimulatedPlant::~SimulatedPlant() {
+    running_ = false;
+    thread_.join();
+}
+
+} // namespace fg

@@ -1,0 +1,87 @@
+#include "instruments/ac20/identity.hpp"
+
+#include "instruments/ac20/registers.hpp"
+#include "instruments/generic/identity_words.hpp"
+
+#include <fmt/format.h>
+
+namespace fg::ac20 {
+
+namespace {
+
+constexpr const char* model = "AC20";
+
+/// In error, it shows its addressing only in its link menu: the protocol, and then its own address.
+Identification identify_in_error(const Inquiry& inquiry, int exception) {
+    const Reply menu = inquiry.read(link_protocol, 3, 0s);
+    if (!menu.answered()) {
+        return {};
+    }
+    const DeviceSettings& device = inquiry.device;
+    Identification found{DeviceState::error, device.profile->explain(exception)};
+    if (menu.ok() && menu.values[0] == 1 && menu.values[1] == device.address) {
+        found.identity = Identity{model, "", Addressing::modbus};
+    } else if (menu.ok() && menu.values[1] == 2 && menu.values[2] == device.address) {
+        found.identity = Identity{model, "", Addressing::jbus};
+    }
+    return found;
+}
+
+/// Out of control mode it may withhold every variable but its mode, which two words hold in either addressing.
+std::optional<Identification> identify_out_of_control(const Inquiry& inquiry) {
+    const Reply mode = inquiry.read(mode_word, 2, 0s);
+    if (!mode.answered()) {
+        return Identification{};
+    }
+    const auto found = std::ranges::find_if(mode.values, is_out_of_control);
+    if (found == mode.values.end()) {
+        return std::nullopt;
+    }
+    return Identification{
+        DeviceState::configuration, "",
+        Identity{model, "", found == mode.values.begin() ? Addressing::modbus : Addressing::jbus}};
+}
+
+} // namespace
+
+std::optional<Identity> identity_in(Word first, Word second) {
+    // Its code is its revision times 100, plus 43. Under JBUS the maker's code comes before it.
+    constexpr Word maker_code = 50;
+    const auto is_its_code = [](Word code) { return code % 100 == 43; };
+    if (is_its_code(first)) {
+        return Identity{model, std::to_string(first / 100), Addressing::modbus};
+    }
+    if (first == maker_code && is_its_code(second)) {
+        return Identity{model, std::to_string(second / 100), Addressing::jbus};
+    }
+    return std::nullopt;
+}
+
+Identification identify(const Inquiry& inquiry) {
+    const Reply reply = generic::read_identity_words(inquiry);
+    if (is_standing_error(reply.exception)) {
+        return identify_in_error(inquiry, reply.exception);
+    }
+    if (reply.ok() && reply.values[0] == no_value) {
+        if (auto found = identify_out_of_control(inquiry)) {
+            return *found;
+        }
+    }
+    return generic::identify_by(reply, inquiry.device);
+}
+
+std::optional<Recognition> recognise(const RawRead& read) {
+    const Reply reply = read(identity_address, identity_words, 0s);
+    if (is_standing_error(reply.exception)) {
+        return Recognition{{model, ""},
+                           fmt::format("{} with a standing error (exception {})", model, reply.exception)};
+    }
+    const auto identity = reply.ok() ? identity_in(reply.values[0], reply.values[1]) : std::nullopt;
+    if (!identity) {
+        return std::nullopt;
+    }
+    return Recognition{*identity, fmt::format("{}, revision {}{}", model, identity->revision,
+                                              identity->addressing == Addressing::jbus ? ", set to JBUS" : "")};
+}
+
+} // namespace fg::ac20
