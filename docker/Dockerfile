@@ -10,7 +10,7 @@ RUN ./dev build && strip build/furnace-gateway
 
 FROM ${BASE}
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends ca-certificates libcpp-httplib0.11 libjs-dygraphs libmodbus5 \
+    && apt-get install -y --no-install-recommends ca-certificates libjs-dygraphs libmodbus5 \
         libpaho-mqttpp3-1 libprometheus-cpp-core1.0 libspdlog1.10 libsqlite3-0 libsystemd0 libyaml-cpp0.7 \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 502 --user-group --groups dialout furnace-gateway \

@@ -167,8 +167,11 @@ private:
 };
 
 Exit complain(const std::exception& error, Exit status) {
+    // It may quote an argument.
+    constexpr std::size_t longest_complaint = 16000;
     std::fflush(stdout);
-    fmt::print(stderr, "{}{}\n", log::priority_prefix(log::Level::error), error.what());
+    fmt::print(stderr, "{}{}\n", log::priority_prefix(log::Level::error),
+               shortened(error.what(), longest_complaint));
     return status;
 }
 

@@ -1,5 +1,6 @@
 #include "cli/gateway_client.hpp"
 
+#include "control/service_socket.hpp"
 #include "service/gateway.hpp"
 #include "support/text.hpp"
 
@@ -49,7 +50,8 @@ PointId point_named(const DeviceSettings& device, const std::string& name) {
 
 std::optional<control::Channel> reach_service(const Settings& settings) {
     try {
-        return control::connect_to_service(settings.state_dir);
+        Descriptor socket = control::connect_to_service(settings.state_dir);
+        return socket ? std::optional(control::Channel(std::move(socket))) : std::nullopt;
     } catch (const std::system_error& error) {
         throw std::runtime_error(
             fmt::format("the service cannot be reached: {}; run this as its user or in its group", error.what()));
@@ -70,9 +72,7 @@ GatewayClient::GatewayClient(const Settings& settings, Purpose purpose, const De
     own_gateway_ =
         std::make_unique<Gateway>(settings_for_one_command(settings, purpose, only),
                                   purpose == Purpose::write ? Gateway::Role::writer : Gateway::Role::reader);
-    auto [ours, theirs] = control::connected_pair();
-    channel_ = std::move(ours);
-    own_gateway_->desk().attend(std::move(theirs), control::user_name(::geteuid()));
+    channel_ = own_gateway_->control_server().connect_directly();
 }
 
 GatewayClient::~GatewayClient() {

@@ -4,6 +4,7 @@
 #include "mqtt/paho_connection.hpp"
 #include "service/service.hpp"
 #include "service/signals.hpp"
+#include "support/thread.hpp"
 
 #include <csignal>
 #include <systemd/sd-daemon.h>
@@ -30,7 +31,7 @@ Settings load_and_review(const std::string& path) {
 Settings load_in_time(const std::string& path) {
     std::packaged_task loading([path] { return load_and_review(path); });
     auto settings = loading.get_future();
-    std::thread(std::move(loading)).detach();
+    start_thread("reading the configuration", std::move(loading)).detach();
     const Instant deadline = system_clock().now() + longest_wait_for_the_file;
     while (settings.wait_for(100ms) != std::future_status::ready) {
         if (system_clock().now() >= deadline || Signals::is_ending()) {

@@ -1,178 +1,72 @@
 #include "control/channel.hpp"
 
-#include "support/local_name.hpp"
+#include "net/asio.hpp"
 
-#include <array>
-#include <fcntl.h>
-#include <filesystem>
-#include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/un.h>
-#include <system_error>
+#include <boost/asio/local/stream_protocol.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
+#include <boost/asio/write.hpp>
 
 namespace fg::control {
-namespace {
 
-constexpr std::size_t longest_line = 1U << 20U;
-
-/// A socket's address holds only 107 bytes, so it is reached through the descriptor of its folder.
-struct Place {
-    explicit Place(const std::string& state_dir)
-        : folder(::open(state_dir.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC)) {
-        address.sun_family = AF_UNIX;
-        socket_in("/proc/self/fd/" + std::to_string(folder.get()))
-            .copy(address.sun_path, sizeof address.sun_path - 1);
-    }
-    [[nodiscard]] const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&address); }
-
-    Descriptor folder;
-    sockaddr_un address{};
+struct Channel::State {
+    asio::io_context context{1};
+    asio::local::stream_protocol::socket socket{context};
+    std::string received;
 };
 
-/// Zeros if there is none.
-std::pair<dev_t, ino_t> identity_of_socket_in(const std::string& state_dir) {
-    struct stat found{};
-    ::stat(socket_in(state_dir).c_str(), &found);
-    return {found.st_dev, found.st_ino};
+Channel::Channel(Descriptor socket) : state_(std::make_unique<State>()) {
+    state_->socket.assign({}, socket.release());
 }
 
-LocalName name_for(const std::string& state_dir) {
-    std::error_code ignored;
-    return LocalName(std::filesystem::weakly_canonical(std::filesystem::absolute(socket_in(state_dir)), ignored));
-}
+Channel::Channel(Channel&& other) noexcept = default;
+Channel& Channel::operator=(Channel&& other) noexcept = default;
+Channel::~Channel() = default;
 
-std::optional<Channel> connect_without_a_file(const std::string& state_dir) {
-    Descriptor socket = name_for(state_dir).connect();
-    const auto peer = peer_of(socket);
-    if (!peer) {
-        return std::nullopt;
-    }
-    // Anybody could have taken the name.
-    struct stat folder{};
-    const bool owns_the_folder = ::stat(state_dir.c_str(), &folder) == 0 && *peer == folder.st_uid;
-    if (!owns_the_folder && *peer != 0 && *peer != ::geteuid()) {
-        return std::nullopt;
-    }
-    return Channel(std::move(socket));
-}
-
-[[noreturn]] void fail(const std::string& state_dir, int error = errno) {
-    throw std::system_error(error, std::generic_category(), socket_in(state_dir));
-}
-
-std::optional<Channel> connect_to_the_file(const std::string& state_dir) {
-    const Place place(state_dir);
-    Descriptor socket(place.folder ? ::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0) : -1);
-    if (socket && ::connect(socket.get(), place.get(), sizeof place.address) == 0) {
-        return Channel(std::move(socket));
-    }
-    if (errno != ENOENT && errno != ECONNREFUSED && errno != ENOTDIR) {
-        fail(state_dir);
-    }
-    return std::nullopt;
-}
-
-} // namespace
-
-bool Channel::send(const std::string& line) {
+void Channel::send(const std::string& line) {
     const std::string whole = line + "\n";
-    for (std::string_view rest = whole; !rest.empty();) {
-        const ssize_t sent = ::send(socket_.get(), rest.data(), rest.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
-        if (sent >= 0) {
-            rest.remove_prefix(static_cast<std::size_t>(sent));
-        } else if (errno != EAGAIN || (wait_for(socket_.get(), POLLOUT | POLLRDHUP, never) & POLLOUT) == 0) {
-            return false;
-        }
-    }
-    return true;
+    ErrorCode ignored;
+    asio::write(state_->socket, asio::buffer(whole), ignored);
 }
 
 std::optional<std::string> Channel::receive(int interrupt, Instant deadline) {
-    while (received_.find('\n') == std::string::npos) {
-        std::array watched{pollfd{socket_.get(), POLLIN, 0}, pollfd{interrupt, POLLIN, 0}};
-        wait_for_any(watched, deadline);
-        std::array<char, 16384> chunk{};
-        const ssize_t count = ::recv(socket_.get(), chunk.data(), chunk.size(), MSG_DONTWAIT);
-        if (watched[1].revents != 0 || system_clock().now() >= deadline || count == 0 ||
-            (count < 0 && errno != EAGAIN) || received_.size() > longest_line) {
+    std::string& received = state_->received;
+    while (received.find('\n') == std::string::npos) {
+        if (received.size() > longest_line || !receive_more(interrupt, deadline)) {
             return std::nullopt;
         }
-        received_.append(chunk.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
     }
-    std::string line = received_.substr(0, received_.find('\n'));
-    received_.erase(0, line.size() + 1);
+    std::string line = received.substr(0, received.find('\n'));
+    received.erase(0, line.size() + 1);
     return line;
 }
 
-bool Channel::is_open() const {
-    return wait_for(socket_.get(), POLLRDHUP, Instant()) == 0;
-}
-
-void Channel::shut_down() const {
-    // Sending stays possible, so that a last answer still gets out.
-    ::shutdown(socket_.get(), SHUT_RD);
-}
-
-void Channel::stop_sending() const {
-    ::shutdown(socket_.get(), SHUT_WR);
-}
-
-std::string socket_in(const std::string& state_dir) {
-    return state_dir + "/control.sock";
-}
-
-ServiceSocket::ServiceSocket(std::string state_dir) : state_dir_(std::move(state_dir)) {
-    if (connect_to_the_file(state_dir_)) {
-        fail(state_dir_, EADDRINUSE);
+bool Channel::receive_more(int interrupt, Instant deadline) {
+    auto& [context, socket, received] = *state_;
+    bool is_interrupted = false;
+    asio::posix::stream_descriptor interrupter(context);
+    if (interrupt >= 0) {
+        interrupter.assign(interrupt);
+        interrupter.async_wait(asio::posix::stream_descriptor::wait_read,
+                               [&](ErrorCode error) { is_interrupted = !error; });
     }
-    std::filesystem::create_directories(state_dir_);
-    const Place place(state_dir_);
-    if (!place.folder) {
-        fail(state_dir_);
-    }
-    ::unlink(place.address.sun_path);
-    socket_ = Descriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    // Nobody can connect before it listens, so the mode is in place first.
-    if (!socket_ || ::bind(socket_.get(), place.get(), sizeof place.address) != 0 ||
-        ::chmod(place.address.sun_path, 0660) != 0 || ::listen(socket_.get(), 16) != 0) {
-        fail(state_dir_);
-    }
-    identity_ = identity_of_socket_in(state_dir_);
+    std::array<char, 16384> chunk{};
+    std::size_t count = 0;
+    socket.async_read_some(asio::buffer(chunk), [&](ErrorCode /*error*/, std::size_t size) { count = size; });
+    context.restart();
+    context.run_one_until(deadline);
+    context.poll();
+    // Both handlers must have run before their variables go.
+    socket.cancel();
+    interrupter.release();
+    context.restart();
+    context.run();
+    received.append(chunk.data(), count);
+    return count > 0 && !is_interrupted && system_clock().now() < deadline;
 }
 
-ServiceSocket::~ServiceSocket() {
-    if (is_in(state_dir_)) {
-        ::unlink(socket_in(state_dir_).c_str());
-    }
-}
-
-bool ServiceSocket::is_in(const std::string& state_dir) const {
-    return identity_of_socket_in(state_dir) == identity_;
-}
-
-std::optional<Channel> connect_to_service(const std::string& state_dir) {
-    auto channel = connect_to_the_file(state_dir);
-    return channel ? std::move(channel) : connect_without_a_file(state_dir);
-}
-
-Descriptor listen_without_a_file(const std::string& state_dir) {
-    Descriptor socket = name_for(state_dir).bind();
-    return socket && ::listen(socket.get(), 16) == 0 ? std::move(socket) : Descriptor();
-}
-
-std::optional<uid_t> peer_of(const Descriptor& socket) {
-    ucred peer{};
-    socklen_t size = sizeof peer;
-    return ::getsockopt(socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 ? std::optional(peer.uid)
-                                                                                  : std::nullopt;
-}
-
-std::pair<Channel, Channel> connected_pair() {
-    std::array<int, 2> ends{};
-    if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
-        throw std::system_error(errno, std::generic_category());
-    }
-    return {Channel(Descriptor(ends[0])), Channel(Descriptor(ends[1]))};
+void Channel::stop_sending() {
+    ErrorCode ignored;
+    std::ignore = state_->socket.shutdown(asio::socket_base::shutdown_send, ignored);
 }
 
 } // namespace fg::control

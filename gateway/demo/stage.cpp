@@ -1,8 +1,9 @@
 #include "demo/stage.hpp"
 
+#include "net/asio.hpp"
 #include "support/text.hpp"
 
-#include <arpa/inet.h>
+#include <boost/asio/ip/tcp.hpp>
 #include <csignal>
 #include <cstdio>
 #include <fstream>
@@ -12,18 +13,17 @@
 namespace fg {
 namespace {
 
-sockaddr_in loopback(int port) {
-    sockaddr_in address{};
-    address.sin_family = AF_INET;
-    address.sin_port = htons(static_cast<std::uint16_t>(port));
-    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
-    return address;
+using asio::ip::tcp;
+
+tcp::endpoint loopback(int port) {
+    return {asio::ip::address_v4::loopback(), static_cast<std::uint16_t>(port)};
 }
 
 bool is_listening(int port) {
-    const Descriptor socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    const sockaddr_in address = loopback(port);
-    return socket && ::connect(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
+    asio::io_context context;
+    ErrorCode error;
+    std::ignore = tcp::socket(context).connect(loopback(port), error);
+    return !error;
 }
 
 std::string find_program(const std::string& name) {
@@ -53,18 +53,12 @@ ScratchFolder::~ScratchFolder() {
 }
 
 int free_port(int preferred) {
-    for (const int port : {preferred, 0}) {
-        const Descriptor socket(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
-        const int on = 1;
-        sockaddr_in address = loopback(port);
-        socklen_t size = sizeof address;
-        if (socket && ::setsockopt(socket.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
-            ::bind(socket.get(), reinterpret_cast<sockaddr*>(&address), size) == 0 &&
-            ::getsockname(socket.get(), reinterpret_cast<sockaddr*>(&address), &size) == 0) {
-            return ntohs(address.sin_port);
-        }
+    asio::io_context context;
+    try {
+        return tcp::acceptor(context, loopback(preferred)).local_endpoint().port();
+    } catch (const SocketError&) {
+        return tcp::acceptor(context, loopback(0)).local_endpoint().port();
     }
-    throw std::system_error(errno, std::generic_category(), "no port is free on loopback");
 }
 
 std::unique_ptr<Mosquitto> Mosquitto::start(const ScratchFolder& folder, int port) {

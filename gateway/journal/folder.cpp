@@ -142,7 +142,12 @@ void JournalFolder::follow_the_check() {
     if (begins) {
         checked_at_ = clock_.now();
         check_due_ = checked_at_ + check_every;
-        check_ = std::make_unique<IntegrityCheck>(path_);
+        try {
+            check_ = std::make_unique<IntegrityCheck>(path_);
+        } catch (const std::system_error& error) {
+            log::warning("the check of the journal is put off, for want of a thread: {}", error.what());
+            check_due_ = checked_at_ + least_time_between_checks;
+        }
     }
     const auto verdict = check_ ? check_->verdict(begins ? wait_for_a_check : 0s) : std::nullopt;
     if (!verdict) {

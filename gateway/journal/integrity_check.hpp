@@ -11,7 +11,7 @@ namespace fg::journal {
 /// Reads every page of a journal, in a thread of its own, to find damage before anybody needs what it hides.
 class IntegrityCheck {
 public:
-    /// Throws Error if the file cannot be opened.
+    /// Throws Error if the file cannot be opened, and std::system_error if there is no thread for it.
     explicit IntegrityCheck(const std::string& path);
     IntegrityCheck(const IntegrityCheck&) = delete;
     IntegrityCheck& operator=(const IntegrityCheck&) = delete;

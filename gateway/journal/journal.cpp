@@ -1,6 +1,7 @@
 #include "journal/journal.hpp"
 
 #include "support/log.hpp"
+#include "support/thread.hpp"
 
 namespace fg::journal {
 namespace {
@@ -30,8 +31,8 @@ Journal::~Journal() {
 }
 
 void Journal::start() {
-    spool_thread_ = std::jthread([this] { spool(); });
-    watch_thread_ = std::jthread([this] { watch(); });
+    spool_thread_ = start_thread("the journal", [this] { spool(); });
+    watch_thread_ = start_thread("the journal", [this] { watch(); });
 }
 
 void Journal::wake() {

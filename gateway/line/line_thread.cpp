@@ -1,5 +1,7 @@
 #include "line/line_thread.hpp"
 
+#include "support/thread.hpp"
+
 #include <sys/prctl.h>
 
 namespace fg {
@@ -7,7 +9,7 @@ namespace fg {
 LineThread::LineThread(const LineSettings& settings, const Sinks& sinks)
     : transport_(make_transport(settings, system_clock())),
       line_(settings, *transport_, system_clock(), sinks, [wakeup = wakeup_] { wakeup->notify(); }),
-      thread_([this] { run(); }) {}
+      thread_(start_thread("the line " + settings.name, [this] { run(); })) {}
 
 LineThread::~LineThread() {
     line_.begin_stop("the gateway is stopping");

@@ -10,6 +10,7 @@ namespace fg {
 /// Runs a line on its real port, in a thread of its own.
 class LineThread {
 public:
+    /// Throws NoThread.
     LineThread(const LineSettings& settings, const Sinks& sinks);
     LineThread(const LineThread&) = delete;
     LineThread& operator=(const LineThread&) = delete;

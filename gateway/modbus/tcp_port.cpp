@@ -1,58 +1,63 @@
 #include "modbus/port.hpp"
+#include "net/asio.hpp"
 #include "support/descriptor.hpp"
 #include "support/local_name.hpp"
 #include "support/text.hpp"
+#include "support/thread.hpp"
 
-#include <cerrno>
-#include <fmt/core.h>
-#include <future>
-#include <netdb.h>
+#include <boost/asio/ip/tcp.hpp>
 #include <netinet/tcp.h>
-#include <sys/socket.h>
-#include <thread>
+
+#include <future>
 
 namespace fg {
 namespace {
 
-using Connection = tl::expected<Descriptor, std::string>;
+using asio::ip::tcp;
 
 constexpr Duration connect_timeout = 3s;
+/// The line waits this long for a connection, and then looks again at its next turn.
+constexpr Duration wait_for_a_connection = 300ms;
+/// The kernel would otherwise go on offering a write for minutes, and deliver it when the network returns.
+constexpr std::chrono::milliseconds longest_delivery = 2s;
 
-Connection connect_to(const addrinfo& address) {
-    Descriptor socket(::socket(address.ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-    if (!socket || (::connect(socket.get(), address.ai_addr, address.ai_addrlen) != 0 && errno != EINPROGRESS)) {
-        return tl::unexpected(error_text(errno));
+struct TcpConnection {
+    asio::io_context context{1};
+    tcp::socket socket{context};
+};
+
+using Connected = tl::expected<std::unique_ptr<TcpConnection>, std::string>;
+
+Connected connect_to(const tcp::endpoint& endpoint) {
+    auto connection = std::make_unique<TcpConnection>();
+    tcp::socket& socket = connection->socket;
+    ErrorCode error = asio::error::timed_out;
+    socket.async_connect(endpoint, [&error](ErrorCode result) { error = result; });
+    connection->context.run_for(connect_timeout);
+    if (error) {
+        return tl::unexpected(error.message());
     }
-    int error = ETIMEDOUT;
-    if (wait_for(socket.get(), POLLOUT, std::chrono::steady_clock::now() + connect_timeout) != 0) {
-        socklen_t size = sizeof error;
-        ::getsockopt(socket.get(), SOL_SOCKET, SO_ERROR, &error, &size);
-    }
-    if (error != 0) {
-        return tl::unexpected(error_text(error));
-    }
-    set_option(socket.get(), IPPROTO_TCP, TCP_NODELAY, 1);
-    // The kernel would otherwise go on offering a write for minutes, and deliver it when the network returns.
-    set_option(socket.get(), IPPROTO_TCP, TCP_USER_TIMEOUT, 2000);
-    const linger discard_unsent{1, 0};
-    ::setsockopt(socket.get(), SOL_SOCKET, SO_LINGER, &discard_unsent, sizeof discard_unsent);
-    return socket;
+    socket.set_option(tcp::no_delay(true));
+    set_option(socket.native_handle(), IPPROTO_TCP, TCP_USER_TIMEOUT, static_cast<int>(longest_delivery.count()));
+    // Closing discards what is unsent.
+    socket.set_option(tcp::socket::linger(true, 0));
+    socket.non_blocking(true);
+    return connection;
 }
 
-Connection connect_by_name(const Endpoint& server) {
-    addrinfo hints{};
-    hints.ai_socktype = SOCK_STREAM;
-    addrinfo* first = nullptr;
-    if (const int error = ::getaddrinfo(server.host.c_str(), std::to_string(server.port).c_str(), &hints, &first);
-        error != 0) {
-        return tl::unexpected(std::string(::gai_strerror(error)));
+Connected connect_by_name(const Endpoint& server) try {
+    asio::io_context context{1};
+    Connected connected = tl::unexpected<std::string>("its name has no address");
+    for (const auto& found :
+         tcp::resolver(context).resolve(server.host, std::to_string(server.port), tcp::resolver::flags())) {
+        connected = connect_to(found.endpoint());
+        if (connected) {
+            break;
+        }
     }
-    const std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> addresses(first, ::freeaddrinfo);
-    Connection connection = connect_to(*first);
-    for (const addrinfo* next = first->ai_next; next && !connection; next = next->ai_next) {
-        connection = connect_to(*next);
-    }
-    return connection;
+    return connected;
+} catch (const SocketError& error) {
+    return tl::unexpected(error.code().message());
 }
 
 /// RTU frames through a serial device server.
@@ -68,45 +73,54 @@ public:
         if (!claim_ && errno == EADDRINUSE) {
             return failure("is in use by another process");
         }
-        // A name look-up cannot be cut short, so it runs aside, where it cannot hold up a stop.
-        if (!connecting_.valid()) {
-            std::packaged_task task([server = server_] { return connect_by_name(server); });
-            connecting_ = task.get_future();
-            std::thread(std::move(task)).detach();
-        }
-        const bool done = connecting_.wait_for(300ms) == std::future_status::ready;
-        Connection connection = done ? connecting_.get() : tl::unexpected(last_cause_);
-        if (!connection) {
-            last_cause_ = connection.error();
+        Connected connected = await_connection();
+        if (!connected) {
+            last_cause_ = connected.error();
             return failure("cannot be reached: " + last_cause_);
         }
-        socket_ = std::move(*connection);
+        connection_ = std::move(*connected);
         return {};
     }
 
-    void close() override { socket_ = {}; }
+    void close() override { connection_.reset(); }
 
     Status send(ByteView frame) override {
-        if (::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL) != std::ssize(frame)) {
-            return failure("has dropped the connection");
-        }
-        return {};
+        ErrorCode error;
+        const std::size_t sent = connection_->socket.write_some(asio::buffer(frame.data(), frame.size()), error);
+        return sent == frame.size() ? Status{} : failure("has dropped the connection");
     }
 
     Status receive(Bytes& received, Instant deadline) override {
-        return receive_from(socket_.get(), received, deadline) ? Status{} : failure("has dropped the connection");
+        // As on a serial port, for the silence between frames is timed to the microsecond.
+        return receive_from(connection_->socket.native_handle(), received, deadline)
+                   ? Status{}
+                   : failure("has dropped the connection");
     }
 
 private:
+    /// A name look-up cannot be cut short, so it runs aside, where it cannot hold up a stop.
+    [[nodiscard]] Connected await_connection() try {
+        if (!connecting_.valid()) {
+            std::packaged_task task([server = server_] { return connect_by_name(server); });
+            auto result = task.get_future();
+            start_thread("the connection", std::move(task)).detach();
+            connecting_ = std::move(result);
+        }
+        const bool is_done = connecting_.wait_for(wait_for_a_connection) == std::future_status::ready;
+        return is_done ? connecting_.get() : tl::unexpected(last_cause_);
+    } catch (const NoThread& error) {
+        return tl::unexpected<std::string>(error.what());
+    }
+
     [[nodiscard]] Status failure(std::string_view what) const {
         return tl::unexpected(fmt::format("the device server {} {}", to_string(server_), what));
     }
 
     Endpoint server_;
     Descriptor claim_;
-    std::future<Connection> connecting_;
+    std::future<Connected> connecting_;
     std::string last_cause_ = error_text(ETIMEDOUT);
-    Descriptor socket_;
+    std::unique_ptr<TcpConnection> connection_;
 };
 
 } // namespace

@@ -2,7 +2,6 @@
 
 #include "support/descriptor.hpp"
 
-#include <asio/post.hpp>
 #include <netinet/tcp.h>
 
 namespace fg::modbus_tcp {
@@ -35,7 +34,7 @@ std::string name_of(const asio::ip::address& address) {
 }
 
 void Connection::start(const asio::ip::address& address, std::uint64_t number) {
-    asio::error_code ignored;
+    ErrorCode ignored;
     std::ignore = socket_.set_option(tcp::no_delay(true), ignored);
     notice_if_it_vanishes(socket_.native_handle());
     std::ignore = socket_.non_blocking(true, ignored);
@@ -55,7 +54,7 @@ void Connection::start(const asio::ip::address& address, std::uint64_t number) {
 
 void Connection::close() {
     *present_ = false;
-    asio::error_code ignored;
+    ErrorCode ignored;
     std::ignore = socket_.close(ignored);
 }
 
@@ -65,7 +64,7 @@ void Connection::read() {
     }
     reading_ = true;
     socket_.async_read_some(asio::buffer(input_) + filled_,
-                            [self = shared_from_this()](asio::error_code error, std::size_t count) {
+                            [self = shared_from_this()](ErrorCode error, std::size_t count) {
                                 self->reading_ = false;
                                 self->take_in(error ? 0 : count);
                             });
@@ -87,14 +86,14 @@ void Connection::take_in(std::size_t count) {
 
 void Connection::flush() {
     if (!unsent_.empty() && !waiting_to_send_) {
-        asio::error_code error;
+        ErrorCode error;
         const std::size_t sent = socket_.write_some(asio::buffer(unsent_), error);
         unsent_.erase(unsent_.begin(), unsent_.begin() + static_cast<std::ptrdiff_t>(sent));
         if (error && error != asio::error::would_block) {
             close();
         } else if (!unsent_.empty()) {
             waiting_to_send_ = true;
-            socket_.async_wait(tcp::socket::wait_write, [self = shared_from_this()](asio::error_code /*error*/) {
+            socket_.async_wait(tcp::socket::wait_write, [self = shared_from_this()](ErrorCode /*error*/) {
                 self->waiting_to_send_ = false;
                 self->flush();
             });

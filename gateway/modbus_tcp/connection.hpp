@@ -1,8 +1,9 @@
 #pragma once
 
 #include "modbus_tcp/protocol.hpp"
+#include "net/asio.hpp"
 
-#include <asio/ip/tcp.hpp>
+#include <boost/asio/ip/tcp.hpp>
 
 namespace fg::modbus_tcp {
 

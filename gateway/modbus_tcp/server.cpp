@@ -1,16 +1,11 @@
 #include "modbus_tcp/server.hpp"
 
 #include "modbus_tcp/connection.hpp"
-#include "support/fault_log.hpp"
+#include "net/acceptor.hpp"
+#include "net/event_loop.hpp"
 
 #include <algorithm>
-#include <asio/executor_work_guard.hpp>
-#include <asio/io_context.hpp>
-#include <asio/ip/tcp.hpp>
-#include <asio/post.hpp>
-#include <asio/steady_timer.hpp>
 #include <future>
-#include <thread>
 
 namespace fg::modbus_tcp {
 namespace {
@@ -24,16 +19,12 @@ constexpr Duration longest_call = 2s;
 
 class Server::State {
 public:
-    State() : thread_([this] { context_.run(); }) {}
+    State() = default;
     State(const State&) = delete;
     State& operator=(const State&) = delete;
-    ~State() {
-        // Behind the replies that are already posted.
-        asio::post(context_, [this] { context_.stop(); });
-        thread_.join();
-    }
+    ~State() { loop_.stop(); }
 
-    void post(std::function<void()> job) { asio::post(context_, std::move(job)); }
+    void post(std::function<void()> job) { loop_.post(std::move(job)); }
 
     /// Runs it on the server's thread, and waits. Throws std::runtime_error if that does not get to it.
     template <typename Result>
@@ -53,14 +44,15 @@ public:
 
     void listen(const Endpoint& endpoint) {
         const tcp::endpoint wanted{asio::ip::make_address(endpoint.host), endpoint.port};
-        const auto before = acceptor_.is_open() ? std::optional(acceptor_.local_endpoint()) : std::nullopt;
+        const auto before =
+            acceptor_.listening().is_open() ? std::optional(acceptor_.listening().local_endpoint()) : std::nullopt;
         if (before == wanted) {
             return;
         }
         try {
             open(wanted);
             log::info("Modbus TCP: listening on {}", to_string(endpoint));
-        } catch (const asio::system_error& error) {
+        } catch (const SocketError& error) {
             if (before) {
                 open(*before);
             }
@@ -81,7 +73,7 @@ public:
             }
         }
         if (first) {
-            accept();
+            acceptor_.start();
         }
     }
 
@@ -99,10 +91,7 @@ private:
     void open(const tcp::endpoint& endpoint) {
         // Closed first, because the old address may overlap the new one.
         acceptor_.close();
-        acceptor_ = tcp::acceptor(context_, endpoint);
-        if (protocol_) {
-            accept();
-        }
+        acceptor_.listen_on(tcp::acceptor(loop_.context(), endpoint));
     }
 
     [[nodiscard]] bool may_connect(const IpAddress& address) const {
@@ -110,26 +99,8 @@ private:
                std::ranges::any_of(allow_from_, [&](const Network& each) { return each.contains(address); });
     }
 
-    void accept() {
-        acceptor_.async_accept([this](asio::error_code error, tcp::socket socket) {
-            if (error == asio::error::operation_aborted) {
-                return;
-            }
-            if (error) {
-                // Out of descriptors, most likely, and asking again at once would spin.
-                accept_fault_.occurred("cannot accept a client: " + error.message());
-                pause_.expires_after(100ms);
-                pause_.async_wait([this](asio::error_code /*error*/) { accept(); });
-                return;
-            }
-            accept_fault_.ended("accepts clients again");
-            admit(std::move(socket));
-            accept();
-        });
-    }
-
     void admit(tcp::socket socket) {
-        asio::error_code error;
+        ErrorCode error;
         const auto address = socket.remote_endpoint(error).address();
         if (error) {
             return;
@@ -149,7 +120,8 @@ private:
         }
         const auto connection = std::make_shared<Connection>(std::move(socket), protocol_);
         connections_.push_back(connection);
-        connection->start(address, ++connections_made_);
+        ++connections_made_;
+        connection->start(address, connections_made_);
     }
 
     void warn_now_and_then(std::string_view message) {
@@ -161,15 +133,13 @@ private:
 
     std::optional<Protocol> protocol_;
     std::vector<Network> allow_from_;
-    asio::io_context context_{1};
-    asio::executor_work_guard<asio::io_context::executor_type> keep_running_{context_.get_executor()};
-    tcp::acceptor acceptor_{context_};
-    asio::steady_timer pause_{context_};
+    EventLoop loop_{"Modbus TCP"};
+    Acceptor<tcp> acceptor_{loop_.context(), "Modbus TCP",
+                            [this](tcp::socket socket) { admit(std::move(socket)); }};
     std::vector<std::weak_ptr<Connection>> connections_;
     std::uint64_t connections_made_ = 0;
-    FaultLog accept_fault_{"Modbus TCP"};
+
     Instant next_warning_;
-    std::thread thread_;
 };
 
 Server::Server() : state_(std::make_unique<State>()) {}

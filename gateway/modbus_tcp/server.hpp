@@ -7,6 +7,7 @@ namespace fg::modbus_tcp {
 /// Serves SCADA clients, in a thread of its own.
 class Server {
 public:
+    /// Throws NoThread.
     Server();
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;

@@ -4,7 +4,7 @@
 
 namespace fg {
 
-/// A configuration in words, by paths such as `devices.carburizer.writes.allow.setpoint`, for the record of its
+/// A configuration in words, by paths such as `devices.DEVICE.writes.allow.POINT`, for the record of its
 /// changes.
 struct Description {
     std::map<std::string, std::string> shown;

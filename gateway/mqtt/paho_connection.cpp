@@ -1,10 +1,12 @@
 #include "mqtt/paho_connection.hpp"
 
 #include "mqtt/tls_diagnosis.hpp"
+#include "support/thread.hpp"
 
 #include <atomic>
 #include <deque>
 #include <fmt/core.h>
+#include <latch>
 #include <mqtt/async_client.h>
 #include <thread>
 
@@ -57,6 +59,17 @@ std::string dismissal_in_words(int code) {
                        known == reasons.end() ? "see its log" : known->second, code);
 }
 
+/// Paho starts two threads to connect. If it cannot, it says nothing and never tries again. Throws NoThread.
+void require_room_for_threads() {
+    const auto hold = [](const std::stop_token& stop) {
+        std::latch stopped(1);
+        const std::stop_callback release(stop, [&] { stopped.count_down(); });
+        stopped.wait();
+    };
+    const std::jthread first = start_thread("the connection", hold);
+    const std::jthread second = start_thread("the connection", hold);
+}
+
 class PahoConnection final : public Connection, public paho::iaction_listener {
 public:
     PahoConnection(const MqttSettings& settings, const std::optional<Message>& will, Hooks hooks)
@@ -73,7 +86,12 @@ public:
             hooks_.received({message->get_topic(), message->get_payload_str().substr(0, largest_packet),
                              message->get_qos(), message->is_retained()});
         });
-        guarded([&] { client_.connect(options_, nullptr, *this); });
+        try {
+            require_room_for_threads();
+            guarded([&] { client_.connect(options_, nullptr, *this); });
+        } catch (const NoThread& error) {
+            end(error.what());
+        }
     }
 
     [[nodiscard]] State state() const override {
@@ -214,11 +232,15 @@ private:
             end(code > 0 ? refusal_in_words(code) : unreachable);
             return;
         }
-        diagnosis_ = std::jthread([this](const std::stop_token& stop) {
-            const auto fault = diagnose_tls(settings_, stop);
-            refused_ = fault.has_value();
-            end(fault.value_or(unreachable));
-        });
+        try {
+            diagnosis_ = start_thread("the diagnosis", [this](const std::stop_token& stop) {
+                const auto fault = diagnose_tls(settings_, stop);
+                refused_ = fault.has_value();
+                end(fault.value_or(unreachable));
+            });
+        } catch (const NoThread&) {
+            end(unreachable);
+        }
     }
 
     const bool v5_;

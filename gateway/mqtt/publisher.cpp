@@ -2,6 +2,7 @@
 
 #include "mqtt/json_dialect.hpp"
 #include "mqtt/paho_connection.hpp"
+#include "support/thread.hpp"
 
 namespace fg::mqtt {
 
@@ -14,7 +15,7 @@ Publisher::Publisher(const Latest<const WritablePlant>& served, journal::Outbox&
 
 void Publisher::start() {
     if (!thread_.joinable()) {
-        thread_ = std::jthread([this] { run(); });
+        thread_ = start_thread("MQTT", [this] { run(); });
     }
 }
 

@@ -16,7 +16,7 @@ public:
     Publisher& operator=(const Publisher&) = delete;
     ~Publisher() { stop(system_clock().now()); }
 
-    /// Does nothing if it runs already.
+    /// Does nothing if it runs already. Throws NoThread.
     void start();
     void wake() { wakeup_.notify(); }
     /// Sends the results that wait and says goodbye, as far as that can be done by the deadline.

@@ -50,7 +50,7 @@ Gateway::Gateway(Settings settings, Role role)
     : role_(role),
       journal_(role == Role::reader ? nullptr : std::make_unique<journal::Journal>(plant_, outboxes_, board_)),
       mqtt_(writable_plant_, outboxes_.of(MqttSettings::consumer), board_, recorder()),
-      desk_(writable_plant_, board_, trace_), lines_({recorder(), trace_, [this] { mqtt_.wake(); }}) {
+      control_(writable_plant_, board_, trace_), lines_({recorder(), trace_, [this] { mqtt_.wake(); }}) {
     if (journal_) {
         // The lines come after the journal, which tells them what the last run has left. It has no device to sample
         // until then.
@@ -61,10 +61,14 @@ Gateway::Gateway(Settings settings, Role role)
     if (role_ == Role::service) {
         run_log_.emplace(settings, recorder(), system_clock());
     }
+    lines_.prepare(settings);
     configure(std::move(settings));
+    if (role_ == Role::service && plant_.get()->settings.mqtt) {
+        mqtt_.start();
+    }
     if (role_ == Role::service) {
         journal_->set_sampling(true);
-        desk_.listen();
+        control_.listen();
     }
 }
 
@@ -88,7 +92,11 @@ void Gateway::configure(Settings settings) {
                                                          recorder(), system_clock());
     plant_.set(dispatcher->plant());
     writable_plant_.set(std::make_shared<WritablePlant>(WritablePlant{dispatcher->plant(), dispatcher}));
-    if (role_ == Role::service && dispatcher->plant()->settings.mqtt) {
+}
+
+void Gateway::prepare_reload(const Settings& settings) {
+    lines_.prepare(settings);
+    if (settings.mqtt) {
         mqtt_.start();
     }
 }
@@ -138,7 +146,7 @@ void Gateway::finish(Instant deadline) {
     if (journal_) {
         journal_->close(deadline);
     }
-    desk_.stop();
+    control_.stop();
 }
 
 } // namespace fg

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/desk.hpp"
+#include "control/server.hpp"
 #include "journal/journal.hpp"
 #include "mqtt/publisher.hpp"
 #include "service/lines.hpp"
@@ -19,14 +19,16 @@ public:
         reader,
     };
 
-    /// It runs from now on.
+    /// It runs from now on. Throws NoThread.
     Gateway(Settings settings, Role role);
     Gateway(const Gateway&) = delete;
     Gateway& operator=(const Gateway&) = delete;
     /// Waits for whatever hangs.
     ~Gateway() { stop(); }
 
-    /// Hands the settings to each part, which changes over by itself. It waits for nothing.
+    /// The part of a reload that can fail: it starts the threads that the settings need. Throws NoThread.
+    void prepare_reload(const Settings& settings);
+    /// After that, hands the settings to each part, which changes over by itself. It waits for nothing.
     void reload(Settings settings);
     /// Call it each second. False while a line is stuck.
     [[nodiscard]] bool supervise();
@@ -43,7 +45,7 @@ public:
     [[nodiscard]] const Latest<const Plant>& plant() const { return plant_; }
     [[nodiscard]] WritablePlant writable_plant() const { return *writable_plant_.get(); }
     [[nodiscard]] StatusBoard& board() { return board_; }
-    [[nodiscard]] control::Desk& desk() { return desk_; }
+    [[nodiscard]] control::Server& control_server() { return control_; }
 
 private:
     enum class Stage : std::uint8_t { running, lines_stopped, finished };
@@ -63,7 +65,7 @@ private:
     std::unique_ptr<journal::Journal> journal_;
     std::optional<RunLog> run_log_;
     mqtt::Publisher mqtt_;
-    control::Desk desk_;
+    control::Server control_;
     Lines lines_;
     std::optional<std::string> stuck_line_;
 };

@@ -10,14 +10,22 @@ constexpr Duration time_to_give_up = 250ms;
 
 } // namespace
 
+void Lines::prepare(const Settings& settings) {
+    prepared_.clear();
+    for (const LineSettings& line : settings.lines) {
+        if (!by_port_.contains(line.port)) {
+            prepared_.emplace(line.port, std::make_unique<LineThread>(line, sinks_));
+        }
+    }
+}
+
 std::vector<DeviceHandle> Lines::configure(const Settings& settings) {
-    auto earlier = std::exchange(by_port_, {});
+    std::map<std::string, std::unique_ptr<LineThread>> earlier;
+    earlier.swap(by_port_);
     std::vector<DeviceHandle> handles;
     for (const LineSettings& line : settings.lines) {
-        auto kept = earlier.extract(line.port);
-        auto& thread = by_port_[line.port];
-        thread = kept ? std::move(kept.mapped()) : std::make_unique<LineThread>(line, sinks_);
-        std::ranges::move(thread->line().configure(line), std::back_inserter(handles));
+        by_port_.insert((earlier.contains(line.port) ? earlier : prepared_).extract(line.port));
+        std::ranges::move(by_port_.at(line.port)->line().configure(line), std::back_inserter(handles));
     }
     for (auto& [port, thread] : earlier) {
         thread->line().begin_stop("a reload has taken the device's line away");
@@ -27,15 +35,17 @@ std::vector<DeviceHandle> Lines::configure(const Settings& settings) {
 }
 
 void Lines::reap() {
+    prepared_.clear();
     std::erase_if(leaving_, [](const auto& thread) { return thread->has_ended(); });
 }
 
 std::vector<Debt> Lines::stop(const std::function<void()>& meanwhile) {
     reap();
-    for (auto& [port, thread] : std::exchange(by_port_, {})) {
+    for (auto& [port, thread] : by_port_) {
         thread->line().begin_stop("the gateway is stopping");
         leaving_.push_back(std::move(thread));
     }
+    by_port_.clear();
     const auto is_at_work = [](const auto& thread) {
         return !thread->line().stopped() && system_clock().now() < thread->line().gives_up_at() + time_to_give_up;
     };

@@ -9,9 +9,11 @@ class Lines {
 public:
     explicit Lines(Sinks sinks) : sinks_(std::move(sinks)) {}
 
-    /// Returns a handle for each of the settings' devices. It waits for nothing.
+    /// Starts the threads that these settings lack, and changes nothing else. Throws NoThread.
+    void prepare(const Settings& settings);
+    /// After `prepare`. Returns a handle for each of the settings' devices. It waits for nothing.
     [[nodiscard]] std::vector<DeviceHandle> configure(const Settings& settings);
-    /// Lets go of the lines that have finished leaving.
+    /// Lets go of the lines that have finished leaving, or were prepared in vain.
     void reap();
 
     /// Stops them all, side by side, and returns what could not be given back. `meanwhile` is called each second.
@@ -22,6 +24,8 @@ public:
 private:
     Sinks sinks_;
     std::map<std::string, std::unique_ptr<LineThread>> by_port_;
+    /// Prepared, and without a device so far.
+    std::map<std::string, std::unique_ptr<LineThread>> prepared_;
     std::vector<std::unique_ptr<LineThread>> leaving_;
 };
 

@@ -1,5 +1,7 @@
 #include "service/service.hpp"
 
+#include "support/log.hpp"
+
 namespace fg {
 
 Service::~Service() {
@@ -9,6 +11,9 @@ Service::~Service() {
 
 void Service::reload(Settings settings) {
     // What can fail comes before anything is changed.
+    if (gateway_) {
+        gateway_->prepare_reload(settings);
+    }
     const bool web_moves = settings.http && (!web_ || settings.http != gateway_->plant().get()->settings.http);
     auto moved_web = web_moves ? std::make_unique<web::Server>(*settings.http) : nullptr;
     auto modbus = settings.modbus_tcp ? modbus_tcp_.get() : nullptr;
@@ -31,7 +36,8 @@ void Service::reload(Settings settings) {
         close_in_background(std::move(earlier_modbus));
     }
     if (web_moves || !has_web) {
-        close_in_background(std::exchange(web_, std::move(moved_web)));
+        close_in_background(std::move(web_));
+        web_ = std::move(moved_web);
     }
     if (web_moves) {
         web_->serve({gateway_->plant(), gateway_->board(), [this] {
@@ -43,9 +49,14 @@ void Service::reload(Settings settings) {
 
 void Service::close_in_background(std::shared_ptr<void> server) {
     std::erase_if(closing_, [](const auto& each) { return each.wait_for(0s) == std::future_status::ready; });
-    if (server) {
+    if (!server) {
+        return;
+    }
+    try {
         closing_.push_back(
             std::async(std::launch::async, [server = std::move(server)]() mutable { server.reset(); }));
+    } catch (const std::system_error& error) {
+        log::warning("the reload has waited for a server to close, for want of a thread: {}", error.what());
     }
 }
 

@@ -11,7 +11,8 @@ namespace fg {
 /// The running service: the gateway and its two servers.
 class Service {
 public:
-    /// Throws std::runtime_error if a server cannot listen. Anything else that is missing is waited for.
+    /// Throws std::runtime_error if a server cannot listen or a thread cannot start. Anything else that is missing
+    /// is waited for.
     explicit Service(Settings settings) { reload(std::move(settings)); }
     Service(const Service&) = delete;
     Service& operator=(const Service&) = delete;
@@ -23,7 +24,7 @@ public:
     [[nodiscard]] Gateway& gateway() { return *gateway_; }
 
 private:
-    /// A server's end waits for its clients, so that happens in a thread of its own.
+    /// A server's end waits for its clients, so that happens in a thread of its own if there is one to be had.
     void close_in_background(std::shared_ptr<void> server);
 
     std::optional<Gateway> gateway_;

@@ -1,5 +1,8 @@
 #include "service/signals.hpp"
 
+#include "support/log.hpp"
+#include "support/thread.hpp"
+
 #include <csignal>
 #include <sys/signalfd.h>
 #include <thread>
@@ -34,10 +37,14 @@ int Signals::take() const {
 }
 
 void exit_at_the_latest(Instant deadline, int status) {
-    std::thread([deadline, status] {
-        std::this_thread::sleep_until(deadline);
-        ::_exit(status);
-    }).detach();
+    try {
+        start_thread("timing the stop", [deadline, status] {
+            std::this_thread::sleep_until(deadline);
+            ::_exit(status);
+        }).detach();
+    } catch (const NoThread& error) {
+        log::warning("{}", error.what());
+    }
 }
 
 } // namespace fg

@@ -21,9 +21,8 @@ Trace::Watcher::~Watcher() {
     --trace_.watchers_;
 }
 
-std::deque<Exchange> Trace::Watcher::take(Duration limit) {
-    std::unique_lock lock(trace_.mutex_);
-    trace_.added_.wait_for(lock, limit, [this] { return !queue_->empty(); });
+std::deque<Exchange> Trace::Watcher::take() {
+    const std::lock_guard lock(trace_.mutex_);
     return std::exchange(*queue_, {});
 }
 
@@ -35,7 +34,6 @@ void Trace::add(const Exchange& exchange) {
         }
         queue.push_back(exchange);
     }
-    added_.notify_all();
 }
 
 } // namespace fg

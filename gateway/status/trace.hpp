@@ -3,7 +3,6 @@
 #include "model/settings.hpp"
 
 #include <atomic>
-#include <condition_variable>
 #include <deque>
 #include <list>
 #include <mutex>
@@ -37,8 +36,8 @@ public:
         Watcher& operator=(const Watcher&) = delete;
         ~Watcher();
 
-        /// What has passed since the last call; empty after the time limit. A slow watcher misses the oldest.
-        [[nodiscard]] std::deque<Exchange> take(Duration limit);
+        /// What has passed since the last call. A slow watcher misses the oldest.
+        [[nodiscard]] std::deque<Exchange> take();
 
     private:
         Trace& trace_;
@@ -51,7 +50,7 @@ public:
 private:
     std::atomic<int> watchers_ = 0;
     std::mutex mutex_;
-    std::condition_variable added_;
+
     std::list<std::deque<Exchange>> queues_;
 };
 

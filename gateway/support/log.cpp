@@ -8,10 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cstdio>
+
 namespace fg::log {
 namespace {
 
 constexpr std::size_t lines_waiting_at_most = 1024;
+constexpr std::size_t longest_line = 8000;
 
 Sink& redirection() {
     static Sink sink;
@@ -73,11 +76,17 @@ void redirect(Sink sink) {
 
 void write(Level level, std::string_view message) {
     // Messages quote text from outside, which must not be able to forge a line.
-    const std::string line = printable(message);
+    const std::string line = printable(shortened(message, longest_line));
     if (redirection()) {
         redirection()(level, line);
-    } else {
-        standard_error().log(translate(level), std::string(priority_prefix(level)) + line);
+        return;
+    }
+    const std::string whole = std::string(priority_prefix(level)) + line;
+    try {
+        standard_error().log(translate(level), whole);
+    } catch (const std::system_error&) {
+        // Its thread cannot be started yet.
+        std::fputs((whole + "\n").c_str(), stderr);
     }
 }
 

@@ -22,17 +22,35 @@ public:
         metric.counter.value = metric.gauge.value = value;
     }
 
-    [[nodiscard]] std::string text() {
-        std::vector<prometheus::MetricFamily> all;
-        all.reserve(families_.size());
+    /// Turns what has been added into text, which takes a fraction of the memory.
+    void flush() {
         for (auto& [name, family] : families_) {
-            all.push_back(std::move(family));
+            const std::string lines = prometheus::TextSerializer().Serialize({std::move(family)});
+            std::string& text = texts_[name];
+            // The two lines of help and type stand only once.
+            text.append(lines, text.empty() ? 0 : lines.find('\n', lines.find('\n') + 1) + 1);
         }
-        return prometheus::TextSerializer().Serialize(all);
+        families_.clear();
+    }
+
+    [[nodiscard]] std::string take_text() {
+        flush();
+        std::size_t size = 0;
+        for (const auto& [name, text] : texts_) {
+            size += text.size();
+        }
+        std::string all;
+        all.reserve(size);
+        while (!texts_.empty()) {
+            all += texts_.begin()->second;
+            texts_.erase(texts_.begin());
+        }
+        return all;
     }
 
 private:
     std::map<std::string, prometheus::MetricFamily> families_;
+    std::map<std::string, std::string> texts_;
 };
 
 void add_points(Metrics& metrics, const DeviceSettings& device, const Snapshot& snapshot) {
@@ -99,6 +117,7 @@ std::string metrics_text(const Sources& sources) {
     for (const LineSettings& line : sources.settings.lines) {
         for (const DeviceSettings& device : line.devices) {
             add_device(metrics, sources, line, device);
+            metrics.flush();
         }
     }
     metrics.add("modbus_clients", "Open Modbus TCP connections.", {},
@@ -110,7 +129,7 @@ std::string metrics_text(const Sources& sources) {
         metrics.add("backlog_records", "Samples and events that the broker has not acknowledged.", {},
                     static_cast<double>(sources.board.backlog(MqttSettings::consumer)));
     }
-    return metrics.text();
+    return metrics.take_text();
 }
 
 } // namespace fg::web

@@ -14,6 +14,7 @@ namespace {
 
 constexpr Duration longest_period = 32 * 24h;
 constexpr std::size_t most_points = 8;
+constexpr std::size_t bytes_in_a_piece = 65536;
 constexpr std::int64_t year_2200 = 7'258'118'400'000;
 
 std::string text_in(const Query& query, const std::string& key) {
@@ -75,18 +76,18 @@ Json series_of(const std::map<WallTime, journal::Span>& spans) {
 
 } // namespace
 
-std::string trend_json(const Subject& subject, const Query& query) {
+std::string trend_json(const HistorySource& history, const Query& query) {
     const journal::Period period = period_in(query);
     const auto points = split(text_in(query, "points"), ',');
     if (points.size() > most_points) {
         throw std::invalid_argument(fmt::format("\"points\" takes up to {} names", most_points));
     }
-    journal::HistoryTable({}, subject.profile.get()).narrow_to(points);
+    journal::HistoryTable({}, history.profile.get()).narrow_to(points);
     // A step shorter than two samples would show gaps that are none.
-    const auto steps = std::clamp<std::int64_t>((period.to - period.from) / (2 * subject.sample_interval), 1,
+    const auto steps = std::clamp<std::int64_t>((period.to - period.from) / (2 * history.sample_interval), 1,
                                                 whole_in(query, "steps", 600, 1, 2000));
-    OpenJournal source(subject.journal);
-    const journal::Trend trend = trend_of(source.reader(), subject.device, points, period, static_cast<int>(steps));
+    OpenJournal source(history.journal);
+    const journal::Trend trend = trend_of(source.reader(), history.device, points, period, static_cast<int>(steps));
     Json answer{{"from", journal::milliseconds_of(period.from)},
                 {"to", journal::milliseconds_of(period.to)},
                 {"step", trend.step / 1ms}};
@@ -111,22 +112,26 @@ std::string events_json(const JournalPlace& place, const Query& query) {
     return dump({{"events", events}});
 }
 
-std::function<bool(const Sink&)> history_csv(const Subject& subject, const Query& query) {
+std::function<bool(const Sink&)> history_csv(const HistorySource& history, const Query& query) {
     const journal::Period period = period_in(query);
-    const auto source = std::make_shared<OpenJournal>(subject.journal);
-    journal::HistoryTable table(source->reader().layouts(subject.device, period), subject.profile.get());
+    const auto source = std::make_shared<OpenJournal>(history.journal);
+    journal::HistoryTable table(source->reader().layouts(history.device, period), history.profile.get());
     if (query.contains("points")) {
         table.narrow_to(split(text_in(query, "points"), ','));
     }
-    return [source, table, period, device = subject.device](const Sink& sink) mutable {
+    return [source, table, period, device = history.device](const Sink& sink) mutable {
         const auto titles = table.titles();
         std::string piece = std::string(byte_order_mark) + csv_row({titles.begin(), titles.end()});
         try {
             source->reader().each_sample(device, period, [&](const journal::Record& sample) {
                 piece += csv_row(table.row(sample, iso_time(sample.time)));
-                if (piece.size() > 65536 && !sink(std::exchange(piece, {}))) {
+                if (piece.size() < bytes_in_a_piece) {
+                    return;
+                }
+                if (!sink(piece)) {
                     throw journal::Error("the client has gone");
                 }
+                piece.clear();
             });
         } catch (const journal::Error&) {
             return false;

@@ -2,24 +2,23 @@
 
 #include "embedded_files.inc"
 #include "model/json.hpp"
+#include "net/event_loop.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
-#include "web/listener.hpp"
+#include "web/http_server.hpp"
 #include "web/records.hpp"
 
 #include <fstream>
-#include <httplib.h>
 #include <semaphore>
 
 namespace fg::web {
-namespace {
 
-using httplib::Request;
-using httplib::Response;
+namespace {
 
 constexpr const char* json_type = "application/json";
 /// Read when asked for, so that it is always Debian's present version.
-constexpr std::string_view chart_library = "/usr/share/javascript/dygraphs/";
+constexpr std::string_view chart_library = "/usr/share/javascript/dygraphs";
+constexpr int most_downloads = 2;
 
 struct NotFound : std::runtime_error {
     using std::runtime_error::runtime_error;
@@ -32,199 +31,192 @@ const char* type_of(std::string_view file) {
     return file.ends_with(".css") ? "text/css; charset=utf-8" : "text/javascript; charset=utf-8";
 }
 
-void refuse(Response& response, int status, const std::string& cause) {
-    response.status = status;
-    response.set_content(dump({{"error", cause}}), json_type);
+HttpAnswer refusal(int status, const std::string& cause) {
+    return {status, json_type, dump({{"error", cause}})};
 }
 
-/// Gives cpp-httplib a request of one line, and sends its answer.
-class OneRequest final : public httplib::Stream {
-public:
-    OneRequest(const std::string& line, int socket) : unread_(line + "\r\n\r\n"), socket_(socket) {}
-
-    [[nodiscard]] bool is_readable() const override { return !unread_.empty(); }
-    [[nodiscard]] bool is_writable() const override { return true; }
-    ssize_t read(char* bytes, std::size_t size) override {
-        const std::size_t count = unread_.copy(bytes, size);
-        unread_.erase(0, count);
-        return static_cast<ssize_t>(count);
+HttpAnswer answer_or_refusal(const std::function<HttpAnswer()>& make) {
+    try {
+        return make();
+    } catch (const std::invalid_argument& error) {
+        return refusal(400, error.what());
+    } catch (const NotFound& error) {
+        return refusal(404, error.what());
+    } catch (const std::bad_alloc&) {
+        return refusal(503, "the gateway is short of memory");
+    } catch (const std::exception& error) {
+        return refusal(503, fmt::format("the journal cannot be read: {}", error.what()));
     }
-    ssize_t write(const char* bytes, std::size_t size) override {
-        return send_all(socket_, {bytes, size}) ? static_cast<ssize_t>(size) : -1;
-    }
-    void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
-    void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
-    [[nodiscard]] socket_t socket() const override { return socket_; }
+}
 
-private:
-    std::string unread_;
-    int socket_;
-};
+void respond(Responder& responder, HttpAnswer answer) {
+    answer.headers.insert(
+        answer.headers.end(),
+        {{"Content-Security-Policy", "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
+                                     "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
+         {"X-Content-Type-Options", "nosniff"},
+         {"Referrer-Policy", "no-referrer"},
+         {"Cache-Control", "no-store"}});
+    responder.send(std::move(answer));
+}
+
+HttpAnswer file_of_the_page(const std::string& path) {
+    for (const auto& [name, text] : embedded_files) {
+        if (path == (name == "index.html" ? "/" : fmt::format("/{}", name))) {
+            return {200, type_of(name), std::string(text)};
+        }
+    }
+    if (path != "/dygraph.min.js" && path != "/dygraph.min.css") {
+        return {404};
+    }
+    std::ifstream file(std::string(chart_library) + path);
+    if (!file) {
+        throw NotFound("the package libjs-dygraphs is not installed");
+    }
+    return {200, type_of(path), std::string(std::istreambuf_iterator<char>(file), {})};
+}
+
+/// The DEVICE of `/api/devices/DEVICE` and this ending, if the path is that.
+std::optional<std::string> device_in_path(std::string_view path, std::string_view ending) {
+    constexpr std::string_view start = "/api/devices/";
+    if (!path.starts_with(start) || !path.ends_with(ending) || path.size() <= start.size() + ending.size()) {
+        return std::nullopt;
+    }
+    const std::string name(path.substr(start.size(), path.size() - start.size() - ending.size()));
+    return name.find('/') == std::string::npos ? std::optional(name) : std::nullopt;
+}
+
+const DeviceSettings& device_named(const Sources& sources, const std::string& name) {
+    const DeviceSettings* device = sources.settings.find_device(name);
+    if (!device) {
+        throw NotFound("there is no such device");
+    }
+    return *device;
+}
 
 } // namespace
 
-class Server::Routes final : private httplib::Server {
+/// Each kind of answer is made in a thread of its own, so that a slow kind delays no other.
+class Server::Routes {
 public:
-    explicit Routes(const Endpoint& endpoint) {
-        // The library's own options would let a second process share the port.
-        set_socket_options([](socket_t socket) { set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1); });
-        if (!bind_to_port(endpoint.host, endpoint.port)) {
-            throw std::runtime_error(
-                fmt::format("HTTP cannot listen on {}: {}", to_string(endpoint), error_text(errno)));
-        }
-        socket_ = Descriptor(svr_sock_);
-        ::listen(socket_.get(), 64);
-        guard();
-        add_page();
-        add_present();
-        add_records();
+    explicit Routes(const Endpoint& endpoint) : http_(endpoint) {
         log::info("HTTP: the page is at http://{}/", to_string(endpoint));
     }
+    Routes(const Routes&) = delete;
+    Routes& operator=(const Routes&) = delete;
+    ~Routes() { http_.close(); }
 
-    void serve(Origins origins) {
-        origins_.emplace(std::move(origins));
-        listener_.emplace(std::move(socket_), [this](const std::string& line, int socket) {
-            OneRequest stream(line, socket);
-            bool closed = false;
-            process_request(stream, true, closed, nullptr);
+    void serve(ServiceView service) {
+        service_.emplace(std::move(service));
+        http_.serve([this](const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
+            route(request, responder);
         });
     }
 
 private:
-    void guard() {
-        set_default_headers({{"Content-Security-Policy",
-                              "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-                              "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
-                             {"X-Content-Type-Options", "nosniff"},
-                             {"Referrer-Policy", "no-referrer"},
-                             {"Cache-Control", "no-store"}});
-        set_pre_routing_handler([](const Request& request, Response& response) {
-            if (request.method == "GET" || request.method == "HEAD") {
-                return HandlerResponse::Unhandled;
+    void route(const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
+        const auto answer_in = [&](EventLoop& loop, std::function<HttpAnswer()> make) {
+            loop.post([responder, make = std::move(make)] {
+                if (responder->is_open()) {
+                    respond(*responder, answer_or_refusal(make));
+                }
+            });
+        };
+        if (request.method != "GET" && request.method != "HEAD") {
+            HttpAnswer answer = refusal(405, "HTTP can change nothing here");
+            answer.headers = {{"Allow", "GET, HEAD"}};
+            respond(*responder, std::move(answer));
+        } else if (request.path == "/healthz") {
+            respond(*responder, healthz());
+        } else if (request.path == "/metrics") {
+            answer_in(metrics_, [this] {
+                return HttpAnswer{200, "text/plain; version=0.0.4; charset=utf-8", metrics_text(sources())};
+            });
+        } else if (request.path == "/api/events") {
+            answer_in(searches_, [this, request] {
+                return HttpAnswer{200, json_type, events_json(journal_place(), request.query)};
+            });
+        } else if (const auto trended = device_in_path(request.path, "/trend")) {
+            answer_in(searches_, [this, request, trended] {
+                return HttpAnswer{200, json_type, trend_json(history_of(*trended), request.query)};
+            });
+        } else if (const auto downloaded = device_in_path(request.path, "/history.csv")) {
+            if (const auto place = take_a_download()) {
+                answer_in(downloads_,
+                          [this, request, downloaded, place] { return download(*downloaded, request.query); });
+            } else {
+                respond(*responder, refusal(503, "two downloads are already running"));
             }
-            response.set_header("Allow", "GET, HEAD");
-            refuse(response, 405, "HTTP can change nothing here");
-            return HandlerResponse::Handled;
-        });
-        set_exception_handler([](const Request& /*request*/, Response& response, std::exception_ptr thrown) {
-            try {
-                std::rethrow_exception(std::move(thrown));
-            } catch (const std::invalid_argument& error) {
-                refuse(response, 400, error.what());
-            } catch (const NotFound& error) {
-                refuse(response, 404, error.what());
-            } catch (const std::exception& error) {
-                refuse(response, 503, fmt::format("the journal cannot be read: {}", error.what()));
-            }
-        });
-    }
-
-    void add_page() {
-        for (const auto& [name, text] : embedded_files) {
-            Get(name == "index.html" ? "/" : fmt::format("/{}", name),
-                [name = name, text = text](const Request& /*request*/, Response& response) {
-                    response.set_content(std::string(text), type_of(name));
-                });
+        } else {
+            answer_in(pages_, [this, request] { return page(request.path); });
         }
-        Get(R"(/(dygraph\.min\.(js|css)))", [](const Request& request, Response& response) {
-            std::ifstream file(std::string(chart_library) + request.matches[1].str());
-            if (!file) {
-                throw NotFound("the package libjs-dygraphs is not installed");
-            }
-            response.set_content(std::string(std::istreambuf_iterator<char>(file), {}), type_of(request.path));
-        });
     }
 
-    void add(const std::string& pattern, const char* type,
-             std::function<std::string(const Sources&, const Request&, Response&)> answer) {
-        Get(pattern, [this, type, answer = std::move(answer)](const Request& request, Response& response) {
-            response.set_content(answer(sources(), request, response), type);
-        });
+    [[nodiscard]] HttpAnswer page(const std::string& path) {
+        const Sources now = sources();
+        if (path == "/api/overview") {
+            return {200, json_type, overview_json(now)};
+        }
+        if (path == "/api/health") {
+            return {200, json_type, health_.json(now)};
+        }
+        if (const auto device = device_in_path(path, "")) {
+            return {200, json_type, device_json(now, device_named(now, *device))};
+        }
+        return file_of_the_page(path);
     }
 
-    void add_present() {
-        add("/api/overview", json_type,
-            [](auto& now, auto& /*request*/, auto& /*response*/) { return overview_json(now); });
-        add("/api/health", json_type,
-            [this](auto& now, auto& /*request*/, auto& /*response*/) { return health_.json(now); });
-        add("/api/devices/([^/]+)", json_type,
-            [](auto& now, auto& request, auto& /*response*/) { return device_json(now, device_in(now, request)); });
-        add("/metrics", "text/plain; version=0.0.4; charset=utf-8",
-            [](auto& now, auto& /*request*/, auto& /*response*/) { return metrics_text(now); });
-        add("/healthz", "text/plain; charset=utf-8", [](const Sources& now, auto& /*request*/, Response& response) {
-            const auto stuck = stuck_line(*now.plant);
-            response.status = stuck ? 503 : 200;
-            return stuck ? fmt::format("the line {} is stuck\n", *stuck) : "ok\n";
-        });
+    [[nodiscard]] HttpAnswer healthz() const {
+        const auto stuck = stuck_line(*service_->plant.get());
+        return {stuck ? 503 : 200, "text/plain; charset=utf-8",
+                stuck ? fmt::format("the line {} is stuck\n", *stuck) : "ok\n"};
     }
 
-    void add_records() {
-        Get("/api/devices/([^/]+)/trend", [this](const Request& request, Response& response) {
-            const Subject subject = subject_of(request);
-            const std::lock_guard one_at_a_time(searching_);
-            response.set_content(trend_json(subject, request.params), json_type);
-        });
-        Get("/api/events", [this](const Request& request, Response& response) {
-            const std::lock_guard one_at_a_time(searching_);
-            response.set_content(events_json(journal_place(), request.params), json_type);
-        });
-        Get(R"(/api/devices/([^/]+)/history\.csv)", [this](const Request& request, Response& response) {
-            if (!downloads_.try_acquire()) {
-                refuse(response, 503, "two downloads are already running");
-                return;
-            }
-            const std::shared_ptr<void> place(nullptr, [this](void* /*nothing*/) { downloads_.release(); });
-            const auto stream = history_csv(subject_of(request), request.params);
-            response.set_header("Content-Disposition", "attachment");
-            response.set_chunked_content_provider(
-                "text/csv; charset=utf-8", [stream, place](std::size_t /*offset*/, httplib::DataSink& sink) {
-                    // Without its last chunk, the client knows that a file is not whole.
-                    const bool whole =
-                        stream([&](std::string_view piece) { return sink.write(piece.data(), piece.size()); });
-                    if (whole) {
-                        sink.done();
-                    }
-                    return whole;
-                });
-        });
+    /// Null if there is none free. It is given back when the last copy goes.
+    [[nodiscard]] std::shared_ptr<void> take_a_download() {
+        if (!free_downloads_.try_acquire()) {
+            return nullptr;
+        }
+        return {this, [](Routes* routes) { routes->free_downloads_.release(); }};
+    }
+
+    [[nodiscard]] HttpAnswer download(const std::string& device, const Query& query) const {
+        return {.type = "text/csv; charset=utf-8",
+                .headers = {{"Content-Disposition", "attachment"}},
+                .stream = history_csv(history_of(device), query)};
     }
 
     [[nodiscard]] Sources sources() const {
-        const auto plant = origins_->plant.get();
-        return {plant, plant->settings, plant->cache, origins_->board, origins_->scada_clients};
+        const auto plant = service_->plant.get();
+        return {plant, plant->settings, plant->cache, service_->board, service_->scada_clients};
     }
 
-    [[nodiscard]] static const DeviceSettings& device_in(const Sources& now, const Request& request) {
-        const DeviceSettings* device = now.settings.find_device(request.matches[1].str());
-        if (!device) {
-            throw NotFound("there is no such device");
-        }
-        return *device;
-    }
+    [[nodiscard]] JournalPlace journal_place() const { return {sources().settings.state_dir, service_->board}; }
 
-    [[nodiscard]] JournalPlace journal_place() const { return {sources().settings.state_dir, origins_->board}; }
-
-    [[nodiscard]] Subject subject_of(const Request& request) const {
+    [[nodiscard]] HistorySource history_of(const std::string& name) const {
         const Sources now = sources();
-        const DeviceSettings& device = device_in(now, request);
+        const DeviceSettings& device = device_named(now, name);
         return {journal_place(), now.settings.journal.sample_interval, device.name, device.profile};
     }
 
-    Descriptor socket_;
-    std::optional<Origins> origins_;
+    std::optional<ServiceView> service_;
     HealthReport health_;
+    std::counting_semaphore<most_downloads> free_downloads_{most_downloads};
+    HttpServer http_;
+    // Last, so that they end first.
+    EventLoop pages_{"the page"};
+    EventLoop metrics_{"the metrics"};
     /// However many ask, searches take one core, and leave the rest to polling.
-    std::mutex searching_;
-    std::counting_semaphore<2> downloads_{2};
-    std::optional<Listener> listener_;
+    EventLoop searches_{"searches of the journal"};
+    EventLoop downloads_{"downloads", most_downloads};
 };
 
 Server::Server(const Endpoint& endpoint) : routes_(std::make_unique<Routes>(endpoint)) {}
 
 Server::~Server() = default;
 
-void Server::serve(Origins origins) {
-    routes_->serve(std::move(origins));
+void Server::serve(ServiceView service) {
+    routes_->serve(std::move(service));
 }
 
 } // namespace fg::web

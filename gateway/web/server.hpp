@@ -6,7 +6,7 @@
 namespace fg::web {
 
 /// Where the server looks. All of it outlives the server.
-struct Origins {
+struct ServiceView {
     const Latest<const Plant>& plant;
     StatusBoard& board;
     std::function<std::vector<ScadaClient>()> scada_clients;
@@ -15,14 +15,14 @@ struct Origins {
 /// Serves the page, its JSON and the metrics.
 class Server {
 public:
-    /// Throws std::runtime_error, naming the address, if it cannot listen.
+    /// Throws std::runtime_error, naming the address, if it cannot listen, and NoThread.
     explicit Server(const Endpoint& endpoint);
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;
     ~Server();
 
     /// Begins to answer. Call it once.
-    void serve(Origins origins);
+    void serve(ServiceView service);
 
 private:
     class Routes;

@@ -1,0 +1,214 @@
+#include "control/connection.hpp"
+
+#include "control/channel.hpp"
+#include "support/text.hpp"
+
+#include <boost/asio/write.hpp>
+#include <fmt/format.h>
+
+namespace fg::control {
+
+namespace {
+
+constexpr std::size_t most_values = 256;
+constexpr std::size_t longest_name = 128;
+constexpr Duration look_for_values_every = 10ms;
+constexpr Duration send_the_trace_every = 20ms;
+constexpr const char* stopped = "the service has stopped";
+
+/// Throws std::runtime_error if there is none.
+DeviceId device_in(const Plant& plant, const std::string& name) {
+    const DeviceSettings* device = plant.settings.find_device(name);
+    if (!device) {
+        throw std::runtime_error(fmt::format("the running service has no device \"{}\"; reload it with SIGHUP",
+                                             shortened(name, longest_name)));
+    }
+    return device->id;
+}
+
+} // namespace
+
+Connection::Connection(Local::socket socket, Origin origin, Sources sources)
+    : socket_(std::move(socket)), timer_(socket_.get_executor()), origin_(std::move(origin)), sources_(sources) {
+    socket_.non_blocking(true);
+}
+
+void Connection::read() {
+    socket_.async_read_some(asio::buffer(chunk_), [self = shared_from_this()](ErrorCode error, std::size_t count) {
+        self->take_in(error, count);
+    });
+}
+
+void Connection::take_in(ErrorCode error, std::size_t count) {
+    received_.append(chunk_.data(), count);
+    if (received_.size() > longest_line + (received_.ends_with('\n') ? 1 : 0)) {
+        refuse("a request takes up to 1 MiB");
+        return;
+    }
+    if (error) {
+        *is_present_ = false;
+    } else {
+        read();
+    }
+    serve_next();
+}
+
+void Connection::serve_next() {
+    if (activity_ != Activity::idle || !is_open()) {
+        return;
+    }
+    const std::size_t end = received_.find('\n');
+    if (end == std::string::npos) {
+        if (!*is_present_) {
+            close();
+        }
+        return;
+    }
+    const std::string line = received_.substr(0, end);
+    received_.erase(0, end + 1);
+    guarded([&] { serve(decode_request(line)); });
+}
+
+void Connection::serve(const Request& request) {
+    const auto plant = sources_.served.get()->plant;
+    switch (request.kind) {
+    case Request::Kind::write: submit(request); return;
+    case Request::Kind::health:
+        answer(encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, sources_.board),
+                                    sources_.board.journal_fault()}));
+        return;
+    case Request::Kind::trace:
+        activity_ = Activity::tracing;
+        watcher_.emplace(sources_.trace);
+        send_trace(request.device);
+        return;
+    case Request::Kind::read:
+    case Request::Kind::reread: break;
+    }
+    const DeviceId id = device_in(*plant, request.device);
+    AwaitedValues awaited{request.device, plant->reread_requests.at(id)};
+    if (request.kind == Request::Kind::reread && plant->cache.get(id)->state == DeviceState::online) {
+        awaited.reread = awaited.requests->add();
+    }
+    activity_ = Activity::awaiting_values;
+    look_for_values(awaited);
+}
+
+void Connection::look_for_values(const AwaitedValues& awaited) {
+    const auto plant = sources_.served.get()->plant;
+    const DeviceId id = device_in(*plant, awaited.device);
+    const auto snapshot = plant->cache.get(id);
+    // Until its first exchanges are over, nothing is known of a device, not even that it is offline.
+    const bool is_known = snapshot->state == DeviceState::online
+                              ? snapshot->rereads >= awaited.reread
+                              : snapshot->exchanges > 0 || snapshot->line_is_stuck;
+    if (plant->reread_requests.at(id) != awaited.requests) {
+        answer(encode_error("a reload has changed this device; try again"));
+    } else if (is_known) {
+        answer(encode(*snapshot));
+    } else {
+        after(look_for_values_every, [this, awaited] { look_for_values(awaited); });
+    }
+}
+
+void Connection::submit(const Request& request) {
+    if (request.values.empty() || request.values.size() > most_values) {
+        throw std::runtime_error(fmt::format("a write takes 1 to {} values", most_values));
+    }
+    const auto served = sources_.served.get();
+    Command command{
+        .device = device_in(*served->plant, request.device), .origin = origin_, .disruptive = request.disruptive};
+    for (const auto& [point, value] : request.values) {
+        command.writes.push_back({printable(point.substr(0, longest_name)), value});
+    }
+    const auto reply = [self = weak_from_this(), executor = socket_.get_executor()](const Outcome& outcome) {
+        asio::post(executor, [self, outcome] {
+            if (const auto connection = self.lock()) {
+                connection->answer(encode(outcome));
+            }
+        });
+    };
+    activity_ = Activity::awaiting_outcome;
+    served->commands->submit(command, {reply, [is_present = is_present_] { return is_present->load(); }});
+}
+
+void Connection::send_trace(const std::string& only_device) {
+    std::string lines;
+    for (const Exchange& exchange : watcher_->take()) {
+        if (only_device.empty() || exchange.device == only_device) {
+            lines += encode(exchange) + "\n";
+        }
+    }
+    // Nothing more is taken until this is out, so a slow client misses exchanges and costs no memory.
+    send(std::move(lines),
+         [this, only_device] { after(send_the_trace_every, [this, only_device] { send_trace(only_device); }); });
+}
+
+void Connection::answer(const std::string& line) {
+    activity_ = Activity::answering;
+    send(line + "\n", [this] {
+        activity_ = Activity::idle;
+        serve_next();
+    });
+}
+
+void Connection::send(std::string text, std::function<void()> then) {
+    sending_ = std::move(text);
+    asio::async_write(socket_, asio::buffer(sending_),
+                      [self = shared_from_this(), then = std::move(then)](ErrorCode error, std::size_t /*count*/) {
+                          self->sending_.clear();
+                          if (error) {
+                              self->close();
+                          } else {
+                              then();
+                          }
+                      });
+}
+
+void Connection::guarded(const std::function<void()>& job) {
+    try {
+        job();
+    } catch (const std::exception& error) {
+        answer(encode_error(error.what()));
+    }
+}
+
+void Connection::after(Duration time, std::function<void()> job) {
+    timer_.expires_after(time);
+    timer_.async_wait([self = shared_from_this(), job = std::move(job)](ErrorCode /*error*/) {
+        if (*self->is_present_) {
+            self->guarded(job);
+        } else {
+            self->close();
+        }
+    });
+}
+
+void Connection::refuse(const std::string& cause) {
+    if (sending_.empty()) {
+        const std::string line = encode_error(cause) + "\n";
+        ErrorCode ignored;
+        socket_.write_some(asio::buffer(line), ignored);
+    }
+    close();
+}
+
+void Connection::end() {
+    if (activity_ == Activity::idle) {
+        close();
+        return;
+    }
+    // A line that is stuck never answers.
+    refuse(activity_ == Activity::awaiting_outcome
+               ? std::string(stopped) + ", and what became of the write is not known"
+               : stopped);
+}
+
+void Connection::close() {
+    *is_present_ = false;
+    watcher_.reset();
+    ErrorCode ignored;
+    std::ignore = socket_.close(ignored);
+}
+
+} // namespace fg::control

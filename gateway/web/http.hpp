@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace fg::web {
+
+using Query = std::multimap<std::string, std::string>;
+using Headers = std::vector<std::pair<std::string, std::string>>;
+/// Takes a piece of the output. False if the client has gone.
+using Sink = std::function<bool(std::string_view)>;
+
+/// No answer depends on a header or a body.
+struct HttpRequest {
+    std::string method;
+    /// With their percent signs decoded.
+    std::string path;
+    Query query;
+};
+
+struct HttpAnswer {
+    int status = 200;
+    std::string type{};
+    std::string body{};
+    Headers headers{};
+    /// In place of the body, for what is too long to be held. It tells whether all of it got out.
+    std::function<bool(const Sink&)> stream{};
+};
+
+/// The way back to one client. For any thread.
+class Responder {
+public:
+    virtual ~Responder() = default;
+
+    [[nodiscard]] virtual bool is_open() const = 0;
+    /// Call it once. With a stream it waits for the client, and so must not be called on the server's thread.
+    virtual void send(HttpAnswer answer) = 0;
+};
+
+/// Called on the server's one thread, so it must leave anything slow to another.
+using HttpHandler = std::function<void(const HttpRequest&, const std::shared_ptr<Responder>&)>;
+
+[[nodiscard]] HttpRequest request_for(std::string method, std::string_view target);
+
+} // namespace fg::web

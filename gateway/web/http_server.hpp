@@ -1,0 +1,29 @@
+#pragma once
+
+#include "model/settings.hpp"
+#include "web/http.hpp"
+
+namespace fg::web {
+
+/// HTTP on Boost.Beast, with one request on each connection, and bounds on their number, size, time and memory.
+/// One thread serves them all.
+class HttpServer {
+public:
+    /// Throws std::runtime_error, naming the address, if it cannot listen, and NoThread.
+    explicit HttpServer(const Endpoint& endpoint);
+    HttpServer(const HttpServer&) = delete;
+    HttpServer& operator=(const HttpServer&) = delete;
+    ~HttpServer();
+
+    /// Begins to answer. Call it once.
+    void serve(HttpHandler handler);
+    /// Drops every client, which frees whoever waits for one. The handler is called no more once this returns.
+    void close();
+
+private:
+    class State;
+
+    std::unique_ptr<State> state_;
+};
+
+} // namespace fg::web
