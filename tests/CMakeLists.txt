@@ -17,11 +17,14 @@ add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/main.cpp)
 target_link_libraries(fuzzer PRIVATE rig)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
 
-# Preloaded into the real program, so it is not instrumented as that may be.
+# Preloaded into the real program, so they are not instrumented as that may be.
 add_library(slow-disk MODULE shims/slow_disk.cpp)
-set_target_properties(slow-disk PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_compile_options(slow-disk PRIVATE -fno-sanitize=all)
-target_link_options(slow-disk PRIVATE -fno-sanitize=all)
+add_library(no-threads MODULE shims/no_threads.cpp)
+foreach(shim slow-disk no-threads)
+    set_target_properties(${shim} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+    target_compile_options(${shim} PRIVATE -fno-sanitize=all)
+    target_link_options(${shim} PRIVATE -fno-sanitize=all)
+endforeach()
 
 foreach(helper baselines backlog)
     add_executable(bench-${helper} bench/${helper}.cpp)

@@ -1,6 +1,5 @@
 """How the benchmark takes each of its measurements."""
 import collections
-import pathlib
 import random
 import statistics
 import subprocess
@@ -14,13 +13,11 @@ BASELINES = ROOT / "build/bench-baselines"
 
 def memory(plant: Plant) -> float:
     """The most that has been resident, in MB."""
-    status = pathlib.Path(f"/proc/{plant.gateway.process.pid}/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return plant.gateway.memory("VmHWM") / 1e6
 
 
 def processor_time(plant: Plant) -> float:
-    tasks = pathlib.Path(f"/proc/{plant.gateway.process.pid}/task")
-    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks.iterdir()) / 1e9
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in plant.gateway.threads()) / 1e9
 
 
 def reads(sim: Simulator) -> dict[tuple[int, str], list[float]]:

@@ -26,7 +26,21 @@ TEST(UserProfile, IsRefusedWithFileLineAndCause) {
         {"{name: a, holding: 1, scale: 0}", R"("scale" must be a factor)"},
         {"{name: a, holding: 1, bit: 16}", R"("bit" must be a whole number from 0 to 15)"},
         {"{name: a, holding: 1, bit: 1, access: write}", R"(unknown key "access")"},
-        {"{name: a, holding: 1, place: 13615, type: int32}", "this place is taken"}};
+        {"{name: a, holding: 1, place: 13615, type: int32}", "this place is taken"},
+        {"{name: a, holding: 1, decimals: frist}",
+         R"(the profile p.yaml has no point "frist"; did you mean "first"?)"},
+        {"{name: a, holding: 1, decimals: a}", "a scale comes from a, so its own decimals and unit must be fixed"},
+        {"{name: a, holding: 1, decimals: 1, scale: 2}", R"("decimals" is for a whole number without)"},
+        {"{name: b, holding: 2, poll: 5s}\n- {name: a, holding: 1, decimals: b}",
+         R"(a scale comes from b, so it needs "poll: live")"},
+        {"{name: a, holding: 1, access: key}", R"("access: key" needs a "driver")"},
+        {"{name: a, holding: 1, stored: true}", R"("stored" does not go with "access: read")"},
+        {"{name: a, holding: 1, type: int32, off: 0}", R"("fault_range" and "off" are for a point of one word)"},
+        {"{name: a, holding: 1, alias: 0}", R"("alias" is for a value of one word or bit, and needs a free place)"},
+        {"{name: a, coil: 1, access: write, repeats: {point: first, bit: 0}}",
+         R"("repeats" is for a read-only bit)"},
+        {"{name: a, holding: 1, access: command, confirmed_by: a}", "a has no value"},
+        {"{name: a, holding: 1, limits: [first]}", R"("limits" takes two points)"}};
     for (const auto& [point, cause] : cases) {
         EXPECT_THAT([&] { std::ignore = profile_of("- " + point); },
                     testing::ThrowsMessage<FileError>(HasSubstr("p.yaml:4: " + cause)));
@@ -44,6 +58,38 @@ TEST(UserProfile, GivesEveryPointAPlaceOfItsOwn) {
     }
     EXPECT_THAT(places, ElementsAre("first W0", "clash W10001", "high W10002", "fits W7", "pinned W10000",
                                     "holding_9 W9", "lamp B10000"));
+}
+
+TEST(UserProfile, HasTheKeysOfTheBuiltInOnes) {
+    // The indicator plays the instrument: its W1 holds 624, W73 its decimals, W22 its unit, and a write resets W15.
+    Settings settings = settings_for(indicator_with("maintenance: true"));
+    settings.lines[0].devices[0].profile = std::make_shared<Profile>(read_profile(parse_yaml(R"(
+model: M
+max_gap: 30
+defaults: {type: int16}
+points:
+  - {name: heat, holding: 1, decimals: places, unit: {from: legend, cases: {0: °C, 1: °F}}}
+  - {name: places, holding: 73}
+  - {name: legend, holding: 22}
+  - {name: before, holding: 54}
+  - {name: password, holding: 55, access: secret}
+  - {name: reset, holding: 15, access: command}
+)",
+                                                                                             "p.yaml"),
+                                                                                  "p.yaml"));
+    Rig rig(settings);
+    rig.start();
+    EXPECT_EQ(rig.number("heat"), 62.4);
+    EXPECT_EQ(rig.reading("heat").unit, "°C");
+    ASSERT_TRUE(rig.instrument().keypad(word(73), 0));
+    rig.run(2s);
+    EXPECT_EQ(rig.number("heat"), 62);
+    EXPECT_EQ(rig.await(rig.submit({0, {Via::cli}, "", {{"reset", Value(1.0)}}})).result, Result::ok);
+    EXPECT_THAT(rig.writes(), ElementsAre("word 15 = 1"));
+    for (const sim::Heard& heard : rig.wire.heard) {
+        EXPECT_FALSE(!heard.is_write() && heard.at <= word(55) && heard.at.number + heard.operand > 55)
+            << heard.text();
+    }
 }
 
 TEST(UserProfile, NeverTakesALateReplyForAnother) {

@@ -10,6 +10,7 @@ import urllib.request
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("FURNACE_GATEWAY", str(ROOT / "build/furnace-gateway"))
 BACKLOG = pathlib.Path(PROGRAM).with_name("bench-backlog")
+SANITIZED = "ASAN_OPTIONS" in os.environ
 WEB = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 # Each worker has its own ports, below those that the kernel hands to clients.

@@ -5,6 +5,7 @@ import struct
 
 import paho.mqtt.client as paho
 from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 from pymodbus.client import ModbusTcpClient
 
 from basics import wait_for
@@ -17,12 +18,12 @@ class Listener:
         self.messages = []
         self.prefix = prefix
         subscribed = []
-        self.client = paho.Client(f"listener-{os.getpid()}-{id(self)}", protocol=paho.MQTTv5)
+        self.client = paho.Client(client_id=f"listener-{os.getpid()}-{id(self)}", protocol=paho.MQTTv5)
         self.client.on_connect = lambda *_: self.client.subscribe(topic, qos=1)
         self.client.on_subscribe = lambda *_: subscribed.append(True)
         self.client.on_message = lambda _client, _data, message: self.messages.append(message)
         self.client.reconnect_delay_set(0.1, 0.2)
-        properties = paho.Properties(PacketTypes.CONNECT)
+        properties = Properties(PacketTypes.CONNECT)
         properties.SessionExpiryInterval = 600 if lasting else 0
         self.client.connect("127.0.0.1", port, clean_start=not lasting, properties=properties)
         self.client.loop_start()
@@ -59,22 +60,32 @@ class Listener:
         return wait_for(lambda: self.all(f"{device}/result")[before:])[0]
 
 
+class Client(ModbusTcpClient):
+    """Takes a count by position, as Debian 12's pymodbus does and Debian 13's does not."""
+
+    def read_input_registers(self, address, count, slave):
+        return super().read_input_registers(address, count=count, slave=slave)
+
+    def read_discrete_inputs(self, address, count, slave):
+        return super().read_discrete_inputs(address, count=count, slave=slave)
+
+
 class Scada:
     """pymodbus. Each call gives the values, or the exception code."""
 
     def __init__(self, port):
-        self.client = ModbusTcpClient("127.0.0.1", port=port, timeout=15, retries=0)
+        self.client = Client("127.0.0.1", port=port, timeout=15, retries=0)
         assert self.client.connect()
 
     def stop(self, _number=None):
         self.client.close()
 
     def words(self, unit, address, count=1):
-        reply = self.client.read_holding_registers(address, count, slave=unit)
+        reply = self.client.read_holding_registers(address, count=count, slave=unit)
         return reply.exception_code if reply.isError() else reply.registers
 
     def bits(self, unit, address, count=1):
-        reply = self.client.read_coils(address, count, slave=unit)
+        reply = self.client.read_coils(address, count=count, slave=unit)
         return reply.exception_code if reply.isError() else [int(bit) for bit in reply.bits[:count]]
 
     def float(self, unit, address):

@@ -1,6 +1,7 @@
 """The real parts that tests and the benchmark put together, all on loopback and in one folder."""
 import json
 import os
+import pathlib
 import shutil
 import signal
 import subprocess
@@ -89,6 +90,23 @@ class Gateway(Process):
     def log(self):
         self.output += (self.process and self.process.stderr.read()) or b""
         return self.output.decode()
+
+    @property
+    def proc(self):
+        return pathlib.Path(f"/proc/{self.process.pid}")
+
+    def status(self, field):
+        return int((self.proc / "status").read_text().split(f"\n{field}:")[1].split()[0])
+
+    def memory(self, field="VmRSS"):
+        """In bytes."""
+        return self.status(field) * 1024
+
+    def descriptors(self):
+        return len(os.listdir(self.proc / "fd"))
+
+    def threads(self):
+        return list((self.proc / "task").iterdir())
 
     def run(self, name, *arguments, **options):
         return command(name, "--config", self.config, *arguments, **options)

@@ -1,14 +1,11 @@
 """Input past its limit is refused in words, within a cap on memory and processor time."""
-import os
-import re
 import resource
 
 import pytest
 
-from basics import command
+from basics import SANITIZED, command
 
 ALIAS_BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
-SANITIZED = "ASAN_OPTIONS" in os.environ
 
 
 def capped():
@@ -51,6 +48,14 @@ def test_yaml_past_its_limits_as_configuration_profile_and_backup(plant, text, c
         assert done.returncode == 2 and done.stderr.startswith(str(file)) and cause in done.stderr, call
 
 
+@pytest.mark.parametrize("key, start", [("name: big", 'the name "big'), ("profile: ac20", 'the profile "ac20')])
+def test_a_huge_value_is_cut_short_in_the_message(tmp_path, key, start):
+    (tmp_path / "big.yaml").write_text(plant_of(1, 1).replace(key, key + " ä" * 300_000))
+    done = command("check", "--config", tmp_path / "big.yaml")
+    assert done.returncode == 2 and len(done.stderr) < 1000 and "ä ä..." in done.stderr.replace(" ...", "...")
+    assert start in done.stderr
+
+
 def test_a_file_without_an_end():
     assert "larger than 1 MiB" in command("check", "--config", "/dev/zero", preexec_fn=capped).stderr
 
@@ -69,8 +74,7 @@ def test_commands_that_are_huge_or_deep_or_a_flood(running):
     mqtt = running.dashboard
     if not SANITIZED:
         resource.prlimit(running.gateway.process.pid, resource.RLIMIT_CPU, (30, 30))
-        status = open(f"/proc/{running.gateway.process.pid}/status").read()
-        room = int(re.search(r"VmData:\s+(\d+)", status)[1]) * 1024 + (100 << 20)
+        room = running.gateway.memory("VmData") + (100 << 20)
         resource.prlimit(running.gateway.process.pid, resource.RLIMIT_DATA, (room, room))
     for payload, cause in (
         ("1" * 4097, "longer than 4096"),

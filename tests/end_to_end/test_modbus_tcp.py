@@ -58,8 +58,7 @@ def test_clients_that_talk_nonsense_or_never_read_harm_nobody(running):
 
 def test_256_clients_at_once_and_the_idlest_makes_room(running):
     running.client.stop()
-    descriptors = f"/proc/{running.gateway.process.pid}/fd"
-    before = len(os.listdir(descriptors))
+    before = running.gateway.descriptors()
     clients = [connect(running) for _ in range(256)]
     assert all(reads_carbon(client) for client in clients + clients[:1])
     with connect(running) as newcomer:
@@ -67,7 +66,7 @@ def test_256_clients_at_once_and_the_idlest_makes_room(running):
         assert receive(clients[1], 1) == b""
     for client in clients:
         client.close()
-    wait_for(lambda: len(os.listdir(descriptors)) <= before)
+    wait_for(lambda: running.gateway.descriptors() <= before)
 
 
 def test_allow_from_turns_others_away(plant):
@@ -88,8 +87,7 @@ def test_a_port_in_use_is_named(plant):
 
 
 def test_10000_connections_that_end_in_every_way_leak_no_descriptor(running):
-    descriptors = f"/proc/{running.gateway.process.pid}/fd"
-    before = len(os.listdir(descriptors))
+    before = running.gateway.descriptors()
     refused_write = b"wr" + bytes.fromhex("0000 0006 01 06 008A 0200")
     for number in range(10_000):
         with connect(running) as client:
@@ -100,7 +98,7 @@ def test_10000_connections_that_end_in_every_way_leak_no_descriptor(running):
             )
             if number % 3 != 0:
                 client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-    wait_for(lambda: len(os.listdir(descriptors)) <= before)
+    wait_for(lambda: running.gateway.descriptors() <= before)
     assert running.scada().words(1, 123) == [85] and running.sim.writes() == []
 
 

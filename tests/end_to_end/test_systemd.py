@@ -2,7 +2,6 @@
 import contextlib
 import ctypes
 import os
-import pathlib
 import re
 import signal
 import socket
@@ -31,8 +30,7 @@ def systemd(plant):
 def frozen_line(gateway):
     """Stops that one thread, as a driver that hangs would."""
     seize, interrupt, detach, any_thread = 0x4206, 0x4207, 17, 0x40000000
-    tasks = pathlib.Path(f"/proc/{gateway.process.pid}/task")
-    thread = next(int(task.name) for task in tasks.iterdir() if (task / "comm").read_text() == "line\n")
+    thread = next(int(task.name) for task in gateway.threads() if (task / "comm").read_text() == "line\n")
     ptrace = ctypes.CDLL(None).ptrace
     assert ptrace(seize, thread, None, None) == 0
     try:
@@ -40,7 +38,7 @@ def frozen_line(gateway):
         while (
             ptrace(interrupt, thread, None, None) == 0
             and os.waitpid(thread, any_thread)
-            and (tasks / f"{thread}/syscall").read_text().split()[0] not in ("271", "73")
+            and (gateway.proc / f"task/{thread}/syscall").read_text().split()[0] not in ("271", "73")
         ):
             ptrace(detach, thread, None, None)
             assert ptrace(seize, thread, None, None) == 0

@@ -5,7 +5,6 @@ import concurrent.futures
 import datetime
 import json
 import math
-import os
 import pathlib
 import random
 import socket
@@ -159,9 +158,8 @@ class Soak:
             time.sleep(0.1)
 
     def measure(self):
-        process = pathlib.Path(f"/proc/{self.plant.gateway.process.pid}")
-        self.memory.append(int((process / "statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
-        self.descriptors.append(len(os.listdir(process / "fd")))
+        self.memory.append(self.plant.gateway.memory() / 1e6)
+        self.descriptors.append(self.plant.gateway.descriptors())
         self.plant.gateway.log()
 
     def run(self, seconds):

@@ -1,0 +1,56 @@
+#include "commissioning/tags.hpp"
+#include "rig/testing.hpp"
+
+namespace fg::test {
+namespace {
+
+// Carbon potential is the manual's W123, the set point W138 and the start of a burn-off B217.
+struct Tags : testing::Test {
+    static Settings settings_with(const std::string& modbus) {
+        return settings_for(
+            ac20_with(R"(allow: {setpoint: {unit: "%C"}, setpoint2: {via: mqtt}, start_burn_off: {}})"), "",
+            "modbus_tcp: {" + modbus + "}");
+    }
+
+    Settings settings = settings_with("write_from: [192.0.2.1], word_order: low_first");
+    std::vector<Tag> tags = tags_of(settings.devices(), *settings.modbus_tcp);
+};
+
+TEST_F(Tags, AreWritableOnlyWhereScadaMayWrite) {
+    const auto writable_in = [](const std::vector<Tag>& all) {
+        std::vector<std::string> names;
+        for (const Tag& tag : all) {
+            if (tag.writable) {
+                names.push_back(tag.name);
+            }
+        }
+        return names;
+    };
+    EXPECT_THAT(writable_in(tags), ElementsAre("start_burn_off", "setpoint"));
+    const Settings read_only = settings_with("");
+    EXPECT_THAT(writable_in(tags_of(read_only.devices(), *read_only.modbus_tcp)), IsEmpty());
+}
+
+TEST_F(Tags, CountFromZeroInThePlainList) {
+    const std::string text = plain_tags(tags, *settings.modbus_tcp).text;
+    EXPECT_THAT(
+        text, testing::StartsWith("device,tag,unit_id,table,address,type,word_order,access,unit,description\r\n"));
+    EXPECT_THAT(
+        text,
+        HasSubstr("\nfurnace,carbon_potential,1,holding,33014,float32,low_first,read,%C,Carbon potential\r\n"));
+    EXPECT_THAT(text, HasSubstr("\nfurnace,carbon_potential_quality,1,holding,16507,uint16,,read,"));
+    EXPECT_THAT(text, HasSubstr("\nfurnace,gateway_last_result,1,holding,60003,"));
+}
+
+TEST_F(Tags, CountFromOneInKepwareAndIgnition) {
+    const TagFile kepware = kepware_tags(tags, *settings.modbus_tcp);
+    EXPECT_THAT(kepware.text, HasSubstr("\nsetpoint,433045,Float,1,R/W,"));
+    EXPECT_THAT(kepware.text, HasSubstr("\nstart_burn_off,000218,Boolean,1,R/W,"));
+    EXPECT_THAT(kepware.advice, HasSubstr("First Word Low on"));
+    const TagFile ignition = ignition_tags(tags, settings);
+    EXPECT_THAT(ignition.text, HasSubstr("[test]1.HRF33015\""));
+    EXPECT_THAT(ignition.advice, HasSubstr("Reverse Word Order ON"));
+}
+
+} // namespace
+} // namespace fg::test
