@@ -3,6 +3,11 @@ import pytest
 from plant import Plant
 
 
+def pytest_configure(config):
+    # Debian 12's Paho has only that version.
+    config.addinivalue_line("filterwarnings", "ignore:Callback API version 1 is deprecated")
+
+
 @pytest.fixture
 def plant(tmp_path):
     made = Plant(tmp_path)
