@@ -11,7 +11,7 @@ namespace {
 Json describe_rules(const DeviceSettings& device) {
     Json allow = Json::object();
     for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
-        Json& entry = allow[device.profile->points[id].name] = Json::object();
+        Json& entry = allow[device.profile->points[id].name];
         if (rule.min) {
             entry["min"] = json_of(*rule.min);
         }

@@ -104,7 +104,9 @@ void add_moments(std::tm day, const TimeOfDay& time, std::set<WallTime>& moments
 
 WallTime start_of(std::tm day, int days_later) {
     day.tm_mday += days_later;
-    day.tm_hour = day.tm_min = day.tm_sec = 0;
+    day.tm_hour = 0;
+    day.tm_min = 0;
+    day.tm_sec = 0;
     day.tm_isdst = -1;
     return system_clock::from_time_t(std::mktime(&day));
 }

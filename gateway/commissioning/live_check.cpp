@@ -1,6 +1,6 @@
 #include "commissioning/live_check.hpp"
 
-#include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <fmt/format.h>
 

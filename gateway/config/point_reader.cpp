@@ -23,9 +23,13 @@ std::vector<std::string> keys_of_any_point() {
             "event", "acts_on",  "confirmed_by", "in_force_when", "also_changes", "calculated_from"};
 }
 
+/// Of a word that has a value, which a command has not.
+std::vector<std::string> keys_of_a_number() {
+    return {"scale", "offset", "decimals", "unit", "faults", "fault_range", "off", "limits"};
+}
+
 std::vector<std::string> keys_of_a_word() {
-    return {"type",    "word_order", "scale",       "offset", "decimals", "unit",
-            "choices", "faults",     "fault_range", "off",    "limits"};
+    return std::vector<std::string>{"type", "word_order", "choices"} + keys_of_a_number();
 }
 
 Address read_address(const Node& node) {
@@ -64,7 +68,7 @@ void read_scale(const Row& row, Point& point) {
         point.offset = offset->number();
     }
     if (row.find("decimals") && (row.find("scale") || point.type == Type::float32)) {
-        row.own->fail(R"("decimals" is for a whole number without a "scale")");
+        row.own->fail(R"("decimals", here or in "defaults", does not go with "scale" or float32)");
     }
     // A power of ten is a count of decimals, which also says how to print the value.
     for (int places = 1; places <= most_decimals && point.type != Type::float32; ++places) {
@@ -120,8 +124,12 @@ void read_word_format(const Row& row, const Node& root, Point& point) {
     if (const Node* order = row.find("word_order") ? row.find("word_order") : root.find("word_order")) {
         point.low_word_first = order->choice<WordOrder>() == WordOrder::low_first;
     }
-    read_scale(row, point);
-    read_codes(row, point);
+    if (point.access != Access::command) {
+        read_scale(row, point);
+        read_codes(row, point);
+    } else if (const Node* choices = row.find("choices")) {
+        point.choices = choices->numbered();
+    }
     if (point.address.number + point.width() > 0x10000) {
         row.own->fail("its second word would lie past address 65535");
     }
@@ -155,10 +163,13 @@ void read_access(const Row& row, Point& point) {
         point.trigger = trigger->choice<Trigger>();
     }
     // A default is passed over where it does not fit, but a point's own key is a mistake.
-    for (const auto& [key, fits] : {std::pair{"stored", holds_a_setting},
-                                    {"acts_on", point.access == Access::command},
-                                    {"confirmed_by", point.access == Access::command}}) {
-        if (const Node* own = row.own->find(key); own && !fits) {
+    std::vector<std::string> unfit =
+        point.access == Access::command ? keys_of_a_number() : std::vector<std::string>{"acts_on", "confirmed_by"};
+    if (!holds_a_setting) {
+        unfit.emplace_back("stored");
+    }
+    for (const std::string& key : unfit) {
+        if (const Node* own = row.own->find(key)) {
             own->fail(fmt::format(R"("{}" does not go with "access: {}")", key, to_string(point.access)));
         }
     }
@@ -207,10 +218,10 @@ Point read_point(const Row& row, const Node& root) {
                                              is_bit ? "repeats" : "bit"} +
                     (is_bit ? keys_of_any_point() : default_keys()));
     Point point = plain_point(read_snake_case(node.at("name")), read_address(node));
+    read_access(row, point);
     if (!is_bit) {
         read_word_format(row, root, point);
     }
-    read_access(row, point);
     read_labels(row, point);
     return point;
 }

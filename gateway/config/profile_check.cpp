@@ -16,31 +16,45 @@ const Point* counterpart(const Point& point, const Profile& other) {
     return id && !point.is_bit_of_word() ? &other.points[*id] : nullptr;
 }
 
+/// A point, with the profile that its references mean.
+struct PointIn {
+    const Point& point;
+    const Profile& profile;
+
+    [[nodiscard]] std::optional<Address> address_of(std::optional<PointId> id) const {
+        return id ? std::optional(profile.points[*id].address) : std::nullopt;
+    }
+
+    [[nodiscard]] auto scale() const {
+        return std::tuple(point.factor, point.offset, point.decimals.otherwise, address_of(point.decimals.source));
+    }
+
+    [[nodiscard]] auto repeated_bits() const {
+        return point.repeats ? std::optional(std::pair(address_of(point.repeats->source), point.repeats->mask))
+                             : std::nullopt;
+    }
+};
+
 /// A key that a copy of a built-in profile has changed and may not.
-std::optional<std::string_view> forbidden_change(const Point& point, const Point& original, bool is_required) {
+std::optional<std::string_view> forbidden_change(PointIn copy, PointIn builtin, bool is_required) {
+    const Point& point = copy.point;
+    const Point& original = builtin.point;
     const bool is_made_read_only = point.access == Access::read && original.access == Access::write && !is_required;
-    if (point.access != original.access && !is_made_read_only) {
-        return "access";
-    }
-    if (point.type != original.type) {
-        return "type";
-    }
-    if (point.group != original.group) {
-        return "group";
-    }
-    if (point.trigger != original.trigger) {
-        return "acts_on";
-    }
-    if (point.stored != original.stored && !is_made_read_only) {
-        return "stored";
-    }
-    if (is_required && point.poll_class != original.poll_class) {
-        return "poll";
-    }
-    if (point.repeats.has_value() != original.repeats.has_value()) {
-        return "repeats";
-    }
-    return std::nullopt;
+    const auto changes = std::to_array<std::pair<std::string_view, bool>>({
+        {"access", point.access != original.access && !is_made_read_only},
+        {"type", point.type != original.type},
+        {"group", point.group != original.group},
+        {"acts_on", point.trigger != original.trigger},
+        {"stored", point.stored != original.stored && !is_made_read_only},
+        {"repeats", copy.repeated_bits() != builtin.repeated_bits()},
+        {"off", point.off != original.off},
+        {"fault_range", point.fault_range != original.fault_range},
+        {"calculated_from", point.inputs.size() < original.inputs.size()},
+        {"poll", is_required && point.poll_class != original.poll_class},
+        {"decimals", (is_required || original.disruptive) && copy.scale() != builtin.scale()},
+    });
+    const auto* const changed = std::ranges::find_if(changes, [](const auto& change) { return change.second; });
+    return changed == changes.end() ? std::nullopt : std::optional(changed->first);
 }
 
 void check_copy(const Draft& draft, const Profile& builtin) {
@@ -61,7 +75,8 @@ void check_copy(const Draft& draft, const Profile& builtin) {
             node.fail(fmt::format(R"({} is disruptive on the {}, so {} needs "disruptive: true")",
                                   to_string(point.address), builtin.model, point.name));
         }
-        if (const auto key = forbidden_change(point, *original, std::ranges::count(required, point.address) > 0)) {
+        if (const auto key = forbidden_change({point, draft.profile}, {*original, builtin},
+                                              std::ranges::count(required, point.address) > 0)) {
             node.fail(fmt::format(R"(the driver relies on the "{}" of {}; keep it as {} has it in the profile {})",
                                   *key, to_string(point.address), original->name, builtin.name));
         }
@@ -69,31 +84,64 @@ void check_copy(const Draft& draft, const Profile& builtin) {
 }
 
 /// For an instrument that raises no flag when it is changed at its keypad.
-void check_scales_are_live(const Draft& draft) {
+void check_scales_and_limits_are_live(const Draft& draft) {
+    const auto require_live = [&](PointId id, std::string_view what) {
+        if (const Point& point = draft.profile.points[id]; point.poll_class != PollClass::live) {
+            draft.rows[id].own->fail(
+                fmt::format(R"({} comes from {}, so it needs "poll: live")", what, point.name));
+        }
+    };
     for (PointId id = 0; id < draft.rows.size(); ++id) {
-        if (const Point& point = draft.profile.points[id];
-            point.sets_scale && point.poll_class != PollClass::live) {
-            draft.rows[id].own->fail(fmt::format(R"(a scale comes from {}, so it needs "poll: live")", point.name));
+        const Point& point = draft.profile.points[id];
+        if (point.sets_scale) {
+            require_live(id, "a scale");
+        }
+        if (point.bounds) {
+            require_live(point.bounds->low, "a limit");
+            require_live(point.bounds->high, "a limit");
         }
     }
 }
 
-/// Without its driver, a copy would be free of all these checks.
+/// It has only what the first release could read, so it must go on working as it did, and is no copy.
+bool is_as_first_released(const Draft& draft, const Node& root) {
+    const auto has_only = [](const Node& node, std::initializer_list<std::string_view> keys) {
+        return std::ranges::all_of(node.children,
+                                   [&](const Node& child) { return std::ranges::count(keys, child.key) > 0; });
+    };
+    const auto is_plain_row = [&](const Row& row) {
+        return has_only(*row.own,
+                        {"name", "holding", "input", "coil", "discrete", "type", "word_order", "scale", "offset",
+                         "unit", "label", "choices", "faults", "bit", "access", "poll", "place"});
+    };
+    const auto is_plain_point = [](const Point& point) {
+        return (point.access == Access::read || point.access == Access::write) &&
+               point.poll_class != PollClass::setting && !point.is_scaled();
+    };
+    return has_only(root, {"format", "model", "max_words", "max_bits", "max_gap", "word_order", "write_function",
+                           "identify", "points"}) &&
+           std::ranges::all_of(draft.rows, is_plain_row) &&
+           std::ranges::all_of(draft.profile.points, is_plain_point);
+}
+
+/// Whether it writes what the built-in profile holds disruptive, or reads what that keeps secret.
+bool undercuts(const Point& point, const Profile& builtin) {
+    const bool writes = (point.access == Access::write || point.access == Access::command) && !point.disruptive;
+    return std::ranges::any_of(builtin.points, [&](const Point& guarded) {
+        const int offset = guarded.address.number - point.address.number;
+        const bool is_covered = holds_bits(point.address.table) == holds_bits(guarded.address.table) &&
+                                offset >= 0 && offset < point.width();
+        return is_covered &&
+               ((writes && guarded.disruptive) || (point.has_value() && guarded.access == Access::secret));
+    });
+}
+
 void refuse_copy_without_driver(const Profile& profile, const Node& root) {
     for (const Driver* driver : drivers()) {
-        const auto builtin = builtin_profile(driver->facts().profile);
-        if (!builtin) {
-            continue;
-        }
-        const auto is_copied = [&](const Point& point) {
-            const Point* original = counterpart(point, *builtin);
-            return original &&
-                   (original->name == point.name || (!point.label.empty() && original->label == point.label));
-        };
-        if (lower(profile.model) == lower(builtin->model) ||
-            2 * std::ranges::count_if(profile.points, is_copied) > std::ssize(profile.points)) {
-            root.at("model").fail(fmt::format(R"(this is a copy of the profile {}, so it needs "driver: {}")",
-                                              builtin->name, driver->facts().name));
+        if (const auto builtin = builtin_profile(driver->facts().profile);
+            builtin && lower(profile.model) == lower(builtin->model)) {
+            root.at("model").fail(
+                fmt::format(R"(a profile of the {} needs "driver: {}")", builtin->model, driver->facts().name));
         }
     }
 }
@@ -120,23 +168,43 @@ void check_against_driver(const Draft& draft, const Node& root) {
     if (builtin && root.find("identify")) {
         root.at("identify").fail("the driver identifies this instrument itself");
     }
+    if (builtin && (profile.no_value_reason.empty() != builtin->no_value_reason.empty() ||
+                    profile.no_value_skips != builtin->no_value_skips)) {
+        root.at("driver").fail(
+            fmt::format(R"(the driver relies on "no_value"; keep it as the profile {} has it)", builtin->name));
+    }
     for (const Address address : profile.driver->required_points()) {
-        if (!profile.at_address(address) && !profile.command_at(address)) {
-            root.at("driver").fail(
-                fmt::format("the driver {} needs a point at {}", facts.name, to_string(address)));
+        const bool is_a_command = builtin && !builtin->at_address(address);
+        if (!(is_a_command ? profile.command_at(address) : profile.at_address(address))) {
+            root.at("driver").fail(fmt::format("the driver {} needs a {} at {}", facts.name,
+                                               is_a_command ? "command" : "point", to_string(address)));
         }
     }
     if (builtin) {
         return;
     }
-    // Every built-in profile has groups, and no profile of a release before them.
-    if (root.find("groups")) {
+    if (!is_as_first_released(draft, root)) {
         refuse_copy_without_driver(profile, root);
     }
     if (profile.driver == drivers().front()) {
         refuse_what_needs_a_driver(draft);
     }
-    check_scales_are_live(draft);
+    check_scales_and_limits_are_live(draft);
+}
+
+std::vector<const Driver*> drivers_undercut_by(const Draft& draft, const Node& root) {
+    std::vector<const Driver*> found;
+    if (is_as_first_released(draft, root) || builtin_profile(draft.profile.driver->facts().profile)) {
+        return found;
+    }
+    for (const Driver* driver : drivers()) {
+        const auto builtin = builtin_profile(driver->facts().profile);
+        if (builtin && std::ranges::any_of(draft.profile.points,
+                                           [&](const Point& point) { return undercuts(point, *builtin); })) {
+            found.push_back(driver);
+        }
+    }
+    return found;
 }
 
 } // namespace fg::profile_parts

@@ -35,8 +35,9 @@ std::string read_file(const std::string& path) {
     const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY));
     std::string bytes;
     std::array<char, 16384> chunk{};
-    ssize_t count = -1;
-    while (file && (count = ::read(file.get(), chunk.data(), chunk.size())) > 0) {
+    const auto read_chunk = [&] { return file ? ::read(file.get(), chunk.data(), chunk.size()) : -1; };
+    ssize_t count = read_chunk();
+    for (; count > 0; count = read_chunk()) {
         bytes.append(chunk.data(), static_cast<std::size_t>(count));
         if (bytes.size() > largest_file) {
             throw FileError(path + ": the file is larger than 1 MiB");

@@ -34,21 +34,25 @@ Connection::Connection(Local::socket socket, Origin origin, Sources sources)
 }
 
 void Connection::read() {
+    // Requests that are sent ahead wait in the socket.
+    if (is_reading_ || !*is_present_ || received_.find('\n') != std::string::npos) {
+        return;
+    }
+    is_reading_ = true;
     socket_.async_read_some(asio::buffer(chunk_), [self = shared_from_this()](ErrorCode error, std::size_t count) {
         self->take_in(error, count);
     });
 }
 
 void Connection::take_in(ErrorCode error, std::size_t count) {
+    is_reading_ = false;
     received_.append(chunk_.data(), count);
-    if (received_.size() > longest_line + (received_.ends_with('\n') ? 1 : 0)) {
+    if (std::min(received_.find('\n'), received_.size()) > longest_line) {
         refuse("a request takes up to 1 MiB");
         return;
     }
     if (error) {
         *is_present_ = false;
-    } else {
-        read();
     }
     serve_next();
 }
@@ -62,10 +66,12 @@ void Connection::serve_next() {
         if (!*is_present_) {
             close();
         }
+        read();
         return;
     }
     const std::string line = received_.substr(0, end);
     received_.erase(0, end + 1);
+    read();
     guarded([&] { serve(decode_request(line)); });
 }
 

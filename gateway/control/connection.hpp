@@ -62,6 +62,7 @@ private:
     Activity activity_ = Activity::idle;
     /// The line's thread asks it before it sends a write.
     std::shared_ptr<std::atomic<bool>> is_present_ = std::make_shared<std::atomic<bool>>(true);
+    bool is_reading_ = false;
     std::array<char, 4096> chunk_{};
     std::string received_;
     /// Not empty while it is being sent.

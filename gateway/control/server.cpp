@@ -119,6 +119,7 @@ private:
 Server::Server(const Latest<const WritablePlant>& served, const StatusBoard& board, Trace& trace)
     : state_(std::make_unique<State>(Sources{served, board, trace})) {}
 
+// NOLINTNEXTLINE(bugprone-exception-escape): cancelling a timer is declared to throw, but has no way to fail
 Server::~Server() {
     stop();
 }

@@ -8,11 +8,25 @@
 namespace fg {
 namespace {
 
+std::string_view fault_of(const Point& point, Raw whole) {
+    if (point.type == Type::float32) {
+        return std::isfinite(std::bit_cast<float>(whole)) ? "" : "the instrument sends no number";
+    }
+    const int raw = point.type == Type::int16 ? static_cast<std::int16_t>(whole) : static_cast<int>(whole);
+    if (const auto known = point.faults.find(raw); known != point.faults.end()) {
+        return known->second;
+    }
+    const bool is_unlisted =
+        point.fault_range && raw >= point.fault_range->first && raw <= point.fault_range->second;
+    return is_unlisted ? "a fault code that the manual does not list" : "";
+}
+
 template <typename T>
 const T* resolve(const Lookup<T>& lookup, const Image& image) {
     if (lookup.source) {
         const Image::Cell& cell = image.cell(*lookup.source);
-        if (!cell.current || cell.raw == no_value) {
+        if (!cell.current || cell.raw == no_value ||
+            !fault_of(image.profile().points[*lookup.source], *cell.raw).empty()) {
             return nullptr;
         }
         for (const auto& each : lookup.cases) {
@@ -35,19 +49,6 @@ void collect_sources(const Lookup<T>& lookup, const Image& image, std::vector<Po
             collect_sources(each.then, image, sources);
         }
     }
-}
-
-std::string_view fault_of(const Point& point, Raw whole) {
-    if (point.type == Type::float32) {
-        return std::isfinite(std::bit_cast<float>(whole)) ? "" : "the instrument sends no number";
-    }
-    const int raw = point.type == Type::int16 ? static_cast<std::int16_t>(whole) : static_cast<int>(whole);
-    if (const auto known = point.faults.find(raw); known != point.faults.end()) {
-        return known->second;
-    }
-    const bool is_unlisted =
-        point.fault_range && raw >= point.fault_range->first && raw <= point.fault_range->second;
-    return is_unlisted ? "a fault code that the manual does not list" : "";
 }
 
 Reading decode_point(const Image& image, PointId id) {
@@ -106,9 +107,16 @@ std::vector<Reading> decode(const Image& image) {
         readings.push_back(decode_point(image, id));
     }
     const auto is_bad = [&](PointId id) { return readings[id].quality == Quality::bad; };
-    for (PointId id = 0; id < points.size(); ++id) {
-        if (!is_bad(id) && std::ranges::any_of(points[id].inputs, is_bad)) {
-            readings[id].mark_bad("it is calculated from a bad input");
+    // An input may come later in the profile, and have inputs of its own.
+    for (bool has_changed = true; has_changed;) {
+        has_changed = false;
+        for (PointId id = 0; id < points.size(); ++id) {
+            const Point& point = points[id];
+            if (!is_bad(id) &&
+                (std::ranges::any_of(point.inputs, is_bad) || (point.repeats && is_bad(point.repeats->source)))) {
+                readings[id].mark_bad("it is calculated from a bad input");
+                has_changed = true;
+            }
         }
     }
     return readings;

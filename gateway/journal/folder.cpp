@@ -20,6 +20,7 @@ constexpr Duration check_every = 24h;
 constexpr Duration least_time_between_checks = 10min;
 /// Enough for a small file, whose verdict then need not wait for the next round.
 constexpr Duration wait_for_a_check = 100ms;
+constexpr Duration time_to_write_the_mark = 100ms;
 
 } // namespace
 
@@ -203,7 +204,7 @@ bool JournalFolder::fits_mark(const Counters& found) {
     if (found.last_id.reaches(last_id)) {
         // A mark that was put back with the journal, from a backup of the folder, is younger than it says.
         const Duration changed_at = mark.st_ctim.tv_sec * 1s + mark.st_ctim.tv_nsec * 1ns;
-        const bool is_a_copy = changed_at > written_at * 1ms + 100ms;
+        const bool is_a_copy = changed_at > written_at * 1ms + time_to_write_the_mark;
         return !is_a_copy && stamps_[0] && inode == stamps_[0]->identity.second && epoch == found.epoch;
     }
     if (Counts{}.reaches(found.last_id)) {

@@ -17,6 +17,22 @@ constexpr std::int64_t room_for_others = 256'000'000;
 constexpr std::int64_t always_allowed = 120'000;
 constexpr int log_share_of_the_disk = 8;
 
+/// In one transaction: enough to free whole pages, and few enough to keep the log short.
+constexpr std::int64_t fewest_rows_dropped = 50;
+constexpr std::int64_t most_rows_dropped = 4000;
+
+/// These stay free, so that the next save need not grow the file.
+std::int64_t spare_pages(std::int64_t allowed) {
+    constexpr std::int64_t pages_for_each_spare_one = 2000;
+    return 2 + allowed / pages_for_each_spare_one;
+}
+
+/// The most that there can be, if it cannot be told.
+std::uintmax_t free_space_at(const std::string& path) {
+    std::error_code error;
+    return std::filesystem::space(path, error).available;
+}
+
 /// The log may grow to its limit and then by one more transaction, before it is folded in.
 std::int64_t overhead_of(std::int64_t log_size) {
     return 2 * log_size + shared_memory_file + 16 * page_size;
@@ -38,16 +54,14 @@ std::optional<std::int64_t> JournalFile::spare_disk() const {
 
 bool JournalFile::has_a_long_log() const {
     // A log that fills the disk could not be folded in any more.
-    std::error_code error;
-    const auto available = std::filesystem::space(path_, error).available;
+
     const std::int64_t length = database_.pages_in_log() * page_size;
-    return length >= log_size_ || std::cmp_greater_equal(length, available / log_share_of_the_disk);
+    return length >= log_size_ || std::cmp_greater_equal(length, free_space_at(path_) / log_share_of_the_disk);
 }
 
 bool JournalFile::has_an_overlong_log() const {
-    std::error_code error;
     return held_log_ > 0 && (held_log_ > std::max(max_size_ / 4, 4 * log_size_) ||
-                             std::cmp_greater(held_log_, std::filesystem::space(path_, error).available));
+                             std::cmp_greater(held_log_, free_space_at(path_)));
 }
 
 bool JournalFile::is_short_of_disk() const {
@@ -72,12 +86,11 @@ std::optional<std::vector<Loss>> JournalFile::make_room(Counts delivered) {
             fmt::format("PRAGMA incremental_vacuum({})", std::min(pages - allowed, log_size_ / page_size)));
         return std::vector<Loss>{};
     }
-    // A few pages stay free, so that the next save need not grow the file.
-    if (pages - free <= allowed - 2 - allowed / 2000) {
+    if (pages - free <= allowed - spare_pages(allowed)) {
         return std::nullopt;
     }
     std::vector<Loss> losses;
-    const std::int64_t rows = std::clamp<std::int64_t>(allowed / 2, 50, 4000);
+    const std::int64_t rows = std::clamp<std::int64_t>(allowed / 2, fewest_rows_dropped, most_rows_dropped);
     Transaction transaction(database_);
     const bool dropped =
         drop_oldest(Stream::telemetry, "true", rows, delivered, losses) ||

@@ -103,14 +103,18 @@ void Reader::each_event_before(std::int64_t id, const std::string& device, const
     const bool is_whole = gets_through(ask);
     std::int64_t shown = 0;
     for (const Record& event : events) {
-        shown += show(event, visit) ? 1 : 0;
+        if (show(event, visit)) {
+            ++shown;
+        }
     }
     if (shown == at_most || (is_whole && std::ssize(events) < at_most)) {
         return;
     }
     walk(Stream::events, events.empty() ? id : events.back().id, Direction::back, [&](const Record& event) {
         if ((device.empty() || event.device == device) && (type.empty() || event.type == type)) {
-            shown += show(event, visit) ? 1 : 0;
+            if (show(event, visit)) {
+                ++shown;
+            }
         }
         return shown < at_most;
     });

@@ -12,6 +12,11 @@ constexpr std::size_t function_at = 7;
 constexpr std::size_t address_at = 8;
 constexpr std::size_t count_at = 10;
 constexpr std::size_t short_request = 12;
+// The protocol's own limits.
+constexpr int most_bits_read = 2000;
+constexpr int most_words_read = 125;
+constexpr int most_bits_written = 1968;
+constexpr int most_words_written = 123;
 
 void append_reply(Bytes& output, ByteView request, std::uint8_t function, ByteView data) {
     output.insert(output.end(), request.begin(), request.begin() + length_at);
@@ -38,8 +43,8 @@ tl::expected<std::vector<Word>, Exception> values_written(ByteView frame, Table 
         return std::vector{table == Table::bit ? static_cast<Word>(operand != 0) : operand};
     }
     const std::size_t size = table == Table::bit ? (operand + 7U) / 8U : 2U * operand;
-    if (operand == 0 || operand > (table == Table::bit ? 1968 : 123) || frame.size() != short_request + 1 + size ||
-        frame[short_request] != size) {
+    if (operand == 0 || operand > (table == Table::bit ? most_bits_written : most_words_written) ||
+        frame.size() != short_request + 1 + size || frame[short_request] != size) {
         return malformed;
     }
     if (word_at(frame, address_at) + operand > 0x10000) {
@@ -58,7 +63,8 @@ Protocol::Protocol(WritablePlant served, const Clock& clock)
         units_.at(device->unit_id) = device->id;
     }
     if (devices.size() == 1) {
-        units_.front() = units_.back() = devices.front()->id;
+        units_.front() = devices.front()->id;
+        units_.back() = devices.front()->id;
     }
 }
 
@@ -102,7 +108,7 @@ Protocol::Served Protocol::serve_request(ByteView frame, Bytes& output, const Pe
 
 Protocol::Served Protocol::serve_read(ByteView frame, DeviceId device, Table table, Bytes& output) const {
     const int count = frame.size() == short_request ? word_at(frame, count_at) : 0;
-    if (count == 0 || count > (table == Table::bit ? 2000 : 125)) {
+    if (count == 0 || count > (table == Table::bit ? most_bits_read : most_words_read)) {
         return tl::unexpected(Exception::illegal_value);
     }
     const int first = word_at(frame, address_at);

@@ -81,6 +81,15 @@ std::string_view Point::choice(double value) const {
     return found == choices.end() ? std::string_view() : found->second;
 }
 
+std::string Point::list_choices() const {
+    std::vector<std::string> names;
+    names.reserve(choices.size());
+    for (const auto& [number, choice_name] : choices) {
+        names.push_back(fmt::format("{} ({})", number, choice_name));
+    }
+    return join(names, ", ");
+}
+
 Raw Point::joined(std::span<const Word> words) const {
     return width() == 1 ? words[0]
                         : static_cast<Raw>(words[low_word_first ? 1 : 0]) << 16U | words[low_word_first ? 0 : 1];

@@ -196,6 +196,8 @@ struct Point {
     [[nodiscard]] const std::string& label_or_name() const { return label.empty() ? name : label; }
     /// Empty if the number is none of its choices.
     [[nodiscard]] std::string_view choice(double value) const;
+    /// With their numbers, for a message.
+    [[nodiscard]] std::string list_choices() const;
     /// Whether its changes are events.
     [[nodiscard]] bool is_watched() const { return change != Change::none && has_value(); }
     /// Every unit that it can have.

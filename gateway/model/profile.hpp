@@ -50,6 +50,9 @@ struct Profile {
     bool no_value_skips = false;
     std::map<int, std::string> exceptions;
     std::vector<Point> points;
+    /// Other drivers, whose instruments this profile must not be used on: it would write what they hold disruptive,
+    /// or read what they keep secret.
+    std::vector<const Driver*> unsafe_for;
     std::vector<Notice> notices;
     std::vector<OverviewValue> overview;
 
@@ -68,6 +71,9 @@ struct Profile {
     /// Whether a point is bad only because the instrument lacks it in its present configuration.
     [[nodiscard]] bool says_absent(std::string_view reason) const {
         return no_value_skips && reason == no_value_reason;
+    }
+    [[nodiscard]] bool skips_no_value(const Point& point) const {
+        return no_value_skips && point.type == Type::int16;
     }
     /// An exception code in words.
     [[nodiscard]] std::string explain(int exception) const;

@@ -2,10 +2,8 @@
 
 #include "model/settings.hpp"
 
-namespace fg {
-
 /// The MQTT topics, below the configured prefix. An empty device stands for the gateway itself.
-namespace topics {
+namespace fg::topics {
 
 inline constexpr const char* all_commands = "+/set/+";
 
@@ -25,6 +23,4 @@ struct Target {
 /// From a whole topic. Empty if it is no command's.
 [[nodiscard]] std::optional<Target> target_of_command(const MqttSettings& settings, std::string_view topic);
 
-} // namespace topics
-
-} // namespace fg
+} // namespace fg::topics

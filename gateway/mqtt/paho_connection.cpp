@@ -68,6 +68,8 @@ void require_room_for_threads() {
     };
     const std::jthread first = start_thread("the connection", hold);
     const std::jthread second = start_thread("the connection", hold);
+    // These may still count against a limit for a moment after their end.
+    const std::jthread spare = start_thread("the connection", hold);
 }
 
 class PahoConnection final : public Connection, public paho::iaction_listener {

@@ -21,13 +21,19 @@ struct HttpRequest {
     Query query;
 };
 
+/// Several answers may share one.
+using Body = std::shared_ptr<const std::string>;
+
 struct HttpAnswer {
-    int status = 200;
-    std::string type{};
-    std::string body{};
-    Headers headers{};
+    HttpAnswer(int its_status, std::string its_type = "", std::string text = "")
+        : status(its_status), type(std::move(its_type)), body(std::make_shared<std::string>(std::move(text))) {}
+
+    int status;
+    std::string type;
+    Body body;
+    Headers headers;
     /// In place of the body, for what is too long to be held. It tells whether all of it got out.
-    std::function<bool(const Sink&)> stream{};
+    std::function<bool(const Sink&)> stream;
 };
 
 /// The way back to one client. For any thread.

@@ -19,7 +19,8 @@ public:
         family.type = name.ends_with("_total") ? prometheus::MetricType::Counter : prometheus::MetricType::Gauge;
         prometheus::ClientMetric& metric = family.metric.emplace_back();
         metric.label = std::move(labels);
-        metric.counter.value = metric.gauge.value = value;
+        metric.counter.value = value;
+        metric.gauge.value = value;
     }
 
     /// Turns what has been added into text, which takes a fraction of the memory.

@@ -146,7 +146,7 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
     if (device.profile->driver->facts().tests_a_probe) {
         card["probe_levels"] = {{"warning", device.probe_warning}, {"alarm", device.probe_alarm}};
     }
-    Json& points = card["points"] = Json::array();
+    Json& points = card["points"];
     for (PointId id = 0; id < snapshot->readings.size(); ++id) {
         const Point& point = device.profile->points[id];
         if (!point.has_value()) {

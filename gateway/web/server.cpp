@@ -9,6 +9,7 @@
 #include "web/records.hpp"
 
 #include <fstream>
+#include <mutex>
 #include <semaphore>
 
 namespace fg::web {
@@ -49,23 +50,56 @@ HttpAnswer answer_or_refusal(const std::function<HttpAnswer()>& make) {
     }
 }
 
-void respond(Responder& responder, HttpAnswer answer) {
-    answer.headers.insert(
-        answer.headers.end(),
-        {{"Content-Security-Policy", "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-                                     "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
-         {"X-Content-Type-Options", "nosniff"},
-         {"Referrer-Policy", "no-referrer"},
-         {"Cache-Control", "no-store"}});
-    responder.send(std::move(answer));
+void answer_in(EventLoop& loop, const std::shared_ptr<Responder>& responder, std::function<HttpAnswer()> make) {
+    asio::post(loop.context(), [responder, make = std::move(make)] {
+        if (responder->is_open()) {
+            responder->send(answer_or_refusal(make));
+        }
+    });
 }
 
-HttpAnswer file_of_the_page(const std::string& path) {
-    for (const auto& [name, text] : embedded_files) {
-        if (path == (name == "index.html" ? "/" : fmt::format("/{}", name))) {
-            return {200, type_of(name), std::string(text)};
+/// Those who ask for one large answer. All who wait when it is begun share it, which is then newer than their
+/// requests.
+class SharedAnswer {
+public:
+    explicit SharedAnswer(std::function<HttpAnswer()> make) : make_(std::move(make)) {}
+
+    void send_in(EventLoop& loop, const std::shared_ptr<Responder>& responder) {
+        const std::lock_guard lock(mutex_);
+        waiting_.push_back(responder);
+        if (waiting_.size() == 1) {
+            loop.post([this] { send_to_all(); });
         }
     }
+
+private:
+    void send_to_all() {
+        std::vector<std::shared_ptr<Responder>> responders;
+        {
+            const std::lock_guard lock(mutex_);
+            responders.swap(waiting_);
+        }
+        const HttpAnswer answer = answer_or_refusal(make_);
+        for (const auto& responder : responders) {
+            responder->send(answer);
+        }
+    }
+
+    std::function<HttpAnswer()> make_;
+    std::mutex mutex_;
+    std::vector<std::shared_ptr<Responder>> waiting_;
+};
+
+std::optional<HttpAnswer> file_of_the_page(const std::string& path) {
+    for (const auto& [name, text] : embedded_files) {
+        if (path == (name == "index.html" ? "/" : fmt::format("/{}", name))) {
+            return HttpAnswer{200, type_of(name), std::string(text)};
+        }
+    }
+    return std::nullopt;
+}
+
+HttpAnswer file_of_the_chart_library(const std::string& path) {
     if (path != "/dygraph.min.js" && path != "/dygraph.min.css") {
         return {404};
     }
@@ -115,55 +149,49 @@ public:
 
 private:
     void route(const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
-        const auto answer_in = [&](EventLoop& loop, std::function<HttpAnswer()> make) {
-            loop.post([responder, make = std::move(make)] {
-                if (responder->is_open()) {
-                    respond(*responder, answer_or_refusal(make));
-                }
-            });
-        };
+
         if (request.method != "GET" && request.method != "HEAD") {
             HttpAnswer answer = refusal(405, "HTTP can change nothing here");
             answer.headers = {{"Allow", "GET, HEAD"}};
-            respond(*responder, std::move(answer));
+            responder->send(std::move(answer));
         } else if (request.path == "/healthz") {
-            respond(*responder, healthz());
+            responder->send(healthz());
         } else if (request.path == "/metrics") {
-            answer_in(metrics_, [this] {
-                return HttpAnswer{200, "text/plain; version=0.0.4; charset=utf-8", metrics_text(sources())};
-            });
+            metrics_answer_.send_in(metrics_, responder);
+        } else if (request.path == "/api/overview") {
+            overview_answer_.send_in(pages_, responder);
+        } else if (auto file = file_of_the_page(request.path)) {
+            responder->send(std::move(*file));
         } else if (request.path == "/api/events") {
-            answer_in(searches_, [this, request] {
+            answer_in(searches_, responder, [this, request] {
                 return HttpAnswer{200, json_type, events_json(journal_place(), request.query)};
             });
         } else if (const auto trended = device_in_path(request.path, "/trend")) {
-            answer_in(searches_, [this, request, trended] {
+            answer_in(searches_, responder, [this, request, trended] {
                 return HttpAnswer{200, json_type, trend_json(history_of(*trended), request.query)};
             });
         } else if (const auto downloaded = device_in_path(request.path, "/history.csv")) {
             if (const auto place = take_a_download()) {
-                answer_in(downloads_,
+                answer_in(downloads_, responder,
                           [this, request, downloaded, place] { return download(*downloaded, request.query); });
             } else {
-                respond(*responder, refusal(503, "two downloads are already running"));
+                responder->send(refusal(503, "two downloads are already running"));
             }
         } else {
-            answer_in(pages_, [this, request] { return page(request.path); });
+            answer_in(pages_, responder, [this, request] { return page(request.path); });
         }
     }
 
     [[nodiscard]] HttpAnswer page(const std::string& path) {
         const Sources now = sources();
-        if (path == "/api/overview") {
-            return {200, json_type, overview_json(now)};
-        }
+
         if (path == "/api/health") {
             return {200, json_type, health_.json(now)};
         }
         if (const auto device = device_in_path(path, "")) {
             return {200, json_type, device_json(now, device_named(now, *device))};
         }
-        return file_of_the_page(path);
+        return file_of_the_chart_library(path);
     }
 
     [[nodiscard]] HttpAnswer healthz() const {
@@ -181,9 +209,10 @@ private:
     }
 
     [[nodiscard]] HttpAnswer download(const std::string& device, const Query& query) const {
-        return {.type = "text/csv; charset=utf-8",
-                .headers = {{"Content-Disposition", "attachment"}},
-                .stream = history_csv(history_of(device), query)};
+        HttpAnswer answer{200, "text/csv; charset=utf-8"};
+        answer.headers = {{"Content-Disposition", "attachment"}};
+        answer.stream = history_csv(history_of(device), query);
+        return answer;
     }
 
     [[nodiscard]] Sources sources() const {
@@ -203,6 +232,9 @@ private:
     HealthReport health_;
     std::counting_semaphore<most_downloads> free_downloads_{most_downloads};
     HttpServer http_;
+    SharedAnswer metrics_answer_{
+        [this] { return HttpAnswer{200, "text/plain; version=0.0.4; charset=utf-8", metrics_text(sources())}; }};
+    SharedAnswer overview_answer_{[this] { return HttpAnswer{200, json_type, overview_json(sources())}; }};
     // Last, so that they end first.
     EventLoop pages_{"the page"};
     EventLoop metrics_{"the metrics"};

@@ -1,7 +1,7 @@
 // The phases of a direct write up to its frame.
 #include "writes/direct_write.hpp"
 
-#include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // The phases of a direct write that learn what came of its frame.
 #include "writes/direct_write.hpp"
-#include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>

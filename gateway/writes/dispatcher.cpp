@@ -2,6 +2,7 @@
 
 #include "writes/policy.hpp"
 #include "writes/task.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 

@@ -2,6 +2,8 @@
 
 #include "model/event.hpp"
 
+#include <tl/expected.hpp>
+
 namespace fg {
 
 /// A write whose point is known and allowed.
@@ -32,5 +34,9 @@ inline constexpr Duration time_to_show = 1500ms;
 /// The start of a write's audit record: who asked for what. The snapshot gives the old value and the scale.
 [[nodiscard]] Event write_event(const DeviceSettings& device, const QueuedWrite& queued,
                                 const AllowedWrite& allowed, const Snapshot& snapshot, WallTime time);
+
+[[nodiscard]] inline tl::unexpected<Outcome> refusal_as(Result result, std::string reason) {
+    return tl::unexpected(Outcome{result, std::move(reason)});
+}
 
 } // namespace fg

@@ -1,6 +1,7 @@
 #include "writes/task.hpp"
 
 #include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 

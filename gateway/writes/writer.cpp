@@ -218,9 +218,11 @@ std::vector<Debt> Writer::debts() const {
             {device, "IT MAY BE LEFT UNLOCKED: the instrument has not confirmed its lock; lock it at the keypad"});
     }
     if (session_.owes_release()) {
-        debts.push_back({device,
-                         "ITS KEYPAD MAY BE LOCKED: the instrument has not confirmed the end of remote mode, "
-                         "which lapses after 3 s of silence on the line"});
+        debts.push_back(
+            {device,
+             fmt::format("ITS KEYPAD MAY BE LOCKED: the instrument has not confirmed the end of remote mode, "
+                         "which lapses after {} s of silence on the line",
+                         remote_mode_lapses_after / 1s)});
     }
     return debts;
 }

@@ -59,6 +59,12 @@ std::vector<std::string> requests_of_a_story(const Settings& settings) {
     return requests;
 }
 
+TEST(ACopyOfABuiltInProfile, PassesTheChecksThatTheOriginalIsSpared) {
+    for (const std::string& name : builtin_profile_names()) {
+        EXPECT_EQ(edited(name, {})->point_names(), builtin_profile(name)->point_names());
+    }
+}
+
 TEST(ACopyOfABuiltInProfile, SendsTheSameRequests) {
     EXPECT_EQ(requests_of_a_story(settings_with(edited("ac20", {}), edited("eurotherm_indicator", {}))),
               requests_of_a_story(settings_with(builtin_profile("ac20"), builtin_profile("eurotherm_indicator"))));
@@ -136,7 +142,14 @@ TEST(ACopyOfABuiltInProfile, CannotMakeADisruptivePointWritable) {
         {"ac20", {{"driver: ac20", "driver: generic"}}, R"(needs "driver: ac20")"},
         {indicator_profile, {none_is_disruptive}, "W69 is disruptive"},
         {indicator_profile, {no_driver, none_is_disruptive}, R"(needs "driver: indicator")"},
-        {indicator_profile, {no_driver, {"model: Eurotherm", "model: My"}}, R"(needs "driver: indicator")"},
+        {"ac20", {{"holding: 3051,", "holding: 3051, access: read,"}}, "needs a command at W3051"},
+        {"ac20", {{"holding: 527,", "holding: 527, decimals: 1,"}}, R"(relies on the "decimals" of W527)"},
+        {"ac20", {{"decimals: 2, unit: kΩ", "scale: 10, unit: Ω"}}, R"(relies on the "decimals" of W127)"},
+        {"ac20", {{"no_value:", "#"}}, R"(relies on "no_value")"},
+        {"ac20", {{"fault_range:", "#"}}, R"(relies on the "fault_range" of W122)"},
+        {indicator_profile,
+         {{"status_word, bit: 4", "alarm1_setpoint, bit: 4"}},
+         R"(relies on the "repeats" of B11)"},
         {indicator_profile, {{"holding: 4,", "holding: 4, access: write,"}}, R"(relies on the "access" of W4)"},
         {indicator_profile, {{"access: secret", "access: read"}}, R"(relies on the "access" of W55)"},
         {indicator_profile, {{"holding: 124", "input: 55"}}, "has nothing like"},

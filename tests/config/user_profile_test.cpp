@@ -30,7 +30,7 @@ TEST(UserProfile, IsRefusedWithFileLineAndCause) {
         {"{name: a, holding: 1, decimals: frist}",
          R"(the profile p.yaml has no point "frist"; did you mean "first"?)"},
         {"{name: a, holding: 1, decimals: a}", "a scale comes from a, so its own decimals and unit must be fixed"},
-        {"{name: a, holding: 1, decimals: 1, scale: 2}", R"("decimals" is for a whole number without)"},
+        {"{name: a, holding: 1, decimals: 1, scale: 2}", R"("decimals", here or in "defaults", does not go with)"},
         {"{name: b, holding: 2, poll: 5s}\n- {name: a, holding: 1, decimals: b}",
          R"(a scale comes from b, so it needs "poll: live")"},
         {"{name: a, holding: 1, access: key}", R"("access: key" needs a "driver")"},
@@ -40,6 +40,9 @@ TEST(UserProfile, IsRefusedWithFileLineAndCause) {
         {"{name: a, coil: 1, access: write, repeats: {point: first, bit: 0}}",
          R"("repeats" is for a read-only bit)"},
         {"{name: a, holding: 1, access: command, confirmed_by: a}", "a has no value"},
+        {"{name: a, holding: 1, access: command, off: 0}", R"("off" does not go with "access: command")"},
+        {"{name: b, holding: 2, poll: 5s}\n- {name: a, holding: 1, limits: [first, b]}",
+         R"(a limit comes from b, so it needs "poll: live")"},
         {"{name: a, holding: 1, limits: [first]}", R"("limits" takes two points)"}};
     for (const auto& [point, cause] : cases) {
         EXPECT_THAT([&] { std::ignore = profile_of("- " + point); },
@@ -90,6 +93,73 @@ points:
         EXPECT_FALSE(!heard.is_write() && heard.at <= word(55) && heard.at.number + heard.operand > 55)
             << heard.text();
     }
+}
+
+/// The indicator plays the instrument: its W1 holds 624, W58 900 and W63 400.
+Settings with_profile(const std::string& text) {
+    Settings settings = settings_for(indicator_with("maintenance: true"));
+    settings.lines[0].devices[0].profile =
+        std::make_shared<Profile>(read_profile(parse_yaml("model: M\n" + text, "p.yaml"), "p.yaml"));
+    return settings;
+}
+
+Outcome write_at_the_command_line(Rig& rig, const std::string& point, const Value& value) {
+    return rig.await(rig.submit({0, {Via::cli}, "", {{point, value}}}));
+}
+
+TEST(UserProfile, DerivesNothingGoodFromAFaultCode) {
+    Rig rig(with_profile(R"(points:
+  - {name: total, holding: 11, calculated_from: flow}
+  - {name: flow, holding: 12, calculated_from: source}
+  - {name: source, holding: 1, faults: {624: broken}}
+  - {name: lamp, holding: 1, bit: 4}
+  - {name: scaled, holding: 58, access: write, decimals: {from: source, cases: {0: 0}, otherwise: 2}}
+  - {name: limited, holding: 63, access: write, limits: [source, source]})"));
+    rig.start();
+    for (const char* point : {"total", "flow", "lamp", "scaled"}) {
+        EXPECT_EQ(rig.reading(point).quality, Quality::bad) << point;
+    }
+    EXPECT_EQ(write_at_the_command_line(rig, "scaled", 5.0).result, Result::refused);
+    EXPECT_THAT(write_at_the_command_line(rig, "limited", 5.0).reason, HasSubstr("its limit source is bad"));
+    EXPECT_THAT(rig.writes(), IsEmpty());
+}
+
+TEST(UserProfile, GivesACommandNoOffAndTakes8000hForANumberOutsideInt16) {
+    Rig rig(with_profile(R"(no_value: {reason: absent, skips_write: true}
+defaults: {off: 0}
+points:
+  - {name: plain, holding: 58, access: write, poll: live}
+  - {name: reset, holding: 15, access: command})"));
+    rig.instrument().set(word(58), 0x8000);
+    rig.start();
+    EXPECT_EQ(write_at_the_command_line(rig, "reset", std::string("OFF")).reason, "nothing to send");
+    EXPECT_EQ(write_at_the_command_line(rig, "plain", 5.0).result, Result::ok);
+}
+
+TEST(UserProfile, IsNotTrustedWithAKnownInstrumentsLinkOrPasswordUnlessItWasReleasedSo) {
+    for (const std::string point : {"{name: a, holding: 70, access: write", "{name: a, input: 55",
+                                    "{name: a, holding: 68, type: int32, access: write"}) {
+        Rig rig(with_profile("points: [{name: first, holding: 1}, " + point + ", mnemonic: A}]"));
+        rig.wire.faults = {{.kind = Kind::lose_reply, .at = word(121)}};
+        rig.run(10s);
+        EXPECT_EQ(rig.state(), DeviceState::wrong_instrument) << point;
+        EXPECT_THAT(rig.snapshot()->reason, HasSubstr(R"(needs "driver: indicator")"));
+        EXPECT_NE(write_at_the_command_line(rig, "a", 9.0).result, Result::ok);
+        EXPECT_THAT(rig.writes(), IsEmpty());
+    }
+    Rig released(with_profile("points: [{name: first, holding: 1}, {name: a, holding: 70, access: write}]"));
+    released.start();
+    EXPECT_EQ(released.number("a"), 1);
+}
+
+TEST(UserProfile, WorksWithAnInstrumentThatIgnoresTheQuestionWhatItIs) {
+    Rig rig(
+        with_profile("points: [{name: first, holding: 1}, {name: a, holding: 70, access: write, mnemonic: A}]"));
+    rig.wire.faults = {{.kind = Kind::lose_request, .at = word(121), .times = 1000}};
+    rig.start();
+    rig.run(1min);
+    EXPECT_EQ(rig.number("first"), 624);
+    EXPECT_EQ(rig.snapshot()->failed_exchanges, 3U);
 }
 
 TEST(UserProfile, NeverTakesALateReplyForAnother) {

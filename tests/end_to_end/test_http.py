@@ -103,6 +103,8 @@ def test_http_changes_nothing_and_refuses_what_is_out_of_bounds(serving):
     assert status_of(serving, b"GET /../gateway.yaml HTTP/1.1\r\n\r\n") == 404
     assert status_of(serving, b"GET /" + b"a" * 2000 + b" HTTP/1.1\r\n\r\n") == 414
     assert status_of(serving, b"GET / HTTP/1.1\r\n" + b"a: b\r\n" * 4000 + b"\r\n") == 431
+    for size, status in ((16384, 200), (16385, 431)):
+        assert status_of(serving, b"GET / HTTP/1.1\r\na: ".ljust(size, b"b") + b"\r\n\r\n") == status
     assert status_of(serving, b"GET / HTTP/1.1\r\n") == 408
     assert serving.sim.writes() == []
 

@@ -1,6 +1,7 @@
 """Clients that hold on, and a machine that runs out of memory, threads or descriptors."""
 import contextlib
 import http.client
+import itertools
 import json
 import os
 import pathlib
@@ -27,16 +28,22 @@ def control_socket(plant):
 @needs_real_memory
 def test_idle_http_connections_need_no_memory_to_speak_of(plant):
     plant.simulate()
+    plant.make_broker().start()
     gateway = plant.configure(more=plant.http)
+    more = "".join(
+        f"{{name: l{n}, port: p{n}, devices: [{{name: d{n}, profile: ac20, address: {n}}}]}}, "
+        for n in range(3, 15)
+    )
+    gateway.config.write_text(gateway.config.read_text().replace("buses: [", f"buses: [{more}"))
     gateway.start(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1_000_000 << 10,) * 2))
     scada = plant.scada(1, 2)
-    threads = gateway.status("Threads")
     with contextlib.ExitStack() as idle:
         for _ in range(30):
             idle.enter_context(socket.create_connection(("127.0.0.1", plant.http_port)))
         assert plant.api("overview")["name"] == "test" and plant.api("events")["events"]
         assert plant.fetch("/metrics").status == plant.fetch("/api/devices/quench/history.csv").status == 200
-        assert gateway.status("Threads") <= threads
+        gateway.send(signal.SIGHUP)
+        wait_for(lambda: "the configuration is reloaded" in gateway.log())
     assert scada.words(1, 123) == [85] and gateway.stop() == 0
 
 
@@ -80,8 +87,9 @@ def test_a_request_over_1_mib_on_the_command_lines_socket_is_refused_at_once(run
         client.sendall(b"x" * (2**20 + 1))
         assert json.loads(client.makefile().readline()) == {"error": "a request takes up to 1 MiB"}
     with control_socket(running) as client:
-        client.sendall(b'{"kind": 4, "device": "", "values": [], "disruptive": false}'.ljust(2**20) + b"\n")
-        assert json.loads(client.makefile().readline())["healthy"]
+        client.sendall(b'{"kind": 4, "device": "", "values": [], "disruptive": false}'.ljust(2**20) + b"\n{}\n")
+        first, second = map(json.loads, itertools.islice(client.makefile(), 2))
+        assert first["healthy"] and "kind" in second["error"]
 
 
 def test_without_descriptors_each_server_pauses_and_then_goes_on(serving):

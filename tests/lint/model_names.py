@@ -7,30 +7,23 @@ MAY_KNOW = ("instruments", "simulator", "demo")
 # The gateway's own public words, which some instrument happens to use for a point too.
 OWN_WORDS = {
     "out_of_range": ("model/command.hpp", "writes/", "modbus_tcp/views.cpp"),  # a result
-    "locked": ("model/command.hpp",),  # a result
-    "mode": ("model/event.hpp", "model/point.hpp", "web/page/events.js"),  # a type of event
-    "manual": ("model/settings.hpp",),  # a value of the key `remote`
-    "remote": ("config/writes_section.cpp", "model/description.cpp"),  # a key of the configuration
-    "probe_resistance": ("config/line_section.cpp", "model/description.cpp"),  # likewise
+    "probe_resistance": ("config/line_section.cpp", "model/description.cpp"),  # a key of the configuration
 }
 
 
 def patterns(root: pathlib.Path) -> dict[str, str]:
     profiles = [file for file in (root / "config/profiles").glob("*.yaml") if not file.name.startswith("example_")]
-    text = "".join(file.read_text("utf-8") for file in profiles)
-    folders = {folder.name for folder in (root / "gateway/instruments").iterdir() if folder.is_dir()}
-    models = {word for file in profiles for word in file.stem.split("_") if not word.isdigit()} | folders - {
-        "generic"
-    }
-    points = set(re.findall(r"\{name: (\w+)", text))
+    with_drivers = "".join(text for file in profiles if "\ndriver:" in (text := file.read_text("utf-8")))
+    folders = {folder.name for folder in (root / "gateway/instruments").iterdir() if folder.is_dir()} - {"generic"}
+    models = folders | {file.stem for file in profiles} | set(re.findall(r"\nmodel: (\w+)", with_drivers))
+    points = {name for name in re.findall(r"\{name: (\w+)", with_drivers) if not name.isalpha()}
     assert models and points, "no profile was found"
+    # A name of one word, such as `mode`, is an everyday word too. It is found by being looked up or compared.
+    looked_up = r"(?:profile\w*(?:\.|->)find\(|point_named\(\w+, |\.name [!=]==? |name\.includes\()\"(\w+)\""
     return {
-        "a model": "(?i:{})|instruments/generic/".format("|".join(models)),
-        "an address": r"\b(?:word|bit)\(\d|Table::\w+, *\d|\bI?[WB]\d{1,5}\b",
-        # A name of one word, such as `mode`, counts only as a whole text in quotes.
-        "a point": r"\b(?:{})\b|(?<=\")(?:{})(?=\")".format(
-            "|".join(name for name in points if not name.isalpha() or name == "setpoint"), "|".join(points)
-        ),
+        "a model": rf"(?<![a-z])((?i:{'|'.join(models)}))(?![a-z])|(instruments/generic/)",
+        "an address": r"\b((?:word|bit)\(\d|Table::\w+, *\d|I?[WB]\d{1,5}\b)",
+        "a point": rf"{looked_up}|\b({'|'.join(points)})\b",
     }
 
 
@@ -43,7 +36,8 @@ def findings(root: pathlib.Path) -> list[str]:
             continue
         for number, line in enumerate(file.read_text("utf-8").splitlines(), 1):
             for kind, pattern in wanted.items():
-                names = [name for name in pattern.findall(line) if not path.startswith(OWN_WORDS.get(name, ()))]
+                matches = [match[match.lastindex or 0] for match in pattern.finditer(line)]
+                names = [name for name in matches if not path.startswith(OWN_WORDS.get(name, ()))]
                 found += [f"gateway/{path}:{number}: names {kind}: {name}" for name in names]
     return found
 

@@ -20,12 +20,12 @@ Command four_menu_words() {
         {{"probe_filter", 5}, {"temperature_offset", 3}, {"manual_entry_output", 25}, {"keypad_timeout", 1}});
 }
 
-struct PollClass {
+struct LineSpeed {
     int baud;
     Duration turnaround;
 };
 
-struct Owed : testing::TestWithParam<PollClass>, Rig {
+struct Owed : testing::TestWithParam<LineSpeed>, Rig {
     Owed() : Rig(configuration(furnace_writes)) {
         wire.find(1)->turnaround = GetParam().turnaround;
         lock_group(1);
@@ -211,7 +211,7 @@ TEST_P(Owed, AReleaseAloneDoesNotHoldAStopUpForLong) {
 }
 
 INSTANTIATE_TEST_SUITE_P(FromFastToSlow, Owed,
-                         testing::Values(PollClass{115200, 2ms}, PollClass{9600, 250ms}, PollClass{1200, 250ms}),
+                         testing::Values(LineSpeed{115200, 2ms}, LineSpeed{9600, 250ms}, LineSpeed{1200, 250ms}),
                          [](const auto& each) { return fmt::format("At{}Baud", each.param.baud); });
 
 TEST(Stop, PutsTheReturnToControlBeforeALongUndoAndSaysWhatStands) {

@@ -1,7 +1,7 @@
 // The phases of maintenance that stop control and write.
 #include "instruments/ac20/maintenance.hpp"
 
-#include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // The phases of maintenance that decide what to send, and in which scale.
 #include "instruments/ac20/maintenance.hpp"
-#include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 

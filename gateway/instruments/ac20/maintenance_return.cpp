@@ -1,7 +1,7 @@
 // The phases of maintenance that bring the instrument back to control, and say what stands.
 #include "instruments/ac20/maintenance.hpp"
 #include "support/text.hpp"
-#include "writes/policy.hpp"
+#include "writes/write_check.hpp"
 
 #include <algorithm>
 

@@ -1,5 +1,7 @@
 #include "instruments/generic/driver.hpp"
 
+#include "instruments/registry.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -25,15 +27,13 @@ const Point& point_to_ask_for(const Profile& profile) {
                                  [](const Point& point) { return point.has_value() && !point.repeats; });
 }
 
-} // namespace
-
-Identification GenericDriver::identify(const Inquiry& inquiry) const {
+Identification identify_by_signature(const Inquiry& inquiry, bool may_owe_a_reply) {
     const Profile& profile = *inquiry.device.profile;
     const Point& point = point_to_ask_for(profile);
     // No request is known whose reply would look like no other. So after a loss the device is asked twice, with
     // a silence between in which any reply that it still owes comes and is dropped.
     Reply reply = inquiry.read(point.address, point.width(), 0s);
-    if (reply.answered() && inquiry.may_owe_a_reply) {
+    if (reply.answered() && may_owe_a_reply) {
         reply = inquiry.read(point.address, point.width(), inquiry.timeout);
     }
     if (!reply.answered()) {
@@ -48,6 +48,33 @@ Identification GenericDriver::identify(const Inquiry& inquiry) const {
                                             inquiry.device.address, profile.model, point.name));
     }
     return {DeviceState::online, "", Identity{profile.model, ""}};
+}
+
+} // namespace
+
+Identification GenericDriver::identify(const Inquiry& inquiry) const {
+    Identification found = identify_by_signature(inquiry, inquiry.may_owe_a_reply);
+    const Profile& profile = *inquiry.device.profile;
+    if (found.state != DeviceState::online || profile.unsafe_for.empty()) {
+        return found;
+    }
+    // No edit of the profile can hide what the instrument itself says that it is.
+    constexpr int tries = 3;
+    bool may_owe_a_reply = false;
+    const auto model = recognise_model([&](Address first, int count, Duration pause) {
+        Reply reply = inquiry.read(first, count, pause);
+        for (int tried = 1; tried < tries && (!reply.answered() || reply.is_passing_state()); ++tried) {
+            may_owe_a_reply = true;
+            reply = inquiry.read(first, count, inquiry.timeout);
+        }
+        return reply;
+    });
+    if (model && std::ranges::count(profile.unsafe_for, model->driver) > 0) {
+        return wrong_instrument(fmt::format(R"(address {} answers as an {}, whose profile needs "driver: {}")",
+                                            inquiry.device.address, model->recognition.identity.model,
+                                            model->driver->facts().name));
+    }
+    return may_owe_a_reply ? identify_by_signature(inquiry, true) : found;
 }
 
 std::unique_ptr<PollRules> GenericDriver::make_poll_rules(const DeviceSettings& /*device*/) const {
