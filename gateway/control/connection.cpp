@@ -54,6 +54,7 @@ void Connection::take_in(ErrorCode error, std::size_t count) {
     if (error) {
         *is_present_ = false;
     }
+    read();
     serve_next();
 }
 
@@ -66,7 +67,6 @@ void Connection::serve_next() {
         if (!*is_present_) {
             close();
         }
-        read();
         return;
     }
     const std::string line = received_.substr(0, end);

@@ -23,8 +23,8 @@ public:
     [[nodiscard]] std::deque<Record> grown_events(std::int64_t offered) const;
     /// These have been saved.
     void confirm_growth(std::int64_t offered);
-    /// New events, numbered by the ledger. Unless it is `final`, a device's follow each other no faster than a slow
-    /// link can carry them.
+    /// New events, numbered by the counters. Unless it is `final`, a device's follow each other no faster than a
+    /// slow link can carry them.
     enum class Call : std::uint8_t { routine, final };
     [[nodiscard]] std::vector<Record> new_events(Counters& counters, const Clock& clock, Call call);
 

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::array probe_test_results{probe_resistance, probe_response_time, probe_test_temperature};
 
-/// A word whose change is the cue to read another at once.
+/// A word whose change is the reason to read another at once.
 struct RereadTrigger {
     Address watched;
     Address affected;

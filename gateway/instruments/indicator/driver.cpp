@@ -35,7 +35,7 @@ public:
         Rereads rereads;
         const bool edited = (image.at(status).value_or(0) & edit_bit) != 0;
         const bool restarted = image.at(restart_flag) == 1;
-        // Between a flag and its clearing there may have been more edits, so a clearing is a cue too.
+        // Between a flag and its clearing there may have been more edits, so a clearing calls for a read too.
         if ((edited && !edited_) || (restarted && !restarted_) || just_cleared_) {
             just_cleared_ = false;
             rereads.scales = true;
