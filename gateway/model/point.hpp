@@ -177,6 +177,8 @@ struct Point {
     [[nodiscard]] bool is_bit() const { return place.table == Table::bit; }
     /// It has no address of its own on the instrument.
     [[nodiscard]] bool is_bit_of_word() const { return is_bit() && !holds_bits(address.table); }
+    /// A read of its address gives this point.
+    [[nodiscard]] bool has_address_of_its_own() const { return access != Access::command && !is_bit_of_word(); }
     [[nodiscard]] int width() const { return type >= Type::int32 ? 2 : 1; }
     [[nodiscard]] bool is_scaled() const { return decimals.source || unit.source; }
     /// Whether clients see a value for it.

@@ -5,15 +5,21 @@
 #include <algorithm>
 
 namespace fg {
+namespace {
+
+template <typename Predicate>
+std::optional<PointId> first_of(const std::vector<Point>& points, const Predicate& is_wanted) {
+    const auto found = std::ranges::find_if(points, is_wanted);
+    return found == points.end() ? std::nullopt : std::optional<PointId>(found - points.begin());
+}
+
+} // namespace
 
 void Profile::build_index() {
     for (PointId id = 0; id < points.size(); ++id) {
         const Point& point = points[id];
         if (point.access == Access::command) {
             continue;
-        }
-        if (!point.is_bit_of_word()) {
-            by_address_[point.address] = id;
         }
         auto& index = point.is_bit() ? bits_ : words_;
         const Address last_word{point.place.table, static_cast<Word>(point.place.number + point.width() - 1)};
@@ -25,19 +31,21 @@ void Profile::build_index() {
 }
 
 std::optional<PointId> Profile::find(std::string_view point_name) const {
-    const auto found = std::ranges::find(points, point_name, &Point::name);
-    return found == points.end() ? std::nullopt : std::optional<PointId>(found - points.begin());
+    return first_of(points, [&](const Point& point) { return point.name == point_name; });
 }
 
 std::optional<PointId> Profile::at_address(Address address) const {
-    const auto found = by_address_.find(address);
-    return found == by_address_.end() ? std::nullopt : std::optional(found->second);
+    const auto starts_there = [&](const Point& point) {
+        return point.address == address && point.has_address_of_its_own();
+    };
+    // Drivers ask this in every turn, and their points' places are their addresses.
+    const auto placed = read_at(address);
+    return placed && starts_there(points[*placed]) ? placed : first_of(points, starts_there);
 }
 
 std::optional<PointId> Profile::command_at(Address address) const {
-    const auto found = std::ranges::find_if(
+    return first_of(
         points, [&](const Point& point) { return point.access == Access::command && point.address == address; });
-    return found == points.end() ? std::nullopt : std::optional<PointId>(found - points.begin());
 }
 
 std::optional<PointId> Profile::read_at(Address address) const {
@@ -46,9 +54,9 @@ std::optional<PointId> Profile::read_at(Address address) const {
 }
 
 std::optional<PointId> Profile::written_at(Address address) const {
-    const auto command = std::ranges::find_if(
+    const auto command = first_of(
         points, [&](const Point& point) { return point.access == Access::command && point.place == address; });
-    return command == points.end() ? read_at(address) : std::optional<PointId>(command - points.begin());
+    return command ? command : read_at(address);
 }
 
 std::vector<std::string> Profile::point_names() const {

@@ -81,7 +81,6 @@ struct Profile {
 private:
     std::vector<std::optional<PointId>> words_;
     std::vector<std::optional<PointId>> bits_;
-    std::map<Address, PointId> by_address_;
 };
 
 } // namespace fg

@@ -12,13 +12,11 @@ constexpr int slow_to_changing = 6;
 constexpr int catch_up_blocks_in_a_turn = 2;
 
 bool spans_what_must_not_be_read(const Profile& profile, Table table, int from, int to) {
-    for (int number = from; number < to; ++number) {
-        const auto id = profile.at_address({table, static_cast<Word>(number)});
-        if (id && !profile.driver->may_read_across(profile.points[*id])) {
-            return true;
-        }
-    }
-    return false;
+    return std::ranges::any_of(profile.points, [&](const Point& point) {
+        const bool is_spanned =
+            point.address.table == table && point.address.number >= from && point.address.number < to;
+        return is_spanned && point.has_address_of_its_own() && !profile.driver->may_read_across(point);
+    });
 }
 
 } // namespace
