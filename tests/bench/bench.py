@@ -108,11 +108,10 @@ def line(plant: Plant) -> None:
     row("Both are back after, at the worst moment", f"{back:.1f} s", "at most 10 s", back <= 10)
 
     port = free_port()
-    with subprocess.Popen([BASELINES, "serve", str(port), "30"]) as server:
+    with subprocess.Popen([BASELINES, "serve", str(port), "90"]) as server:
         wait_for(lambda: listening(port))
-        their_rate, their_tail = load(port)
+        (their_rate, their_tail), (rate, tail) = load(port, plant.modbus_port)
         server.terminate()
-    rate, tail = load(plant.modbus_port)
     row(
         "Modbus TCP read, 8 clients, 99th percentile",
         f"{tail * 1e3:.2f} ms, {WIRE_LIMIT / tail:.0f}× less than a round "

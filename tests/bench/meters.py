@@ -56,7 +56,14 @@ def edit_delay(plant: Plant, addresses: range, place: str, point: str) -> float:
     return statistics.mean(delays)
 
 
-def load(port: int) -> tuple[float, float]:
-    """The median of five runs: reads a second, and the 99th percentile."""
-    runs = [subprocess.check_output([BASELINES, "load", str(port), "2"]).split() for _ in range(5)]
-    return statistics.median(float(run[0]) for run in runs), statistics.median(float(run[1]) for run in runs)
+def load(*ports: int) -> list[tuple[float, float]]:
+    """For each server, the median of 15 runs: reads a second, and the 99th percentile.
+
+    The servers take turns, so that a machine whose speed drifts favours none.
+    """
+    rates, tails = collections.defaultdict(list), collections.defaultdict(list)
+    for port in ports * 15:
+        rate, tail = subprocess.check_output([BASELINES, "load", str(port), "1"]).split()
+        rates[port].append(float(rate))
+        tails[port].append(float(tail))
+    return [(statistics.median(rates[port]), statistics.median(tails[port])) for port in ports]
