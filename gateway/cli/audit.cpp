@@ -17,7 +17,7 @@ Exit audit(const Options& options) {
                 return;
             }
             Json event{{"time", source.time_text(record.time)}, {"device", record.device}};
-            event.update(record_json(decode_record(record)));
+            event.update(event_json(decode_record(record)));
             event.erase("ts");
             if (options.json) {
                 source.print_element(dump(event));

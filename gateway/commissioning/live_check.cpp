@@ -75,7 +75,6 @@ Examination examine(const DeviceSettings& device, const Snapshot& snapshot) {
                             10;
     facts["writes"] = Json::object();
     for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
-
         const Verdict verdict =
             online ? judge(device, id, snapshot) : Verdict{Possible::no, "the device is not online"};
         facts["writes"][device.profile->points[id].name] = {{"possible", to_string(verdict.possible)},

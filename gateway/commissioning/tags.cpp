@@ -60,7 +60,6 @@ NamedValues fields_of(const Tag& tag, const ModbusTcpSettings& modbus) {
 } // namespace
 
 std::vector<Tag> tags_of(const std::vector<const DeviceSettings*>& devices, const ModbusTcpSettings& modbus) {
-
     std::vector<Tag> tags;
     for (const DeviceSettings* device : devices) {
         for (PointId id = 0; id < device->profile->points.size(); ++id) {

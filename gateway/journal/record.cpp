@@ -117,8 +117,10 @@ Layout::Layout(std::string stored) : text(std::move(stored)) {
             if (decimals.value_or(0) < 0 || decimals.value_or(0) > 4) {
                 throw BadRecord();
             }
-            columns.push_back(
-                {entry.at(0).get<std::string>(), entry.at(1) == "bit", decimals, entry.at(3).get<std::string>()});
+            const Json& name = entry.at(0);
+            const Json& unit = entry.at(3);
+            columns.push_back({name.get<std::string>(), entry.at(1) == "bit", decimals, unit.get<std::string>(),
+                               dump(name), dump(unit)});
         }
     } catch (const Json::exception&) {
         throw BadRecord();

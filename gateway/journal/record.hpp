@@ -18,6 +18,9 @@ struct Column {
     /// Empty if the scale was not known, and so no value either.
     std::optional<int> decimals;
     std::string unit;
+    /// In quotes and escaped, which is done once for all its samples.
+    std::string json_name{};
+    std::string json_unit{};
 };
 
 /// The names and scales of a sample's values. Thousands of samples share one.

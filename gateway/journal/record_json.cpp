@@ -6,39 +6,7 @@ namespace fg::journal {
 
 namespace {
 
-void add_content(Json& object, const RecordedEvent& event) {
-    object["type"] = event.type;
-    for (const auto& [name, value] : event.fields) {
-        object[name] = json_of(value);
-    }
-}
-
-void add_content(Json& object, const Sample& sample) {
-    // The names are unique, so they are appended without the search that indexing would make.
-    Json::object_t values;
-    Json::object_t qualities;
-    Json::object_t units;
-    values.reserve(sample.values.size());
-    qualities.reserve(sample.values.size());
-    units.reserve(sample.values.size());
-    for (std::size_t i = 0; i < sample.values.size(); ++i) {
-        const auto& [value, quality] = sample.values[i];
-        const bool off = std::holds_alternative<std::string>(value);
-        const Column& column = sample.layout->columns[i];
-        values.emplace_back(column.name, off ? Json() : json_of(value));
-        qualities.emplace_back(column.name, to_string(quality));
-        if (!column.unit.empty()) {
-            units.emplace_back(column.name, column.unit);
-        }
-    }
-    object["values"] = std::move(values);
-    object["quality"] = std::move(qualities);
-    object["units"] = std::move(units);
-}
-
-} // namespace
-
-Json record_json(const DecodedRecord& record) {
+Json heading_of(const DecodedRecord& record) {
     // Growing would copy all that is in it.
     constexpr std::size_t usual_fields = 16;
     Json object = Json::object();
@@ -48,8 +16,60 @@ Json record_json(const DecodedRecord& record) {
     if (record.epoch != no_epoch) {
         object["epoch"] = fmt::format("{:08x}", record.epoch);
     }
-    std::visit([&](const auto& content) { add_content(object, content); }, record.content);
     return object;
+}
+
+/// "off" is no value.
+std::string sampled_text(const Value& value) {
+    if (const auto* on = std::get_if<bool>(&value)) {
+        return *on ? "true" : "false";
+    }
+    const auto* number = std::get_if<double>(&value);
+    if (!number || !std::isfinite(*number)) {
+        return "null";
+    }
+    return *number == 0 ? "0" : fmt::to_string(*number);
+}
+
+void add_member(std::string& members, std::string_view key, std::string_view value) {
+    members.append(members.empty() ? "" : ",").append(key).append(":").append(value);
+}
+
+/// Put together as text: a tree of some hundred nodes for each sample would be what limits a backlog's speed.
+std::string sample_text(const DecodedRecord& record, const Sample& sample) {
+    std::string values;
+    std::string qualities;
+    std::string units;
+    for (std::size_t i = 0; i < sample.values.size(); ++i) {
+        const Column& column = sample.layout->columns[i];
+        add_member(values, column.json_name, sampled_text(sample.values[i].value));
+        add_member(qualities, column.json_name,
+                   std::string("\"").append(to_string(sample.values[i].quality)).append("\""));
+        if (!column.unit.empty()) {
+            add_member(units, column.json_name, column.json_unit);
+        }
+    }
+    std::string heading = dump(heading_of(record));
+    heading.pop_back();
+    return fmt::format(R"({},"values":{{{}}},"quality":{{{}}},"units":{{{}}}}})", heading, values, qualities,
+                       units);
+}
+
+} // namespace
+
+Json event_json(const DecodedRecord& record) {
+    const auto& event = std::get<RecordedEvent>(record.content);
+    Json object = heading_of(record);
+    object["type"] = event.type;
+    for (const auto& [name, value] : event.fields) {
+        object[name] = json_of(value);
+    }
+    return object;
+}
+
+std::string record_text(const DecodedRecord& record) {
+    const auto* sample = std::get_if<Sample>(&record.content);
+    return sample ? sample_text(record, *sample) : dump(event_json(record));
 }
 
 } // namespace fg::journal

@@ -5,7 +5,9 @@
 
 namespace fg::journal {
 
-/// The shape in which MQTT, the API and the audit all give a record.
-[[nodiscard]] Json record_json(const DecodedRecord& record);
+/// The shape in which MQTT, the API and the audit all give an event.
+[[nodiscard]] Json event_json(const DecodedRecord& record);
+/// An event or a sample, as JSON text.
+[[nodiscard]] std::string record_text(const DecodedRecord& record);
 
 } // namespace fg::journal

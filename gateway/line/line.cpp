@@ -41,7 +41,6 @@ Line::Line(const LineSettings& settings, Transport& transport, const Clock& cloc
 }
 
 void Line::beat() {
-
     heartbeat_->beat(clock_.now(), stuck_after + 2 * settings_.timeout +
                                        characters_of_the_slowest_exchange * settings_.character_time());
 }

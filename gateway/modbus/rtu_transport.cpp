@@ -70,7 +70,6 @@ bool RtuTransport::ensure_open() {
 }
 
 bool RtuTransport::await_silence(Duration silence, Instant give_up_at) {
-
     const Instant deadline =
         std::min(clock_.now() + silence + std::max(settings_.timeout, wire_time(longest_stray_frame)), give_up_at);
     Bytes stray;

@@ -110,7 +110,6 @@ void describe_device(const Section& devices, const DeviceSettings& device, const
 }
 
 void describe_line(const Section& section, const LineSettings& line) {
-
     section.add("port", line.port);
     section.add("baud", std::to_string(line.baud));
     section.add("parity", line.parity);

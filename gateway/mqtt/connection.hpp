@@ -39,7 +39,7 @@ public:
     using Done = std::function<void(bool taken)>;
     /// Messages that the broker had stored are not wanted.
     virtual void subscribe(const std::string& filter, Done done) = 0;
-    /// `done` may be empty.
+    /// `done` may be empty, and then the answer to a message of QoS 0 wakes nobody.
     virtual void publish(const Message& message, Done done) = 0;
     /// Runs the `Done` of what has been answered, in the order of sending, on the caller's thread.
     virtual void collect() = 0;

@@ -23,7 +23,7 @@ Message JsonDialect::status(bool online) const {
 }
 
 Message JsonDialect::message_for(const journal::DecodedRecord& record) const {
-    return {with_prefix(topics::records(record.device, kind_of(record.stream).name)), dump(record_json(record)), 1};
+    return {with_prefix(topics::records(record.device, kind_of(record.stream).name)), record_text(record), 1};
 }
 
 std::vector<std::string> JsonDialect::topics_to_clear(std::size_t at_most) {

@@ -123,6 +123,7 @@ public:
                 {{paho::property::MESSAGE_EXPIRY_INTERVAL, static_cast<int>(message.expiry.count())}});
         }
         auto& waiting = pending_.at(static_cast<std::size_t>(message.qos)).emplace_back();
+        waiting.is_awaited = done || message.qos > 0;
         waiting.done = std::move(done);
         guarded([&] { client_.publish(packet, &waiting, *this); });
     }
@@ -171,6 +172,7 @@ private:
     struct Pending {
         std::atomic<Answer> answer = Answer::none;
         Done done;
+        bool is_awaited = true;
     };
 
     void set_options(const MqttSettings& settings, const std::optional<Message>& will) {
@@ -221,10 +223,15 @@ private:
     }
 
     void answer(const paho::token& token, bool taken) const {
-        if (auto* const waiting = static_cast<Pending*>(token.get_user_context())) {
+        auto* const waiting = static_cast<Pending*>(token.get_user_context());
+        // Read first, for it may be collected as soon as it has its answer.
+        const bool is_awaited = waiting == nullptr || waiting->is_awaited;
+        if (waiting) {
             waiting->answer = taken ? Answer::taken : Answer::refused;
         }
-        hooks_.wake();
+        if (is_awaited) {
+            hooks_.wake();
+        }
     }
 
     void explain_failure_to_connect(int code) {

@@ -121,13 +121,8 @@ Instant Session::send() {
         }
         results_.push_back(std::move(*result));
     }
-    const std::size_t room = points_in_flight - connection_->unfinished(0);
-    const auto changes = dialect_.changes(now, room);
-    for (const Message& message : changes) {
-        connection_->publish(message, {});
-    }
+    const bool all_published = send_changes(now);
     // Retained values hold while the status is online, so an earlier run's are replaced first.
-    const bool all_published = changes.size() < room;
     if (const Message online = dialect_.status(true); (all_published && online.payload != published_status_) ||
                                                       (!published_status_.empty() && now >= status_due_)) {
         connection_->publish(online, {});
@@ -140,6 +135,18 @@ Instant Session::send() {
     return all_published ? std::min({dialect_.next_due(), status_due_,
                                      records_sent_ == 0 ? backlog_resumes_.value_or(never) : never})
                          : never;
+}
+
+bool Session::send_changes(Instant now) {
+    const std::size_t room = points_in_flight - connection_->unfinished(0);
+    const auto changes = dialect_.changes(now, room);
+    const bool is_all = changes.size() < room;
+    // Only when more are waiting for room is it worth waking up as these leave.
+    const Connection::Done wake_up = [](bool /*taken*/) {};
+    for (const Message& message : changes) {
+        connection_->publish(message, is_all ? Connection::Done() : wake_up);
+    }
+    return is_all;
 }
 
 void Session::send_results() {
@@ -156,12 +163,11 @@ void Session::send_backlog() {
         backlog_resumes_.reset();
         outbox_.rewind();
     }
-    while (!backlog_resumes_ && records_sent_ < records_in_flight) {
-        auto record = outbox_.take();
-        if (!record) {
-            return;
-        }
-        const Message message = dialect_.message_for(*record);
+    if (backlog_resumes_) {
+        return;
+    }
+    // All are made first, so that the connection's thread wakes once for them and not for each.
+    for (const Message& message : next_records(records_in_flight - records_sent_)) {
         ++records_sent_;
         connection_->publish(message, [this, topic = message.topic](bool taken) {
             --records_sent_;
@@ -175,6 +181,18 @@ void Session::send_backlog() {
             }
         });
     }
+}
+
+std::vector<Message> Session::next_records(std::size_t at_most) {
+    std::vector<Message> messages;
+    while (messages.size() < at_most) {
+        const auto record = outbox_.take();
+        if (!record) {
+            break;
+        }
+        messages.push_back(dialect_.message_for(*record));
+    }
+    return messages;
 }
 
 void Session::clear_leftovers() {

@@ -36,8 +36,11 @@ private:
     [[nodiscard]] Instant keep_connected();
     [[nodiscard]] Instant send();
     void begin_session();
+    /// False if there was no room for all.
+    [[nodiscard]] bool send_changes(Instant now);
     void send_results();
     void send_backlog();
+    [[nodiscard]] std::vector<Message> next_records(std::size_t at_most);
     void clear_leftovers();
     void send_last_results(Instant deadline);
 

@@ -106,7 +106,7 @@ std::string events_json(const JournalPlace& place, const Query& query) {
     source.reader().each_event_before(before, text_in(query, "device"), text_in(query, "type"), limit,
                                       [&](const journal::Record& record) {
                                           Json event{{"number", record.id}, {"device", record.device}};
-                                          event.update(record_json(decode_record(record)));
+                                          event.update(event_json(decode_record(record)));
                                           events.push_back(std::move(event));
                                       });
     return dump({{"events", events}});

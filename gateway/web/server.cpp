@@ -149,7 +149,6 @@ public:
 
 private:
     void route(const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
-
         if (request.method != "GET" && request.method != "HEAD") {
             HttpAnswer answer = refusal(405, "HTTP can change nothing here");
             answer.headers = {{"Allow", "GET, HEAD"}};

@@ -269,7 +269,7 @@ TEST_F(Mishaps, NoRecordIsSkippedWhenTheBrokerMakesRoomWhileTheyAreFedFromMemory
     const auto take_all = [&] {
         while (const auto record = now->outbox.take()) {
             now->outbox.acknowledge();
-            EXPECT_EQ(record_json(*record)["seq"], ++last_seq);
+            EXPECT_EQ(Json::parse(record_text(*record))["seq"], ++last_seq);
         }
     };
     now->outbox.set_connected(true);

@@ -13,6 +13,9 @@ struct FakeBroker {
     bool refuses_login = false;
     bool acknowledges = true;
     std::string denied_topic;
+    /// Messages of QoS 0 that a slow link has not taken yet.
+    std::size_t unsent = 0;
+    int awaited_points = 0;
     int connections = 0;
     int goodbyes = 0;
     std::optional<mqtt::Message> will;
@@ -30,11 +33,14 @@ public:
     [[nodiscard]] bool was_refused() const override { return broker_.refuses_login; }
     void subscribe(const std::string& filter, Done /*done*/) override { broker_.filters.push_back(filter); }
     void disconnect(Instant /*deadline*/) override { ++broker_.goodbyes; }
-    [[nodiscard]] std::size_t unfinished(int qos) const override { return qos == 0 ? 0 : unanswered_.size(); }
+    [[nodiscard]] std::size_t unfinished(int qos) const override {
+        return qos == 0 ? broker_.unsent : unanswered_.size();
+    }
 
     void publish(const mqtt::Message& message, Done done) override {
         broker_.messages.push_back(message);
         if (done) {
+            broker_.awaited_points += message.qos == 0 ? 1 : 0;
             unanswered_.emplace_back(message.topic, std::move(done));
         }
     }
@@ -100,6 +106,17 @@ TEST_F(Publishing, SaysOnlineOnlyAfterEveryPointAndLeavesAWill) {
     EXPECT_THAT(broker.filters, ElementsAre("furnace/test/+/set/+"));
     EXPECT_EQ(broker.will->payload, R"({"state":"offline"})");
     EXPECT_TRUE(broker.will->retained);
+}
+
+TEST_F(Publishing, AsksToBeWokenForPointsOnlyWhileOthersWaitForRoom) {
+    broker.unsent = 250;
+    std::ignore = session->step();
+    EXPECT_EQ(broker.messages.size(), 6U);
+    EXPECT_EQ(broker.awaited_points, 6);
+    broker.unsent = 0;
+    pass(1s);
+    EXPECT_THAT(seen("status", "state"), ElementsAre("online"));
+    EXPECT_EQ(broker.awaited_points, 6);
 }
 
 TEST_F(Publishing, SendsAgainWhatWasNotAcknowledgedAndKeepsFewInFlight) {

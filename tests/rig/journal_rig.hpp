@@ -70,7 +70,7 @@ struct JournalRig : Rig {
         now->outbox.set_connected(true);
         for (work(); const auto record = now->outbox.take(); work()) {
             now->outbox.acknowledge();
-            payloads[record->stream].push_back(record_json(*record));
+            payloads[record->stream].push_back(Json::parse(record_text(*record)));
         }
         now->outbox.set_connected(false);
         return payloads;
@@ -80,7 +80,7 @@ struct JournalRig : Rig {
         std::vector<Json> events;
         journal::Reader(database).each_event({}, [&](const journal::Record& record) {
             if (record.type == type) {
-                events.push_back(record_json(decode_record(record)));
+                events.push_back(event_json(decode_record(record)));
             }
         });
         return events;
