@@ -33,6 +33,13 @@ Connection::Connection(Local::socket socket, Origin origin, Sources sources)
     socket_.non_blocking(true);
 }
 
+void Connection::start() {
+    // Nothing is read while a further request waits, so a read alone would miss the end of such a client.
+    socket_.async_wait(Local::socket::wait_error,
+                       [is_present = is_present_](ErrorCode /*error*/) { *is_present = false; });
+    read();
+}
+
 void Connection::read() {
     // Requests that are sent ahead wait in the socket.
     if (is_reading_ || !*is_present_ || received_.find('\n') != std::string::npos) {

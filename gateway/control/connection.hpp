@@ -23,7 +23,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 public:
     Connection(Local::socket socket, Origin origin, Sources sources);
 
-    void start() { read(); }
+    void start();
     /// Says why, as far as the socket takes that at once, and closes.
     void refuse(const std::string& cause);
     /// For when the context has stopped.

@@ -92,6 +92,16 @@ def test_a_request_over_1_mib_on_the_command_lines_socket_is_refused_at_once(run
         assert first["healthy"] and "kind" in second["error"]
 
 
+@pytest.mark.parametrize("rest", [b"", b'{"kind"', b"{}\n"])
+def test_a_command_line_that_leaves_frees_its_place_whatever_it_has_sent_ahead(running, rest):
+    trace_of_nothing = b'{"kind": 3, "device": "none", "values": [], "disruptive": false}\n'
+    with contextlib.ExitStack() as clients:
+        for _ in range(16):
+            clients.enter_context(control_socket(running)).sendall(trace_of_nothing + rest)
+        assert "too many command lines" in running.gateway.run("health").stderr
+    wait_for(lambda: running.gateway.run("health").returncode == 0)
+
+
 def test_without_descriptors_each_server_pauses_and_then_goes_on(serving):
     gateway = serving.gateway
     usual = resource.prlimit(gateway.process.pid, resource.RLIMIT_NOFILE)
