@@ -54,7 +54,6 @@ std::optional<std::int64_t> JournalFile::spare_disk() const {
 
 bool JournalFile::has_a_long_log() const {
     // A log that fills the disk could not be folded in any more.
-
     const std::int64_t length = database_.pages_in_log() * page_size;
     return length >= log_size_ || std::cmp_greater_equal(length, free_space_at(path_) / log_share_of_the_disk);
 }

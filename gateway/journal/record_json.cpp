@@ -25,10 +25,12 @@ std::string sampled_text(const Value& value) {
         return *on ? "true" : "false";
     }
     const auto* number = std::get_if<double>(&value);
-    if (!number || !std::isfinite(*number)) {
+    if (!number) {
         return "null";
     }
-    return *number == 0 ? "0" : fmt::to_string(*number);
+    // The JSON library has its own ways with exponents and a negative zero, which clients know.
+    const bool is_plain = std::abs(*number) < 1e15 && (*number != 0 || !std::signbit(*number));
+    return is_plain ? fmt::to_string(*number) : dump(json_of(value));
 }
 
 void add_member(std::string& members, std::string_view key, std::string_view value) {

@@ -32,6 +32,11 @@ TEST(SampleText, HasEachKindOfValueWithItsQualityAndUnit) {
               R"("units":{"a":"%C","b":"°C","f":"\"\\\n"}})");
 }
 
+TEST(SampleText, NeverShowsAHugeNumberAsAnInteger) {
+    EXPECT_NE(text_of_sample(R"([["a","number",0,""]])", {{1.5e15, Quality::good}}).find(R"({"a":1.5e+15})"),
+              std::string::npos);
+}
+
 TEST(SampleText, IsJsonThatKeepsAnyNumberExact) {
     std::seed_seq seed{1};
     std::mt19937_64 bits(seed);
