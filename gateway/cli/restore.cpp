@@ -20,7 +20,6 @@ public:
         : options_(options), device_(device_named(settings, options.device)),
           plan_(device_, load_backup(options.file, device_)),
           gateway_(settings, options.yes ? GatewayClient::Purpose::write : GatewayClient::Purpose::read, &device_) {
-
     }
 
     Exit run() {

@@ -7,29 +7,40 @@
 
 namespace fg {
 
+std::map<std::string, std::string_view, std::less<>>& builtin_profile_texts() {
+    static auto texts = [] {
+        std::map<std::string, std::string_view, std::less<>> by_name;
+        for (const auto& [file, text] : embedded_files) {
+            by_name.emplace(file.substr(0, file.find('.')), text);
+        }
+        return by_name;
+    }();
+    return texts;
+}
+
 std::vector<std::string> builtin_profile_names() {
     std::vector<std::string> names;
-    names.reserve(embedded_files.size());
-    for (const auto& [name, text] : embedded_files) {
-        names.emplace_back(name.substr(0, name.find('.')));
+    for (const auto& [name, text] : builtin_profile_texts()) {
+        names.push_back(name);
     }
     return names;
 }
 
 std::shared_ptr<const Profile> builtin_profile(std::string_view name) {
-    static std::mutex mutex;
-    static std::map<std::string_view, std::shared_ptr<const Profile>> loaded;
-    const std::lock_guard lock(mutex);
-    for (const auto& [file, text] : embedded_files) {
-        const std::string_view known = file.substr(0, file.find('.'));
-        if (known == name && !loaded.contains(known)) {
-            const std::string label(known);
-            loaded[known] = std::make_shared<Profile>(
-                profile_parts::read_draft(parse_yaml(std::string(text), label), label).profile);
-        }
+    const auto found = builtin_profile_texts().find(name);
+    if (found == builtin_profile_texts().end()) {
+        return nullptr;
     }
-    const auto found = loaded.find(name);
-    return found == loaded.end() ? nullptr : found->second;
+    const auto& [label, text] = *found;
+    static std::mutex mutex;
+    static std::map<std::string, std::shared_ptr<const Profile>> loaded;
+    const std::lock_guard lock(mutex);
+    auto& profile = loaded[label];
+    if (!profile) {
+        profile = std::make_shared<Profile>(
+            profile_parts::read_draft(parse_yaml(std::string(text), label), label).profile);
+    }
+    return profile;
 }
 
 } // namespace fg

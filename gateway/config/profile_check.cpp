@@ -40,6 +40,7 @@ std::optional<std::string_view> forbidden_change(PointIn copy, PointIn builtin, 
     const Point& point = copy.point;
     const Point& original = builtin.point;
     const bool is_made_read_only = point.access == Access::read && original.access == Access::write && !is_required;
+    const bool is_a_live_scale = original.sets_scale && original.poll_class == PollClass::live;
     const auto changes = std::to_array<std::pair<std::string_view, bool>>({
         {"access", point.access != original.access && !is_made_read_only},
         {"type", point.type != original.type},
@@ -50,7 +51,7 @@ std::optional<std::string_view> forbidden_change(PointIn copy, PointIn builtin, 
         {"off", point.off != original.off},
         {"fault_range", point.fault_range != original.fault_range},
         {"calculated_from", point.inputs.size() < original.inputs.size()},
-        {"poll", is_required && point.poll_class != original.poll_class},
+        {"poll", (is_required || is_a_live_scale) && point.poll_class != original.poll_class},
         {"decimals", (is_required || original.disruptive) && copy.scale() != builtin.scale()},
     });
     const auto* const changed = std::ranges::find_if(changes, [](const auto& change) { return change.second; });
@@ -165,7 +166,7 @@ void check_against_driver(const Draft& draft, const Node& root) {
     if (builtin) {
         check_copy(draft, *builtin);
     }
-    if (builtin && root.find("identify")) {
+    if (builtin && !builtin->signature && root.find("identify")) {
         root.at("identify").fail("the driver identifies this instrument itself");
     }
     if (builtin && (profile.no_value_reason.empty() != builtin->no_value_reason.empty() ||
@@ -192,19 +193,24 @@ void check_against_driver(const Draft& draft, const Node& root) {
     check_scales_and_limits_are_live(draft);
 }
 
-std::vector<const Driver*> drivers_undercut_by(const Draft& draft, const Node& root) {
-    std::vector<const Driver*> found;
-    if (is_as_first_released(draft, root) || builtin_profile(draft.profile.driver->facts().profile)) {
-        return found;
+void mark_what_is_unsafe(Draft& draft, const Node& root) {
+    Profile& profile = draft.profile;
+    if (is_as_first_released(draft, root) || builtin_profile(profile.driver->facts().profile)) {
+        return;
     }
     for (const Driver* driver : drivers()) {
         const auto builtin = builtin_profile(driver->facts().profile);
-        if (builtin && std::ranges::any_of(draft.profile.points,
-                                           [&](const Point& point) { return undercuts(point, *builtin); })) {
-            found.push_back(driver);
+        bool is_unsafe = false;
+        for (Point& point : profile.points) {
+            if (builtin && undercuts(point, *builtin)) {
+                point.unsafe_elsewhere = true;
+                is_unsafe = true;
+            }
+        }
+        if (is_unsafe) {
+            profile.unsafe_for.push_back(driver);
         }
     }
-    return found;
 }
 
 } // namespace fg::profile_parts

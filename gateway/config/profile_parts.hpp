@@ -44,7 +44,7 @@ void read_overview(const Node& node, Profile& profile);
 void place_points(Draft& draft);
 /// Refuses a user's profile that would mislead its driver, or get round what the driver knows of the instrument.
 void check_against_driver(const Draft& draft, const Node& root);
-/// For `Profile::unsafe_for`.
-[[nodiscard]] std::vector<const Driver*> drivers_undercut_by(const Draft& draft, const Node& root);
+/// Sets `Profile::unsafe_for` and `Point::unsafe_elsewhere`.
+void mark_what_is_unsafe(Draft& draft, const Node& root);
 
 } // namespace fg::profile_parts

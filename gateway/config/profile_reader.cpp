@@ -195,7 +195,7 @@ namespace fg {
 Profile read_profile(const Node& root, const std::string& name) {
     profile_parts::Draft draft = profile_parts::read_draft(root, name);
     check_against_driver(draft, root);
-    draft.profile.unsafe_for = drivers_undercut_by(draft, root);
+    mark_what_is_unsafe(draft, root);
     return std::move(draft.profile);
 }
 

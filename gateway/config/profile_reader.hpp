@@ -11,6 +11,8 @@ namespace fg {
 /// Any profile, in the language of docs/profiles.md. Throws FileError.
 [[nodiscard]] Profile read_profile(const Node& root, const std::string& name);
 
+/// The texts of `config/profiles/`, by name. A test may add one, while no thread runs.
+[[nodiscard]] std::map<std::string, std::string_view, std::less<>>& builtin_profile_texts();
 [[nodiscard]] std::vector<std::string> builtin_profile_names();
 /// Null if there is none of that name.
 [[nodiscard]] std::shared_ptr<const Profile> builtin_profile(std::string_view name);

@@ -101,7 +101,9 @@ std::string encode(const Snapshot& snapshot) {
     return dump({{"profile", snapshot.profile->name},
                  {"state", snapshot.state},
                  {"reason", snapshot.reason},
-                 {"identity", identity ? Json{identity->model, identity->revision, identity->addressing} : Json()},
+                 {"identity",
+                  identity ? Json{identity->model, identity->revision, identity->addressing, identity->is_in_doubt}
+                           : Json()},
                  {"warnings", snapshot.warnings},
                  {"exchanges", snapshot.exchanges},
                  {"failed", snapshot.failed_exchanges},
@@ -128,8 +130,9 @@ std::shared_ptr<const Snapshot> decode_snapshot(const std::string& line, std::sh
     snapshot.state = json.at("state").get<DeviceState>();
     snapshot.reason = json.at("reason").get<std::string>();
     if (const Json& identity = json.at("identity"); !identity.is_null()) {
-        snapshot.identity = Identity{identity.at(0).get<std::string>(), identity.at(1).get<std::string>(),
-                                     identity.at(2).get<Addressing>()};
+        snapshot.identity =
+            Identity{identity.at(0).get<std::string>(), identity.at(1).get<std::string>(),
+                     identity.at(2).get<Addressing>(), identity.size() > 3 && identity.at(3).get<bool>()};
     }
     snapshot.warnings = json.at("warnings").get<std::vector<std::string>>();
     snapshot.exchanges = json.at("exchanges").get<std::uint64_t>();

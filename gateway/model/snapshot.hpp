@@ -72,6 +72,8 @@ struct Identity {
     std::string model;
     std::string revision;
     Addressing addressing = Addressing::modbus;
+    /// It has not answered the question whether it is one of the models that its profile is unsafe for.
+    bool is_in_doubt = false;
     friend bool operator==(const Identity&, const Identity&) = default;
 };
 

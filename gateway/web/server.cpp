@@ -183,7 +183,6 @@ private:
 
     [[nodiscard]] HttpAnswer page(const std::string& path) {
         const Sources now = sources();
-
         if (path == "/api/health") {
             return {200, json_type, health_.json(now)};
         }

@@ -93,7 +93,16 @@ Admission check_write(const DeviceSettings& device, PointId id, const Snapshot& 
     if (auto refusal = check_scale(device, id, snapshot)) {
         return {Admission::Kind::refused, std::move(*refusal)};
     }
-    Admission admission = device.profile->driver->admit(device.profile->points[id], snapshot, denied);
+    const Point& point = device.profile->points[id];
+    if (point.unsafe_elsewhere && snapshot.identity && snapshot.identity->is_in_doubt) {
+        return {
+            Admission::Kind::refused,
+            {Result::refused,
+             fmt::format(
+                 "{} is disruptive on another model, and the instrument has not answered the question what it is",
+                 to_string(point.address))}};
+    }
+    Admission admission = device.profile->driver->admit(point, snapshot, denied);
     if (admission.is_refused()) {
         return admission;
     }

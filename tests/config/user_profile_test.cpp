@@ -162,6 +162,25 @@ TEST(UserProfile, WorksWithAnInstrumentThatIgnoresTheQuestionWhatItIs) {
     EXPECT_EQ(rig.snapshot()->failed_exchanges, 3U);
 }
 
+TEST(UserProfile, WritesNothingThatMayBeDisruptiveUntilTheInstrumentHasSaidWhatItIs) {
+    for (const Kind kind : {Kind::lose_request, Kind::lose_reply, Kind::corrupt, Kind::exception}) {
+        Rig rig(with_profile(R"(points:
+  - {name: first, holding: 1}
+  - {name: calibrate, coil: 14, access: command}
+  - {name: level, holding: 58, access: write})"));
+        rig.wire.faults = {{.kind = kind, .at = word(121), .times = 3, .code = 6}};
+        rig.start();
+        rig.run(1min);
+        EXPECT_THAT(write_at_the_command_line(rig, "calibrate", 1.0).reason,
+                    HasSubstr("B14 is disruptive on another model"));
+        EXPECT_EQ(write_at_the_command_line(rig, "level", 5.0).result, Result::ok);
+        EXPECT_THAT(rig.writes(), ElementsAre("word 58 = 5"));
+        rig.wire.faults = {{.kind = Kind::lose_reply}};
+        rig.run(10s);
+        EXPECT_EQ(rig.state(), DeviceState::wrong_instrument);
+    }
+}
+
 TEST(UserProfile, NeverTakesALateReplyForAnother) {
     // The indicator plays the instrument: its W58 and W63 hold 900 and 400.
     Settings settings = settings_for(indicator);

@@ -1,12 +1,10 @@
 #include "commissioning/live_check.hpp"
 #include "commissioning/scan.hpp"
-#include "config/node.hpp"
-#include "demo/stage.hpp"
+#include "config/profile_reader.hpp"
+#include "config/yaml.hpp"
 #include "instruments/generic/driver.hpp"
 #include "instruments/registry.hpp"
 #include "rig/testing.hpp"
-
-#include <fstream>
 
 namespace fg::test {
 namespace {
@@ -24,12 +22,15 @@ points:
   - {name: dew_point, holding: 1, type: int16, decimals: 1, unit: °C}
   - {name: alarm_level, holding: 2, type: int16, decimals: 1, unit: °C, access: write}
   - {name: password, holding: 10, access: key, choices: [locked, open], poll: 30s}
+  - {name: link_address, holding: 11, access: write, disruptive: true}
 )";
 
 // Step 2: the driver.
 class MeterDriver final : public generic::GenericDriver {
 public:
-    [[nodiscard]] ModelFacts facts() const override { return {.name = "meter", .largest_key = 9999}; }
+    [[nodiscard]] ModelFacts facts() const override {
+        return {.name = "meter", .profile = "meter", .largest_key = 9999};
+    }
 
     [[nodiscard]] std::vector<Address> required_points() const override { return {password}; }
 
@@ -58,16 +59,17 @@ private:
     static constexpr Address password = word(10);
 };
 
-// Step 3: the line in the registry.
+// Step 3: the line in the registry. The profile goes where the build would put it.
 struct Registration {
     Registration() {
+        static const MeterDriver driver;
         drivers().push_back(&driver);
-        std::ofstream(folder / "meter.yaml") << meter_profile;
+        builtin_profile_texts().emplace("meter", meter_profile);
     }
-    ~Registration() { drivers().pop_back(); }
-
-    MeterDriver driver;
-    ScratchFolder folder;
+    ~Registration() {
+        builtin_profile_texts().erase("meter");
+        drivers().pop_back();
+    }
 };
 
 // Step 4: a stand-in with its own tables. Its password is 4321.
@@ -78,6 +80,7 @@ public:
         put(word(1), -123);
         put(word(2), 50);
         put(word(10), 0);
+        put(word(11), 1);
     }
 
     [[nodiscard]] int address() const override { return 1; }
@@ -111,10 +114,10 @@ private:
 };
 
 struct ThirdDriver : testing::Test, Registration {
-    [[nodiscard]] Settings settings_with(const std::string& writes) const {
+    [[nodiscard]] static Settings settings_with(const std::string& writes) {
         return settings_for(fmt::format(
-            "{{name: dew, address: 1, profile: '{}', writes: {{allow: {{alarm_level: {{max: 20}}}}, {}}}}}",
-            folder / "meter.yaml", writes));
+            "{{name: dew, address: 1, profile: meter, writes: {{allow: {{alarm_level: {{max: 20}}}}, {}}}}}",
+            writes));
     }
 
     Rig& start(const std::string& writes) {
@@ -193,6 +196,16 @@ TEST_F(ThirdDriver, HasItsOwnRulesInTheConfiguration) {
                 testing::ThrowsMessage<FileError>(HasSubstr("from 0 to 9999")));
 }
 
+TEST_F(ThirdDriver, HasAProfileThatCanBeCopiedButNotDisarmed) {
+    std::string copy = meter_profile;
+    const auto read_copy = [&] { return read_profile(parse_yaml(copy, "copy.yaml"), "copy.yaml"); };
+    EXPECT_EQ(read_copy().point_names(), builtin_profile("meter")->point_names());
+    const std::string_view mark = ", disruptive: true";
+    copy.erase(copy.find(mark), mark.size());
+    EXPECT_THAT(read_copy,
+                testing::ThrowsMessage<FileError>(HasSubstr("W11 is disruptive on the Dew point meter")));
+}
+
 TEST_F(ThirdDriver, IsFoundByAScan) {
     start("");
     const auto open = [&](const LineSettings& line) {
@@ -200,7 +213,7 @@ TEST_F(ThirdDriver, IsFoundByAScan) {
     };
     const ScanResult found =
         scan_line({"/dev/null", {{19200, Parity::even}}, {1, 2}, open, rig->clock, [](const std::string&) {}});
-    EXPECT_THAT(found.devices, ElementsAre(testing::Field(&FoundDevice::description, "a dew point meter")));
+    EXPECT_THAT(found.devices, ElementsAre(testing::FieldsAre(1, "meter", "meter_1", "a dew point meter")));
 }
 
 } // namespace

@@ -60,13 +60,16 @@ Identification GenericDriver::identify(const Inquiry& inquiry) const {
     }
     // No edit of the profile can hide what the instrument itself says that it is.
     constexpr int tries = 3;
+    const auto is_an_answer = [](const Reply& reply) { return reply.answered() && !reply.is_passing_state(); };
     bool may_owe_a_reply = false;
+    bool is_in_doubt = false;
     const auto model = recognise_model([&](Address first, int count, Duration pause) {
         Reply reply = inquiry.read(first, count, pause);
-        for (int tried = 1; tried < tries && (!reply.answered() || reply.is_passing_state()); ++tried) {
+        for (int tried = 1; tried < tries && !is_an_answer(reply); ++tried) {
             may_owe_a_reply = true;
             reply = inquiry.read(first, count, inquiry.timeout);
         }
+        is_in_doubt = is_in_doubt || !is_an_answer(reply);
         return reply;
     });
     if (model && std::ranges::count(profile.unsafe_for, model->driver) > 0) {
@@ -74,7 +77,13 @@ Identification GenericDriver::identify(const Inquiry& inquiry) const {
                                             inquiry.device.address, model->recognition.identity.model,
                                             model->driver->facts().name));
     }
-    return may_owe_a_reply ? identify_by_signature(inquiry, true) : found;
+    if (may_owe_a_reply) {
+        found = identify_by_signature(inquiry, true);
+    }
+    if (found.identity) {
+        found.identity->is_in_doubt = is_in_doubt;
+    }
+    return found;
 }
 
 std::unique_ptr<PollRules> GenericDriver::make_poll_rules(const DeviceSettings& /*device*/) const {
