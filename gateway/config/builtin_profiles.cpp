@@ -20,6 +20,7 @@ std::map<std::string, std::string_view, std::less<>>& builtin_profile_texts() {
 
 std::vector<std::string> builtin_profile_names() {
     std::vector<std::string> names;
+    names.reserve(builtin_profile_texts().size());
     for (const auto& [name, text] : builtin_profile_texts()) {
         names.push_back(name);
     }

@@ -37,7 +37,7 @@ void add_member(std::string& members, std::string_view key, std::string_view val
     members.append(members.empty() ? "" : ",").append(key).append(":").append(value);
 }
 
-/// Put together as text: a tree of some hundred nodes for each sample would be what limits a backlog's speed.
+/// Put together as text: a tree of a hundred nodes for each sample slows a backlog down.
 std::string sample_text(const DecodedRecord& record, const Sample& sample) {
     std::string values;
     std::string qualities;
