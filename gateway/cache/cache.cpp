@@ -36,7 +36,7 @@ std::shared_ptr<const Snapshot> CacheSlot::get() const {
 }
 
 std::string_view CacheSlot::why_too_old(Instant now) const {
-    if (heartbeat_->has_ended(now) && snapshot_->state == DeviceState::online) {
+    if (heartbeat_->has_ended(now) && snapshot_->is_live) {
         return "it is no longer polled, for its line is stopping";
     }
     if (heartbeat_->is_missing(now)) {
@@ -44,7 +44,7 @@ std::string_view CacheSlot::why_too_old(Instant now) const {
     }
     const bool is_old = snapshot_->turn_began_at < heartbeat_->resumed_at() ||
                         now - snapshot_->turn_began_at > snapshot_->greatest_age;
-    return snapshot_->state == DeviceState::online && is_old ? "its values are too old" : std::string_view();
+    return snapshot_->is_live && is_old ? "its values are too old" : std::string_view();
 }
 
 } // namespace fg

@@ -115,6 +115,9 @@ private:
         with_baud(scanner, "Try only this rate");
         scanner.add_option("--parity", options_.parity, "Try only this parity")
             ->check(CLI::IsMember(all_names<Parity>(), CLI::ignore_case));
+        scanner.add_flag("--rs485", options_.rs485, "Use the kernel's RS-485 mode, as a built-in port may need");
+        scanner.add_option("--rts", options_.rts, "Switch the driver by RTS, with this level while sending")
+            ->check(CLI::IsMember(all_names<Rts>(), CLI::ignore_case));
         scanner.add_option("--addresses", options_.addresses, "Numbers and ranges, with commas between")
             ->capture_default_str();
         with_device(add("read", read, "Print values with unit and quality"))

@@ -33,6 +33,8 @@ struct Options {
     std::string port;
     std::optional<int> baud;
     std::string parity;
+    bool rs485 = false;
+    std::string rts;
     std::string addresses = "1-32";
 
     std::string duration;

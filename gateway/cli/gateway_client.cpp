@@ -102,15 +102,16 @@ std::string GatewayClient::ask(const control::Request& request) {
     // After Ctrl-C nothing more is begun.
     pause(0s);
     channel_->send(encode(request));
-    if (auto answer = channel_->receive(signals_.descriptor())) {
+    if (auto answer = channel_->await_answer(signals_.descriptor())) {
         return std::move(*answer);
     }
     const bool is_a_write = request.kind == control::Request::Kind::write;
     if (signals_.wait_until(Instant())) {
         throw std::runtime_error(is_a_write ? "interrupted; " + see_the_write_out() : "interrupted");
     }
-    throw std::runtime_error(
-        fmt::format("the service has stopped{}", is_a_write ? "; the audit shows what became of the write" : ""));
+    throw std::runtime_error(fmt::format("the service {}{}",
+                                         channel_->has_timed_out() ? "does not answer" : "has stopped",
+                                         is_a_write ? "; the audit shows what became of the write" : ""));
 }
 
 std::string GatewayClient::see_the_write_out() {
@@ -119,8 +120,7 @@ std::string GatewayClient::see_the_write_out() {
     channel_->stop_sending();
     std::ignore = close();
     // The service finishes by itself, so another Ctrl-C may leave it to that.
-    const auto answer =
-        own_gateway_ ? channel_->receive(-1, system_clock().now() + 1s) : channel_->receive(signals_.descriptor());
+    const auto answer = channel_->await_answer(own_gateway_ ? -1 : signals_.descriptor());
     if (!answer) {
         return "the audit shows what became of the write";
     }

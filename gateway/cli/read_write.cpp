@@ -106,6 +106,7 @@ Exit trace(const Options& options) {
             for (const auto& each : entry.at("raw").items()) {
                 values += fmt::format(" {}={}", each.key(), to_string(value_of(each.value())));
             }
+            values += entry.contains("received") ? " [received: " + field("received") + "]" : "";
             fmt::print("{}\n", options.json
                                    ? line
                                    : fmt::format("{}  {:{}}  {:5} {:>6} x{:<3} {:>4} ms  {}{}", field("time"),

@@ -15,12 +15,17 @@ Scan scan_of(const Options& options) {
     auto framings = framings_to_try(options.baud, from_name<Parity>(lower(options.parity)));
     // A device server has its own settings, which no scan can change.
     framings.resize(is_a_server ? 1 : framings.size());
+    const Switching switching{options.rs485, from_name<Rts>(lower(options.rts)).value_or(Rts::none)};
+    if (is_a_server && (switching.kernel_rs485 || switching.rts != Rts::none)) {
+        throw WrongCall("--rs485 and --rts are for a local serial port; set them in the device server");
+    }
     return {is_a_server ? options.port : std::filesystem::absolute(options.port).string(),
             framings,
             addresses_in(options.addresses),
             [](const LineSettings& line) { return make_transport(line, system_clock()); },
             system_clock(),
-            [](const std::string& piece) { fmt::print(stderr, "{}", piece); }};
+            [](const std::string& piece) { fmt::print(stderr, "{}", piece); },
+            switching};
 }
 
 Json json_of_scan(const std::string& port, const ScanResult& result) {
@@ -56,8 +61,9 @@ Exit scan(const Options& options) {
     for (const FoundDevice& device : result.devices) {
         fmt::print(stderr, "Address {}: {}\n", device.address, device.description);
     }
-    fmt::print("{}", options.json ? dump(json_of_scan(wanted.port, result)) + "\n"
-                                  : configuration_for(wanted.port, result.framing, result.devices));
+    fmt::print("{}", options.json
+                         ? dump(json_of_scan(wanted.port, result)) + "\n"
+                         : configuration_for(wanted.port, result.framing, result.devices, wanted.switching));
     if (std::ranges::all_of(result.devices, [](const FoundDevice& device) { return device.profile.empty(); })) {
         throw std::runtime_error("None of them has a built-in profile, so the configuration has no device yet.");
     }

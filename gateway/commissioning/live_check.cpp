@@ -1,5 +1,7 @@
 #include "commissioning/live_check.hpp"
 
+#include "polling/block.hpp"
+#include "support/text.hpp"
 #include "writes/write_check.hpp"
 
 #include <fmt/format.h>
@@ -48,6 +50,24 @@ Verdict judge(const DeviceSettings& device, PointId id, const Snapshot& snapshot
             admission.kind == Admission::Kind::needs_key ? "if the key is right, which only a write can show" : ""};
 }
 
+/// The most that a write of the point takes up to its answer, where nothing is lost.
+int exchanges_for(const DeviceSettings& device, PointId id, Duration exchange_time) {
+    const Profile& profile = *device.profile;
+    const Point& point = profile.points[id];
+    const AccessControl control = profile.driver->access_control(profile);
+    // The value, the live values, the frame and the read-back, and each block that a guard or a scale lies in.
+    int exchanges = 4;
+    exchanges += device.writes->permit ? 1 : 0;
+    exchanges += std::ssize(make_blocks(profile, profile.driver->guards(profile, point), profile.max_gap));
+    // Its take, and the flags.
+    exchanges += control.remote ? 2 : 0;
+    // The decimals and the unit, after the frame.
+    exchanges += point.is_scaled() && (!control.remote || exchange_time <= slow_exchange) ? 2 : 0;
+    // The key, and the state of the lock.
+    exchanges += control.lock && device.writes->key ? 2 : 0;
+    return exchanges;
+}
+
 void describe_instrument(const Snapshot& snapshot, Json& facts) {
     facts.update(json_of(*snapshot.identity));
     for (const auto& [name, value] : snapshot.profile->driver->describe(snapshot)) {
@@ -65,10 +85,11 @@ Examination examine(const DeviceSettings& device, const Snapshot& snapshot) {
         facts.erase("reason");
     }
     const bool online = snapshot.state == DeviceState::online;
-    bool is_well = online;
+    bool is_well = online && snapshot.unreadable.empty();
     if (online) {
         describe_instrument(snapshot, facts);
     }
+    set_unless_empty(facts, "unreadable", join(snapshot.unreadable, "; "));
     facts["exchanges"] = snapshot.exchanges;
     facts["lost_percent"] = std::round(1e3 * static_cast<double>(snapshot.failed_exchanges) /
                                        static_cast<double>(std::max<std::uint64_t>(snapshot.exchanges, 1))) /
@@ -87,6 +108,15 @@ Examination examine(const DeviceSettings& device, const Snapshot& snapshot) {
 bool can_keep_interval(const LineSettings& line, Duration round) {
     // The other values take about a seventh as much again.
     return line.poll_interval == 0s || round + round / 7 <= line.poll_interval;
+}
+
+Duration time_for_a_write(const DeviceSettings& device, const Snapshot& snapshot) {
+    int exchanges = 0;
+    for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
+        exchanges = std::max(exchanges, exchanges_for(device, id, snapshot.exchange_time));
+    }
+    // One more is the poll that is under way.
+    return exchanges > 0 && snapshot.state == DeviceState::online ? (exchanges + 1) * snapshot.exchange_time : 0s;
 }
 
 } // namespace fg

@@ -15,4 +15,8 @@ struct Examination {
 /// `round` is the time that the line's live values take.
 [[nodiscard]] bool can_keep_interval(const LineSettings& line, Duration round);
 
+/// How long a SCADA driver must wait for a write to the device, in all its attempts together. 0 if it is not
+/// online, or nothing is allowed.
+[[nodiscard]] Duration time_for_a_write(const DeviceSettings& device, const Snapshot& snapshot);
+
 } // namespace fg

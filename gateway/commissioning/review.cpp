@@ -42,6 +42,25 @@ void review_stop_bits(const LineSettings& line, std::vector<std::string>& warnin
     }
 }
 
+void review_timing(const LineSettings& line, const Settings& settings, std::vector<std::string>& warnings) {
+    // libmodbus holds RTS for one character past the frame.
+    constexpr Duration quickest_reply = 2ms;
+    if (line.rts != Rts::none && line.character_time() >= quickest_reply) {
+        warnings.push_back(fmt::format(R"({}: at {} baud, "rts" still drives the line when a quick instrument )"
+                                       R"(answers; prefer "rs485: true", or an adapter that switches by itself)",
+                                       line.name, line.baud));
+    }
+    const bool is_written =
+        std::ranges::any_of(line.devices, [](const DeviceSettings& device) { return device.writes.has_value(); });
+    if (const auto& scada = settings.modbus_tcp;
+        scada && is_written && !scada->write_from.empty() && scada->write_expiry < line.time_of_a_slow_poll()) {
+        warnings.push_back(
+            fmt::format(R"({}: a write may expire while it waits for one poll; raise "write_expiry" )"
+                        "above {} ms, and the SCADA driver's timeout with it",
+                        line.name, line.time_of_a_slow_poll() / 1ms));
+    }
+}
+
 } // namespace
 
 std::vector<std::string> review(const Settings& settings) {
@@ -52,6 +71,7 @@ std::vector<std::string> review(const Settings& settings) {
     }
     for (const LineSettings& line : settings.lines) {
         review_stop_bits(line, warnings);
+        review_timing(line, settings, warnings);
         for (const DeviceSettings& device : line.devices) {
             if (device.writes) {
                 review_writes(device, warnings);

@@ -43,7 +43,8 @@ FoundDevice describe_device(Master& master, int address, const Reply& first_repl
 bool sweep(const Scan& scan, const Framing& framing, std::span<const int> addresses, ScanResult& result) {
     // The line is set up as the configuration that is printed would set it up.
     const FoundDevice any{1, builtin_profile_names().front(), "any", ""};
-    const LineSettings line = parse_settings(configuration_for(scan.port, framing, {any}), "--port").lines.front();
+    const LineSettings line =
+        parse_settings(configuration_for(scan.port, framing, {any}, scan.switching), "--port").lines.front();
     const auto transport = scan.open(line);
     Master master(line, *transport, scan.clock);
     result.framing = framing;
@@ -122,7 +123,9 @@ ScanResult scan_line(const Scan& scan) {
 }
 
 std::string configuration_for(const std::string& port, const Framing& framing,
-                              const std::vector<FoundDevice>& devices) {
+                              const std::vector<FoundDevice>& devices, const Switching& switching) {
+    std::string more_keys = switching.kernel_rs485 ? "    rs485: true\n" : "";
+    more_keys += switching.rts == Rts::none ? "" : fmt::format("    rts: {}\n", to_string(switching.rts));
     std::string text = fmt::format(
         R"(# Found by furnace-gateway scan. Nothing can be written until a device gets a "writes" section.
 name: plant                 # MQTT topics start with furnace/plant
@@ -133,10 +136,10 @@ buses:
     baud: {}
     parity: {}
     stop_bits: {}
-    poll_interval: 500ms
+{}    poll_interval: 500ms
     devices:                # rename them after what they measure
 )",
-        dump(port), framing.baud, to_string(framing.parity), framing.parity == Parity::none ? 2 : 1);
+        dump(port), framing.baud, to_string(framing.parity), framing.parity == Parity::none ? 2 : 1, more_keys);
     for (const FoundDevice& device : devices) {
         text += device.profile.empty()
                     ? fmt::format("      # Address {} is {}. It needs a profile of your own.\n", device.address,

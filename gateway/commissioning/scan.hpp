@@ -13,6 +13,12 @@ struct Framing {
     friend bool operator==(const Framing&, const Framing&) = default;
 };
 
+/// How a port without a switching adapter turns its driver on.
+struct Switching {
+    bool kernel_rs485 = false;
+    Rts rts = Rts::none;
+};
+
 struct FoundDevice {
     int address = 0;
     /// Empty for a device that has no built-in profile.
@@ -38,6 +44,7 @@ struct Scan {
     const Clock& clock;
     /// Takes the pieces of a text that grows as the scan goes on.
     std::function<void(const std::string&)> show_progress;
+    Switching switching{};
 };
 
 /// From numbers and ranges, with commas between. Throws std::invalid_argument.
@@ -49,7 +56,8 @@ struct Scan {
 [[nodiscard]] ScanResult scan_line(const Scan& scan);
 
 [[nodiscard]] std::string configuration_for(const std::string& port, const Framing& framing,
-                                            const std::vector<FoundDevice>& devices);
+                                            const std::vector<FoundDevice>& devices,
+                                            const Switching& switching = {});
 /// Where the models that it knows have their link switched on.
 [[nodiscard]] std::string link_settings();
 

@@ -12,6 +12,7 @@ struct Channel::State {
     asio::io_context context{1};
     asio::local::stream_protocol::socket socket{context};
     std::string received;
+    Instant answer_due = never;
 };
 
 Channel::Channel(Descriptor socket) : state_(std::make_unique<State>()) {
@@ -40,8 +41,23 @@ std::optional<std::string> Channel::receive(int interrupt, Instant deadline) {
     return line;
 }
 
+std::optional<std::string> Channel::await_answer(int interrupt) {
+    constexpr int pulses_that_may_be_missed = 10;
+    std::optional<std::string> line;
+    do {
+        state_->answer_due = system_clock().now() + pulses_that_may_be_missed * pulse_interval;
+        line = receive(interrupt, state_->answer_due);
+    } while (line && line->empty());
+    return line;
+}
+
+bool Channel::has_timed_out() const {
+    return system_clock().now() >= state_->answer_due;
+}
+
 bool Channel::receive_more(int interrupt, Instant deadline) {
-    auto& [context, socket, received] = *state_;
+    asio::io_context& context = state_->context;
+    auto& socket = state_->socket;
     bool is_interrupted = false;
     asio::posix::stream_descriptor interrupter(context);
     if (interrupt >= 0) {
@@ -60,7 +76,7 @@ bool Channel::receive_more(int interrupt, Instant deadline) {
     interrupter.release();
     context.restart();
     context.run();
-    received.append(chunk.data(), count);
+    state_->received.append(chunk.data(), count);
     return count > 0 && !is_interrupted && system_clock().now() < deadline;
 }
 

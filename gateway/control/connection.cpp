@@ -14,7 +14,15 @@ constexpr std::size_t most_values = 256;
 constexpr std::size_t longest_name = 128;
 constexpr Duration look_for_values_every = 10ms;
 constexpr Duration send_the_trace_every = 20ms;
+/// Far more than a reading of everything takes, at 600 baud or on a long line.
+constexpr Duration time_to_read_a_device = 1min;
+constexpr Duration time_to_read_a_point = 500ms;
 constexpr const char* stopped = "the service has stopped";
+
+/// Until its first exchanges are over, nothing is known of a device, not even that it is offline.
+bool is_being_found(const Snapshot& snapshot) {
+    return snapshot.is_starting() || (snapshot.exchanges == 0 && !snapshot.line_is_stuck);
+}
 
 /// Throws std::runtime_error if there is none.
 DeviceId device_in(const Plant& plant, const std::string& name) {
@@ -29,7 +37,8 @@ DeviceId device_in(const Plant& plant, const std::string& name) {
 } // namespace
 
 Connection::Connection(Local::socket socket, Origin origin, Sources sources)
-    : socket_(std::move(socket)), timer_(socket_.get_executor()), origin_(std::move(origin)), sources_(sources) {
+    : socket_(std::move(socket)), timer_(socket_.get_executor()), pulse_timer_(socket_.get_executor()),
+      origin_(std::move(origin)), sources_(sources) {
     socket_.non_blocking(true);
 }
 
@@ -38,6 +47,26 @@ void Connection::start() {
     socket_.async_wait(Local::socket::wait_error,
                        [is_present = is_present_](ErrorCode /*error*/) { *is_present = false; });
     read();
+    pulse();
+}
+
+void Connection::pulse() {
+    if (activity_ == Activity::awaiting_outcome && line_is_stuck_()) {
+        refuse("the line is stuck, and what became of the write is not known; the audit will tell");
+    }
+    if (!is_open()) {
+        return;
+    }
+    if (activity_ == Activity::awaiting_values || activity_ == Activity::awaiting_outcome) {
+        ErrorCode ignored;
+        socket_.write_some(asio::buffer("\n", 1), ignored);
+    }
+    pulse_timer_.expires_after(pulse_interval);
+    pulse_timer_.async_wait([self = weak_from_this()](ErrorCode error) {
+        if (const auto connection = error ? nullptr : self.lock()) {
+            connection->pulse();
+        }
+    });
 }
 
 void Connection::read() {
@@ -99,8 +128,11 @@ void Connection::serve(const Request& request) {
     case Request::Kind::reread: break;
     }
     const DeviceId id = device_in(*plant, request.device);
-    AwaitedValues awaited{request.device, plant->reread_requests.at(id)};
-    if (request.kind == Request::Kind::reread && plant->cache.get(id)->state == DeviceState::online) {
+    const auto snapshot = plant->cache.get(id);
+    AwaitedValues awaited{request.device, plant->reread_requests.at(id),
+                          system_clock().now() + time_to_read_a_device +
+                              time_to_read_a_point * std::ssize(snapshot->readings)};
+    if (is_being_found(*snapshot) || (request.kind == Request::Kind::reread && snapshot->is_live)) {
         awaited.reread = awaited.requests->add();
     }
     activity_ = Activity::awaiting_values;
@@ -111,14 +143,13 @@ void Connection::look_for_values(const AwaitedValues& awaited) {
     const auto plant = sources_.served.get()->plant;
     const DeviceId id = device_in(*plant, awaited.device);
     const auto snapshot = plant->cache.get(id);
-    // Until its first exchanges are over, nothing is known of a device, not even that it is offline.
-    const bool is_known = snapshot->state == DeviceState::online
-                              ? snapshot->rereads >= awaited.reread
-                              : snapshot->exchanges > 0 || snapshot->line_is_stuck;
+    const bool is_known = !is_being_found(*snapshot) && (!snapshot->is_live || snapshot->rereads >= awaited.reread);
     if (plant->reread_requests.at(id) != awaited.requests) {
         answer(encode_error("a reload has changed this device; try again"));
     } else if (is_known) {
         answer(encode(*snapshot));
+    } else if (system_clock().now() >= awaited.deadline) {
+        answer(encode_error(awaited.device + " could not be read in full in time; trace shows what its line does"));
     } else {
         after(look_for_values_every, [this, awaited] { look_for_values(awaited); });
     }
@@ -142,6 +173,7 @@ void Connection::submit(const Request& request) {
         });
     };
     activity_ = Activity::awaiting_outcome;
+    line_is_stuck_ = [plant = served->plant, id = command.device] { return plant->cache.get(id)->line_is_stuck; };
     served->commands->submit(command, {reply, [is_present = is_present_] { return is_present->load(); }});
 }
 

@@ -37,6 +37,7 @@ private:
     struct AwaitedValues {
         std::string device;
         std::shared_ptr<RereadRequests> requests;
+        Instant deadline;
         std::uint64_t reread = 0;
     };
 
@@ -46,6 +47,8 @@ private:
     void serve(const Request& request);
     void look_for_values(const AwaitedValues& awaited);
     void submit(const Request& request);
+    /// Shows a waiting client that the service lives, and ends the wait for a write on a line that is stuck.
+    void pulse();
     void send_trace(const std::string& only_device);
 
     void answer(const std::string& line);
@@ -57,6 +60,9 @@ private:
 
     Local::socket socket_;
     asio::steady_timer timer_;
+    asio::steady_timer pulse_timer_;
+    /// Of the device whose write is awaited.
+    std::function<bool()> line_is_stuck_;
     const Origin origin_;
     const Sources sources_;
     Activity activity_ = Activity::idle;

@@ -2,6 +2,7 @@
 
 #include "model/json.hpp"
 
+#include <fmt/format.h>
 #include <set>
 
 namespace fg::control {
@@ -105,6 +106,8 @@ std::string encode(const Snapshot& snapshot) {
                   identity ? Json{identity->model, identity->revision, identity->addressing, identity->is_in_doubt}
                            : Json()},
                  {"warnings", snapshot.warnings},
+                 {"unreadable", snapshot.unreadable},
+                 {"exchange_time", snapshot.exchange_time.count()},
                  {"exchanges", snapshot.exchanges},
                  {"failed", snapshot.failed_exchanges},
                  {"reply_time", snapshot.reply_time.count()},
@@ -128,6 +131,9 @@ std::shared_ptr<const Snapshot> decode_snapshot(const std::string& line, std::sh
     }
     snapshot.profile = std::move(profile);
     snapshot.state = json.at("state").get<DeviceState>();
+    snapshot.is_live = snapshot.state == DeviceState::online;
+    snapshot.unreadable = json.value("unreadable", std::vector<std::string>());
+    snapshot.exchange_time = Duration(json.value("exchange_time", Duration::rep()));
     snapshot.reason = json.at("reason").get<std::string>();
     if (const Json& identity = json.at("identity"); !identity.is_null()) {
         snapshot.identity =
@@ -179,16 +185,13 @@ std::string encode(const Exchange& exchange) {
             }
         }
     }
-    return dump({{"time", iso_time(exchange.time)},
-                 {"device", exchange.device},
-                 {"address", exchange.address},
-                 {"action", is_write ? "write" : "read"},
-                 {"function", exchange.function},
-                 {"first", to_string(exchange.first)},
-                 {"count", exchange.count},
-                 {"milliseconds", exchange.took / 1ms},
-                 {"outcome", exchange.outcome},
-                 {"raw", raw}});
+    Json entry{{"time", iso_time(exchange.time)}, {"device", exchange.device},
+               {"address", exchange.address},     {"action", is_write ? "write" : "read"},
+               {"function", exchange.function},   {"first", to_string(exchange.first)},
+               {"count", exchange.count},         {"milliseconds", exchange.took / 1ms},
+               {"outcome", exchange.outcome},     {"raw", raw}};
+    set_unless_empty(entry, "received", fmt::format("{:02X}", fmt::join(exchange.received, " ")));
+    return dump(entry);
 }
 
 std::string encode_error(const std::string& message) {

@@ -70,8 +70,10 @@ Reading decode_point(const Image& image, PointId id) {
 
     if (!cell.current) {
         reading.mark_bad("not read yet");
-    } else if (cell.refused) {
-        reading.mark_bad("the instrument refuses to be asked for it");
+    } else if (cell.lack != Image::Lack::none) {
+        reading.is_unreadable = true;
+        reading.mark_bad(cell.lack == Image::Lack::refused ? "the instrument refuses to be asked for it"
+                                                           : "the instrument does not answer when asked for it");
     } else if (cell.raw == no_value && point.type == Type::int16 && !image.profile().no_value_reason.empty()) {
         reading.mark_bad(image.profile().no_value_reason);
     } else if (const auto fault = fault_of(point, *cell.raw); !fault.empty()) {

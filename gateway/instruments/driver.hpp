@@ -21,6 +21,8 @@ struct ModelFacts {
     Word largest_key = 250;
     /// It reports `probe_test` events.
     bool tests_a_probe = false;
+    /// Functions 2 and 4 read what 1 and 3 read.
+    bool has_inputs_as_twins = false;
 };
 
 /// Reads addresses as they are on the wire, after a silence of at least `pause`.
@@ -32,8 +34,8 @@ struct Inquiry {
     RawRead read;
     /// How many inquiries in a row have had no answer.
     unsigned unanswered = 0;
-    /// An exchange has been lost, and its reply may yet come.
-    bool may_owe_a_reply = false;
+    /// How many have ever been of no use.
+    unsigned useless = 0;
     Duration timeout{};
 };
 
@@ -124,7 +126,6 @@ public:
 
     // Knowing the instrument.
 
-    /// Its first read must be one whose reply cannot be taken for another's.
     [[nodiscard]] virtual Identification identify(const Inquiry& inquiry) const = 0;
     /// For `scan`, which gives it an instrument of any model.
     [[nodiscard]] virtual std::optional<Recognition> recognise(const RawRead& /*read*/) const {

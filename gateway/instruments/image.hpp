@@ -7,12 +7,14 @@ namespace fg {
 /// An instrument's words and bits, as they were last read.
 class Image {
 public:
+    /// Why an instrument that answers gives no word for a point.
+    enum class Lack : std::uint8_t { none, refused, ignored };
+
     struct Cell {
         std::optional<Raw> raw;
         /// False once the instrument may have changed it, or its scale, unseen.
         bool current = false;
-        /// The instrument answers a read of it with an exception.
-        bool refused = false;
+        Lack lack = Lack::none;
         WallTime time;
     };
 
@@ -21,15 +23,16 @@ public:
     [[nodiscard]] const Profile& profile() const { return profile_; }
     [[nodiscard]] const Cell& cell(PointId id) const { return cells_[id]; }
     [[nodiscard]] PointId id(Address address) const { return profile_.at_address(address).value(); }
-    /// The word at an address that the profile has, if it is current.
-    [[nodiscard]] std::optional<Raw> at(Address address) const;
+    /// The point's word, if it has one that is current.
+    [[nodiscard]] std::optional<Raw> of(PointId id) const;
+    /// The same, by an address that the profile has.
+    [[nodiscard]] std::optional<Raw> at(Address address) const { return of(id(address)); }
 
-    void store(PointId id, Raw raw, WallTime time) { cells_[id] = {raw, true, false, time}; }
-    void store_refusal(PointId id, WallTime time) { cells_[id] = {no_value, true, true, time}; }
+    void store(PointId id, Raw raw, WallTime time) { cells_[id] = {raw, true, Lack::none, time}; }
+    void store_lack(PointId id, Lack lack, WallTime time) { cells_[id] = {no_value, true, lack, time}; }
     /// The word, which then counts as unread: a flag is news only once.
     [[nodiscard]] std::optional<Raw> take(Address address);
-    void forget_all();
-    void forget_scaled();
+    void forget(PointId id) { cells_[id].current = false; }
 
 private:
     const Profile& profile_;

@@ -27,7 +27,12 @@ public:
     /// Called after every read.
     [[nodiscard]] virtual Rereads review(Image& /*image*/) { return {}; }
     /// Called when the reply to a read of flags is lost, and the flags with it.
-    virtual void flags_lost() {}
+    [[nodiscard]] virtual Rereads flags_lost() { return {}; }
+    /// The flags that tell, together with the live ones, whether its settings have changed in a short absence.
+    /// Without any, the settings count as unread after it.
+    [[nodiscard]] virtual std::vector<PointId> flags_after_an_absence() const { return {}; }
+    /// A live point from which `run_state` can tell that it is still the same instrument, addressed as before.
+    [[nodiscard]] virtual std::optional<PointId> identity_point() const { return std::nullopt; }
     /// Called when all that was known of the instrument is void.
     virtual void reset() {}
     [[nodiscard]] virtual RunState run_state(const Image& /*image*/, const Identity& /*identity*/) const {

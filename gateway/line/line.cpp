@@ -18,6 +18,8 @@ constexpr int characters_of_credit = 1200;
 constexpr int credit_percent = 40;
 /// A write that runs long is paid for, but only up to so many full credits.
 constexpr int deepest_debt = 3;
+/// Enough for a client to write twenty values one after another, through a lock, with none of them expiring.
+constexpr int exchanges_of_overdraft = 150;
 /// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
 constexpr int characters_of_the_slowest_exchange = 700;
 /// Beyond that, before a line counts as stuck.
@@ -31,9 +33,12 @@ Duration full_credit(const LineSettings& settings) {
 
 Line::Line(const LineSettings& settings, Transport& transport, const Clock& clock, Sinks sinks,
            std::function<void()> wake)
-    : clock_(clock), sinks_(std::move(sinks)), wake_(std::move(wake)), settings_(settings), transport_(transport),
-      master_(settings_, transport, clock), scheduler_(master_), credit_(full_credit(settings)),
-      credited_at_(clock.now()) {
+    : clock_(clock), sinks_(std::move(sinks)), wake_([has_news = has_news_, wake = std::move(wake)] {
+          *has_news = true;
+          wake();
+      }),
+      settings_(settings), transport_(transport), master_(settings_, transport, clock), scheduler_(master_),
+      credit_(full_credit(settings)), credited_at_(clock.now()) {
     master_.after_exchange = [this] { beat(); };
     // So that a stop knows of a debt before the frame that causes it, even if the thread then hangs.
     master_.before_a_write = [this] { publish_debts(present_debts()); };
@@ -47,6 +52,7 @@ void Line::beat() {
 
 Instant Line::step() {
     beat();
+    *has_news_ = false;
     std::unique_lock lock(mutex_);
     const auto stop = stop_;
     must_change_ = false;
@@ -74,17 +80,16 @@ Instant Line::work() {
         return std::min(silent_until_, now + 50ms);
     }
 
-    credit_ = std::min(credit_ + (now - credited_at_) * credit_percent / 100, full_credit(settings_));
-    credited_at_ = now;
-
+    earn_credit();
+    scheduler_.drop_overdue();
+    master_.reopen_if_silent();
     const auto turn = scheduler_.next();
     if (Writer* writer = next_writer(turn.has_value())) {
         write(*writer);
     } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_receipt(); })) {
         return now + 1ms;
     } else if (turn) {
-        scheduler_.give_turn(*turn);
-        devices_[*turn]->writer.observe();
+        poll(*turn);
     } else {
         return std::min(scheduler_.next_due(), writers_due());
     }
@@ -93,8 +98,26 @@ Instant Line::work() {
     return now;
 }
 
+void Line::earn_credit() {
+    const Instant now = clock_.now();
+    credit_ += (now - credited_at_) * credit_percent / 100;
+    credited_at_ = now;
+    const Duration surplus = std::max<Duration>(credit_ - full_credit(settings_), 0s);
+    credit_ -= surplus;
+    overdraft_ = std::max<Duration>(overdraft_ - surplus, 0s);
+}
+
+void Line::poll(std::size_t device) {
+    // The journal may tell any moment of what the last run has left owing.
+    const bool awaits_the_journal =
+        std::ranges::any_of(devices_, [](const auto& each) { return each->writer.awaits_the_journal(); });
+    const Instant writers_due_at = awaits_the_journal ? Instant() : writers_due();
+    scheduler_.give_turn(device, [&] { return *has_news_ || clock_.now() >= writers_due_at; });
+    devices_[device]->writer.observe();
+}
+
 Writer* Line::next_writer(bool poll_is_due) {
-    Claim least = Claim::pressing;
+    Claim least = Claim::expiring;
     if (!poll_is_due || credit_ > 0s) {
         least = Claim::repeat;
     } else if (credit_ > -full_credit(settings_)) {
@@ -105,9 +128,13 @@ Writer* Line::next_writer(bool poll_is_due) {
     Claim strongest = Claim::none;
     for (std::size_t offset = 1; offset <= devices_.size(); ++offset) {
         const std::size_t index = (last_writer_ + offset) % devices_.size();
-        const Claim claim = devices_[index]->writer.claim();
+        Claim claim = devices_[index]->writer.claim();
+        if (claim == Claim::expiring &&
+            overdraft_ > exchanges_of_overdraft * devices_[index]->poller.link().exchange_time()) {
+            claim = Claim::repeat;
+        }
         const bool goes_on = claim == Claim::pressing && strongest == claim && offset == devices_.size();
-        if (claim >= least && (!chosen || goes_on || (claim >= Claim::pressing && claim > strongest))) {
+        if (claim >= least && (!chosen || goes_on || (claim >= Claim::expiring && claim > strongest))) {
             chosen = index;
             strongest = claim;
         }
@@ -122,7 +149,10 @@ void Line::write(Writer& writer) {
     credited_at_ = clock_.now();
     // Time in which no poll was waiting costs nothing.
     const Instant polls_waited_from = std::clamp(scheduler_.next_due(), started, credited_at_);
-    credit_ = std::max(credit_ - (credited_at_ - polls_waited_from), -deepest_debt * full_credit(settings_));
+    credit_ -= credited_at_ - polls_waited_from;
+    const Duration excess = std::max<Duration>(-credit_ - deepest_debt * full_credit(settings_), 0s);
+    credit_ += excess;
+    overdraft_ += excess;
 }
 
 void Line::fall_silent_if_called_for() {

@@ -62,6 +62,8 @@ private:
     [[nodiscard]] Instant work();
     [[nodiscard]] Writer* next_writer(bool poll_is_due);
     void write(Writer& writer);
+    void poll(std::size_t device);
+    void earn_credit();
     void fall_silent_if_called_for();
     [[nodiscard]] Instant writers_due() const;
     [[nodiscard]] Instant wind_down(const Stop& stop);
@@ -76,6 +78,8 @@ private:
 
     const Clock& clock_;
     const Sinks sinks_;
+    /// Another thread has brought work since the step began. The devices' queues may outlive the line.
+    const std::shared_ptr<std::atomic<bool>> has_news_ = std::make_shared<std::atomic<bool>>(false);
     const std::function<void()> wake_;
     const std::shared_ptr<Heartbeat> heartbeat_ = std::make_shared<Heartbeat>();
     /// Its devices are in `devices_`.
@@ -91,6 +95,8 @@ private:
     std::size_t last_writer_ = 0;
     /// The time that writes may still take from polling.
     Duration credit_;
+    /// What writes have taken beyond the deepest debt, because they would have expired.
+    Duration overdraft_{};
     Instant credited_at_;
     Instant silent_until_;
     Instant resumed_at_;

@@ -47,6 +47,10 @@ struct Request {
     Word operand = 0;
     /// For functions 15 and 16.
     std::vector<Word> block{};
+    /// An exception may be an earlier request's. It stands only if no other reply has come by the timeout.
+    bool distrusts_exceptions = false;
+    /// It carries a key.
+    bool is_secret = false;
 
     [[nodiscard]] bool is_write() const { return function >= Function::write_bit; }
     [[nodiscard]] bool is_of_bits() const {
@@ -72,7 +76,9 @@ struct [[nodiscard]] Reply {
     std::vector<Word> values{};
     int exception = 0;
     /// The likely cause, if there was no answer.
-    std::string_view cause{};
+    std::string cause{};
+    /// What came in its place.
+    Bytes received{};
     /// From the end of the request to the start of the answer.
     Duration waited{};
 

@@ -26,6 +26,9 @@ public:
 [[nodiscard]] std::unique_ptr<Port> make_serial_port(const LineSettings& settings);
 [[nodiscard]] std::unique_ptr<Port> make_tcp_port(const Endpoint& server);
 
+/// What a terminal is set to; 0 for a rate that no line can have.
+[[nodiscard]] int baud_rate_of(int terminal);
+
 /// `Port::receive` for a descriptor. False if the other end has gone.
 [[nodiscard]] bool receive_from(int descriptor, Bytes& received, Instant deadline);
 

@@ -6,8 +6,6 @@ namespace fg {
 
 namespace {
 
-constexpr std::size_t exception_size = exception_pdu_size + rtu_overhead;
-
 Word crc16(ByteView bytes) {
     unsigned crc = 0xFFFF;
     for (const std::uint8_t byte : bytes) {
@@ -19,12 +17,19 @@ Word crc16(ByteView bytes) {
     return static_cast<Word>(crc);
 }
 
-std::optional<Reply> reply_at_start(const Request& request, ByteView bytes) {
-    const std::size_t size = (bytes[1] & exception_mark) != 0 ? exception_size : rtu_reply_size(request);
-    if (bytes[0] != request.device || bytes.size() < size || !has_valid_crc(bytes.first(size))) {
-        return std::nullopt;
+/// Of the reply that these three bytes would begin; 0 if they begin none.
+std::size_t size_announced(ByteView bytes) {
+    const auto function = static_cast<Function>(bytes[1] & ~exception_mark);
+    const bool is_read = function >= Function::read_bits && function <= Function::read_input_words;
+    const bool is_write = function == Function::write_bit || function == Function::write_word ||
+                          function == Function::write_bits || function == Function::write_words;
+    if (!is_read && !is_write) {
+        return 0;
     }
-    return reply_in(request, bytes.subspan(1, size - rtu_overhead));
+    if ((bytes[1] & exception_mark) != 0) {
+        return rtu_exception_size;
+    }
+    return is_write ? rtu_reply_size({.function = function}) : rtu_overhead + 2 + bytes[2];
 }
 
 } // namespace
@@ -46,24 +51,29 @@ Bytes rtu_frame(const Request& request) {
     return frame;
 }
 
-std::optional<Reply> find_reply(const Request& request, ByteView received) {
-    for (std::size_t offset = 0; offset + exception_size <= received.size(); ++offset) {
-        if (auto reply = reply_at_start(request, received.subspan(offset))) {
-            return reply;
+std::optional<FoundReply> find_reply(const Request& request, ByteView received) {
+    for (std::size_t offset = 0; offset + rtu_exception_size <= received.size(); ++offset) {
+        const ByteView bytes = received.subspan(offset);
+        const std::size_t size = (bytes[1] & exception_mark) != 0 ? rtu_exception_size : rtu_reply_size(request);
+        if (bytes[0] != request.device || bytes.size() < size || !has_valid_crc(bytes.first(size))) {
+            continue;
+        }
+        if (auto reply = reply_in(request, bytes.subspan(1, size - rtu_overhead))) {
+            return FoundReply{std::move(*reply), {offset, size}};
         }
     }
     return std::nullopt;
 }
 
-std::string_view diagnose(const Request& request, ByteView received) {
-    if (!has_valid_crc(received)) {
-        return "damaged replies; check the baud rate, parity, termination and shield, and that no two devices "
-               "share the address";
+std::optional<FramePlace> find_any_reply(ByteView received) {
+    for (std::size_t offset = 0; offset + rtu_exception_size <= received.size(); ++offset) {
+        const ByteView bytes = received.subspan(offset);
+        if (const std::size_t size = size_announced(bytes);
+            size <= bytes.size() && has_valid_crc(bytes.first(size))) {
+            return FramePlace{offset, size};
+        }
     }
-    if (received[0] != request.device) {
-        return "replies from another address; a device answers late, or the line has a second master";
-    }
-    return "replies that do not fit the request; the device may answer later than the timeout";
+    return std::nullopt;
 }
 
 } // namespace fg

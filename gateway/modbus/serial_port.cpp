@@ -1,12 +1,18 @@
 #include "modbus/port.hpp"
 #include "support/descriptor.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 
 #include <cerrno>
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/major.h>
+#include <linux/serial.h>
 #include <modbus.h>
 #include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 
 namespace fg {
@@ -21,6 +27,43 @@ char letter_of(Parity parity) {
     return 'N';
 }
 
+bool is_pseudo_terminal(int descriptor) {
+    struct stat status{};
+    return ::fstat(descriptor, &status) == 0 && major(status.st_rdev) >= UNIX98_PTY_SLAVE_MAJOR &&
+           major(status.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+/// Otherwise an FTDI adapter holds each reply back for up to 16 ms. A port without the setting needs none.
+void ask_for_low_latency(int descriptor) {
+    serial_struct serial{};
+    if (::ioctl(descriptor, TIOCGSERIAL, &serial) == 0) {
+        serial.flags |= ASYNC_LOW_LATENCY;
+        ::ioctl(descriptor, TIOCSSERIAL, &serial);
+    }
+}
+
+/// A driver may drop a setting without an error.
+std::vector<std::string> settings_not_taken(int descriptor, const LineSettings& settings) {
+    std::vector<std::string> dropped;
+    termios modes{};
+    ::tcgetattr(descriptor, &modes);
+    const auto has = [&](tcflag_t flag) { return (modes.c_cflag & flag) != 0; };
+    if (baud_rate_of(descriptor) != settings.baud) {
+        dropped.push_back(fmt::format("{} baud", settings.baud));
+    }
+    const Parity with_parity = has(PARODD) ? Parity::odd : Parity::even;
+    if ((has(PARENB) ? with_parity : Parity::none) != settings.parity) {
+        dropped.push_back(fmt::format("parity {}", to_string(settings.parity)));
+    }
+    if (has(CSTOPB) != (settings.stop_bits == 2)) {
+        dropped.push_back(fmt::format("stop_bits {}", settings.stop_bits));
+    }
+    if (int signals = 0; settings.rts != Rts::none && ::ioctl(descriptor, TIOCMGET, &signals) != 0) {
+        dropped.emplace_back("the switching of RTS");
+    }
+    return dropped;
+}
+
 struct CloseContext {
     void operator()(modbus_t* context) const {
         modbus_close(context);
@@ -33,6 +76,9 @@ struct CloseContext {
 class SerialPort final : public Port {
 public:
     explicit SerialPort(LineSettings settings) : settings_(std::move(settings)) {}
+    SerialPort(const SerialPort&) = delete;
+    SerialPort& operator=(const SerialPort&) = delete;
+    ~SerialPort() override { SerialPort::close(); }
 
     void set_framing(const LineSettings& settings) override { settings_ = settings; }
 
@@ -56,12 +102,18 @@ public:
         if (settings_.rts != Rts::none && modbus_rtu_set_rts(context.get(), rts) != 0) {
             return failure("cannot switch RTS");
         }
+        ask_for_low_latency(lock.get());
+        exclude_others(lock.get());
+        report_settings_not_taken(lock.get());
         lock_ = std::move(lock);
         context_ = std::move(context);
         return {};
     }
 
     void close() override {
+        if (lock_) {
+            ::ioctl(lock_.get(), TIOCNXCL);
+        }
         context_.reset();
         lock_ = {};
     }
@@ -83,6 +135,32 @@ public:
     }
 
 private:
+    /// The lock binds only those who ask for it. This keeps out all but root.
+    void exclude_others(int descriptor) const {
+        ::ioctl(descriptor, TIOCEXCL);
+        // A pseudo-terminal stays exclusive after a kill, and would keep out the next run too.
+        if (is_pseudo_terminal(descriptor) &&
+            !Descriptor(::open(settings_.port.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC))) {
+            ::ioctl(descriptor, TIOCNXCL);
+        }
+    }
+
+    void report_settings_not_taken(int descriptor) {
+        const std::string dropped = join(settings_not_taken(descriptor, settings_), ", ");
+        if (dropped.empty() || dropped == reported_) {
+            return;
+        }
+        reported_ = dropped;
+        if (is_pseudo_terminal(descriptor)) {
+            log::info("line {}: {} has not taken {}; a pseudo-terminal needs none of that", settings_.name,
+                      settings_.port, dropped);
+        } else {
+            log::warning("line {}: {} has not taken {}; its hardware or driver lacks that, so use another port or "
+                         "another setting",
+                         settings_.name, settings_.port, dropped);
+        }
+    }
+
     /// Connecting fails if it can change nothing, as on a pseudo-terminal that a killed gateway left set up.
     static void clear_clocal(int descriptor) {
         termios modes{};
@@ -107,11 +185,22 @@ private:
     }
 
     LineSettings settings_;
+    std::string reported_;
     Descriptor lock_;
     std::unique_ptr<modbus_t, CloseContext> context_;
 };
 
 } // namespace
+
+int baud_rate_of(int terminal) {
+    const std::map<speed_t, int> rates{{B600, 600},     {B1200, 1200},   {B2400, 2400},
+                                       {B4800, 4800},   {B9600, 9600},   {B19200, 19200},
+                                       {B38400, 38400}, {B57600, 57600}, {B115200, 115200}};
+    termios modes{};
+    ::tcgetattr(terminal, &modes);
+    const auto found = rates.find(::cfgetospeed(&modes));
+    return found == rates.end() ? 0 : found->second;
+}
 
 std::unique_ptr<Port> make_serial_port(const LineSettings& settings) {
     return std::make_unique<SerialPort>(settings);

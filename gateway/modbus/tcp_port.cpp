@@ -20,6 +20,8 @@ constexpr Duration connect_timeout = 3s;
 constexpr Duration wait_for_a_connection = 300ms;
 /// The kernel would otherwise go on offering a write for minutes, and deliver it when the network returns.
 constexpr std::chrono::milliseconds longest_delivery = 2s;
+constexpr std::string_view dropped =
+    "has dropped the connection; if that recurs, it may have another client, or not be set to raw TCP";
 
 struct TcpConnection {
     asio::io_context context{1};
@@ -87,14 +89,12 @@ public:
     Status send(ByteView frame) override {
         ErrorCode error;
         const std::size_t sent = connection_->socket.write_some(asio::buffer(frame.data(), frame.size()), error);
-        return sent == frame.size() ? Status{} : failure("has dropped the connection");
+        return sent == frame.size() ? Status{} : failure(dropped);
     }
 
     Status receive(Bytes& received, Instant deadline) override {
         // As on a serial port, for the silence between frames is timed to the microsecond.
-        return receive_from(connection_->socket.native_handle(), received, deadline)
-                   ? Status{}
-                   : failure("has dropped the connection");
+        return receive_from(connection_->socket.native_handle(), received, deadline) ? Status{} : failure(dropped);
     }
 
 private:

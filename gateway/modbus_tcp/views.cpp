@@ -70,7 +70,9 @@ tl::expected<Word, Exception> View::read(Address address) const {
     }
     const bool is_float = is_word && number >= float_view;
     const Reading* reading = reading_at(snapshot, is_float ? place_of_float(number) : address);
-    const bool current = snapshot.state == DeviceState::online && (reading == nullptr || reading->current);
+    // A bit has no code for "bad", and its 0 would pass for a value.
+    const bool current =
+        snapshot.is_live && (reading == nullptr || (reading->current && (is_word || !reading->is_unreadable)));
     const bool held =
         settings.stale == StalePolicy::hold_last && snapshot.live_at && (reading == nullptr || reading->raw);
     if (!current && !held) {

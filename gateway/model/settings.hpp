@@ -109,6 +109,8 @@ struct LineSettings {
     std::vector<DeviceSettings> devices;
 
     [[nodiscard]] Duration character_time() const;
+    /// A read of 20 words whose reply starts at the last moment. A write may have to wait for one.
+    [[nodiscard]] Duration time_of_a_slow_poll() const { return timeout + 60 * character_time(); }
     /// Whether the port would be set up alike.
     [[nodiscard]] bool has_framing_of(const LineSettings& other) const;
 };

@@ -45,6 +45,13 @@ void Reading::mark_bad(std::string_view why) {
     }
 }
 
+void Reading::mark_uncertain(std::string_view why) {
+    if (quality == Quality::good) {
+        quality = Quality::uncertain;
+        reason = why;
+    }
+}
+
 std::optional<Raw> Snapshot::raw(Address address) const {
     const Reading& reading = at(address);
     return reading.quality == Quality::bad ? std::nullopt : reading.raw;
@@ -59,6 +66,7 @@ bool Snapshot::holds(const Condition& condition) const {
 }
 
 void Snapshot::mark_all_bad(std::string_view why) {
+    is_live = false;
     for (Reading& reading : readings) {
         reading.current = false;
         reading.mark_bad(why);

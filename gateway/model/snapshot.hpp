@@ -45,6 +45,8 @@ struct Reading {
     std::string_view text;
     std::string_view reason;
     WallTime time;
+    /// The instrument refuses or ignores the read of it.
+    bool is_unreadable = false;
 
     [[nodiscard]] Value value(const Point& point) const;
     [[nodiscard]] bool has_scale_of(const Reading& other) const {
@@ -54,6 +56,8 @@ struct Reading {
     [[nodiscard]] bool same_as(const Reading& other) const;
     /// Takes the number away, so that it cannot be shown.
     void mark_bad(std::string_view why);
+    /// Only a good one becomes so.
+    void mark_uncertain(std::string_view why);
 };
 
 /// As the instrument would show it, without the unit: `0.80`, `off`, `burn_off`. Empty if it is bad.
@@ -104,10 +108,15 @@ struct Traffic {
 /// All that is known of one device at one moment.
 struct Snapshot {
     std::shared_ptr<const Profile> profile;
+    /// `online` only once everything has been read, which is what clients wait for.
     DeviceState state = DeviceState::offline;
+    /// Its live values are served, and it can be written. That comes before `online`.
+    bool is_live = false;
     std::string reason;
     std::optional<Identity> identity;
     std::vector<std::string> warnings;
+    /// Those of the warnings that name points which cannot be read.
+    std::vector<std::string> unreadable;
     /// One for each of the profile's points.
     std::vector<Reading> readings;
     std::optional<Instant> live_at;
@@ -130,10 +139,13 @@ struct Snapshot {
     Duration reply_time{};
     /// What its live values take of the line in each round.
     Duration live_time{};
+    /// What a usual exchange takes, with its share of timeouts.
+    Duration exchange_time{};
     /// The latest call to read everything afresh that it has answered.
     std::uint64_t rereads = 0;
     int last_exception = 0;
 
+    [[nodiscard]] bool is_starting() const { return is_live && state != DeviceState::online; }
     /// Of an address that the profile has.
     [[nodiscard]] const Reading& at(Address address) const {
         return readings[profile->at_address(address).value()];

@@ -50,7 +50,9 @@ std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
         if (first_seen_) {
             first_seen_->try_emplace(id, now);
         }
-        const auto absence = unwatched_since_.extract(id);
+        // A setting that was kept through an absence has yet to be read again.
+        const bool is_kept = now.time == seen_[id].time && now.same_as(seen_[id]);
+        const auto absence = is_kept ? decltype(unwatched_since_)::node_type() : unwatched_since_.extract(id);
         if (has_changed(seen_[id], now)) {
             settings_changed += point.change == Change::keypad_edit ? 1 : 0;
             record_change(id, seen_[id], now, absence ? std::optional(absence.mapped()) : std::nullopt);

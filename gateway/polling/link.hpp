@@ -3,6 +3,7 @@
 #include "instruments/driver.hpp"
 #include "modbus/master.hpp"
 #include "model/snapshot.hpp"
+#include "polling/reply_check.hpp"
 #include "status/trace.hpp"
 
 namespace fg {
@@ -18,30 +19,48 @@ struct IdentityCheck {
 
 /// The conversation with one device, in Modbus numbering.
 ///
-/// A reply to a read does not name its addresses, so a late one would pass for the next. After any lost exchange
-/// the link is therefore not synchronised, and sends nothing until the device has been identified again, by a
-/// request whose reply looks like no other.
+/// It reads only from a device that has been identified, and gives only replies that `ReplyCheck` has passed.
+/// After a lost exchange reads go on, but nothing is written until the device has shown again what it is.
 class Link {
 public:
-    Link(const DeviceSettings& device, Master& master, Trace& trace)
-        : device_(device), master_(master), trace_(trace) {}
+    using Care = ReplyCheck::Care;
+
+    Link(const DeviceSettings& device, Master& master, Trace& trace);
 
     [[nodiscard]] IdentityCheck identify();
-    Reply read(Address first, int count);
+    /// The last read has shown the identity too.
+    void note_identity_shown();
+    Reply read(Address first, int count, Care care = Care::always);
     Reply write(Address address, Raw value);
     /// The device has given an answer that cannot be used.
     void fail(std::string_view cause);
     /// The device must be identified before anything more is sent.
-    void invalidate() { synchronised_ = false; }
+    void invalidate() { trust_ = Trust::none; }
+    /// What it has lost since its last answer was no chance.
+    void note_absence();
 
-    [[nodiscard]] bool synchronised() const { return synchronised_; }
+    [[nodiscard]] bool is_identified() const { return trust_ >= Trust::identified; }
+    [[nodiscard]] bool synchronised() const { return trust_ == Trust::synchronised; }
+    /// Its identity is as fresh as another identification would make it.
+    [[nodiscard]] bool is_just_identified() const;
     [[nodiscard]] const std::optional<Identity>& identity() const { return identity_; }
-    /// A device that has missed its time is left a while to finish.
+    /// A device that is busy, or has failed often, is left alone for a while.
     [[nodiscard]] Instant ready_at() const { return ready_at_; }
     [[nodiscard]] int failures_in_a_row() const { return failures_in_a_row_; }
+    /// How many failures in a row are met with another try at once.
+    [[nodiscard]] int patience() const;
+    /// The last exchange has failed, and another try may follow at once.
+    [[nodiscard]] bool may_try_again() const;
+    [[nodiscard]] Instant answered_at() const { return answered_at_; }
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
+    /// Counts the replies that were not taken because a further one differed.
+    [[nodiscard]] std::uint64_t overruled() const { return overruled_; }
+    /// Counts the replies that came unasked and were no copies. Each may be a true one, whose place another took.
+    [[nodiscard]] std::uint64_t rivals() const { return strays_.others; }
     [[nodiscard]] const Traffic& traffic() const { return traffic_; }
     [[nodiscard]] Duration reply_time() const { return reply_time_; }
+    /// What a usual exchange takes, with its share of timeouts.
+    [[nodiscard]] Duration exchange_time() const;
     [[nodiscard]] std::string cause() const;
     [[nodiscard]] int last_exception() const { return last_exception_; }
     [[nodiscard]] bool is_busy() const { return is_busy_; }
@@ -50,25 +69,44 @@ public:
     [[nodiscard]] bool may_deliver_late() const { return master_.transport().may_deliver_late(); }
 
 private:
-    Reply exchange(Function function, Word wire_address, Word operand, std::vector<Word> block = {},
-                   Duration pause = 0s);
-    void trace(const Request& request, const Reply& reply, Duration took) const;
+    enum class Trust : std::uint8_t {
+        none,
+        identified,
+        /// Nothing has been lost since it was identified.
+        synchronised,
+    };
 
+    Reply read_on_the_wire(Address first, int count, Duration pause, Care care);
+    Reply exchange(const Request& request, Duration pause);
+    /// Returns whether any was a rival.
+    bool note_strays();
+    void trace(const Request& request, const Reply& reply, Duration took) const;
     [[nodiscard]] Word on_the_wire(Address address) const;
 
     const DeviceSettings& device_;
     Master& master_;
+    const Clock& clock_;
     Trace& trace_;
+    ReplyCheck check_;
     std::optional<Identity> identity_;
-    bool synchronised_ = false;
+    Trust trust_ = Trust::none;
+    Instant identified_at_;
     unsigned unanswered_inquiries_ = 0;
+    unsigned useless_inquiries_ = 0;
     int failures_in_a_row_ = 0;
+    /// Since its last answer. Empty while it is away.
+    std::optional<int> chance_losses_;
     Traffic traffic_;
+    Strays strays_;
     std::uint64_t failures_ = 0;
+    std::uint64_t overruled_ = 0;
     Duration reply_time_{};
     int last_exception_ = 0;
+    /// An exception to an earlier write may come late, or again.
+    bool has_failed_a_write_ = false;
     bool is_busy_ = false;
     std::string cause_;
+    Instant answered_at_;
     Instant ready_at_;
 };
 

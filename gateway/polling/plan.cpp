@@ -8,50 +8,23 @@ namespace {
 constexpr Duration slow_period = 30s;
 /// Where the changing values fall behind their 5 s, the slow ones keep this ratio to them.
 constexpr int slow_to_changing = 6;
-
 constexpr int catch_up_blocks_in_a_turn = 2;
 
-bool spans_what_must_not_be_read(const Profile& profile, Table table, int from, int to) {
-    return std::ranges::any_of(profile.points, [&](const Point& point) {
-        const bool is_spanned =
-            point.address.table == table && point.address.number >= from && point.address.number < to;
-        return is_spanned && point.has_address_of_its_own() && !profile.driver->may_read_across(point);
-    });
+void raise(PlannedBlock& block, Need need) {
+    // Each try would cost a timeout.
+    if (block.health != Health::ignored || need == Need::first) {
+        block.need = std::max(block.need, need);
+    }
 }
 
 } // namespace
-
-std::vector<Block> make_blocks(const Profile& profile, std::vector<PointId> points, int widest_gap) {
-    for (PointId& id : points) {
-        id = profile.points[id].repeats ? profile.points[id].repeats->source : id;
-    }
-    std::ranges::sort(points, {}, [&](PointId id) { return profile.points[id].address; });
-    points.erase(std::ranges::unique(points).begin(), points.end());
-    std::vector<Block> blocks;
-    for (const PointId id : points) {
-        const Address address = profile.points[id].address;
-        const int width = profile.points[id].width();
-        const auto fits = [&](const Block& block) {
-            const int end = block.first.number + block.count;
-            const int most = holds_bits(address.table) ? profile.max_bits : profile.max_words;
-            return block.first.table == address.table && address.number - end <= widest_gap &&
-                   address.number + width - block.first.number <= most &&
-                   !spans_what_must_not_be_read(profile, address.table, end, address.number);
-        };
-        if (blocks.empty() || !fits(blocks.back())) {
-            blocks.push_back({address, 0, {}});
-        }
-        blocks.back().count = address.number - blocks.back().first.number + width;
-        blocks.back().points.push_back(id);
-    }
-    return blocks;
-}
 
 Plan::Plan(const Profile& profile, const PollRules& rules) : profile_(profile), rules_(rules) {
     rebuild();
 }
 
 void Plan::rebuild() {
+    wholes_.clear();
     blocks_.clear();
     // Flags come before what they vouch for, so that no edit falls between the two.
     for (const PollClass poll_class : {PollClass::live, PollClass::slow, PollClass::changing, PollClass::setting}) {
@@ -63,100 +36,205 @@ void Plan::rebuild() {
                 points.push_back(id);
             }
         }
-        std::ranges::move(make_blocks(profile_, points, profile_.max_gap), std::back_inserter(blocks_));
+        for (const Block& block : make_blocks(profile_, points, profile_.max_gap)) {
+            blocks_.push_back({block});
+            blocks_.back().whole = wholes_.size();
+            wholes_.push_back({block});
+        }
+    }
+    make_replies_differ();
+}
+
+void Plan::make_replies_differ() {
+    if (!profile_.driver->facts().has_inputs_as_twins) {
+        return;
+    }
+    for (PlannedBlock& block : blocks_) {
+        block.is_read_as_input =
+            poll_class(block) != PollClass::live && std::ranges::any_of(blocks_, [&](const Block& other) {
+                return poll_class(other) == PollClass::live && have_replies_alike(block, other);
+            });
     }
 }
 
-bool Plan::split(std::size_t index) {
-    const Block refused = blocks_[index];
-    auto parts = make_blocks(profile_, refused.points, 0);
-    if (parts.size() == 1) {
-        parts = make_blocks(profile_, refused.points, -1);
+std::vector<PointId> Plan::forget(Kind kind) {
+    std::vector<PointId> points;
+    for (PlannedBlock& block : blocks_) {
+        const bool is_setting =
+            profile_.points[block.points.front()].poll_class == PollClass::setting && !holds_scale(block);
+        if (is_setting == (kind == Kind::settings)) {
+            block.is_unread = true;
+            std::ranges::copy(block.points, std::back_inserter(points));
+        }
+        block.need = std::max(block.need, Need::soon);
+        block.misses = 0;
     }
-    if (parts.size() == 1) {
+    return points;
+}
+
+void Plan::need(PointId point, Need need) {
+    if (const PlannedBlock* block = block_of(point)) {
+        raise(blocks_[static_cast<std::size_t>(block - blocks_.data())], need);
+    }
+}
+
+void Plan::need_live(Part part, Need need) {
+    for (PlannedBlock& block : blocks_) {
+        if (is_read_each_turn(block) && closes(block) == (part == Part::closing)) {
+            raise(block, need);
+        }
+    }
+}
+
+void Plan::need_scales(Need need) {
+    for (PlannedBlock& block : blocks_) {
+        raise(block, holds_scale(block) ? need : Need::none);
+    }
+}
+
+void Plan::need_flags(Need need) {
+    for (PlannedBlock& block : blocks_) {
+        raise(block, holds_flags(block) && poll_class(block) != PollClass::live ? need : Need::none);
+    }
+}
+
+void Plan::need_everything_soon() {
+    for (PlannedBlock& block : blocks_) {
+        raise(block, Need::soon);
+    }
+}
+
+void Plan::need_everything_afresh() {
+    for (PlannedBlock& block : blocks_) {
+        block.is_unread = true;
+        block.need = std::max(block.need, Need::this_turn);
+    }
+}
+
+void Plan::doubt_settings() {
+    for (PlannedBlock& block : blocks_) {
+        const PollClass each = poll_class(block);
+        const bool is_read_anyway = each == PollClass::live || (each != PollClass::setting && !holds_flags(block));
+        block.is_in_doubt = !is_read_anyway && block.health != Health::ignored;
+    }
+}
+
+void Plan::schedule_background(Instant now, const Periods& periods, Duration exchange_time) {
+    rejoin(now);
+    for (PlannedBlock& block : blocks_) {
+        raise(block, is_due(block, now, periods) ? Need::spare_time : Need::none);
+    }
+    if (has_unread()) {
+        const auto affordable = static_cast<int>(periods.loading_time / exchange_time);
+        catch_up(std::max(catch_up_blocks_in_a_turn, affordable), &PlannedBlock::is_unread);
+    } else {
+        catch_up(catch_up_blocks_in_a_turn, [&](const PlannedBlock& block) {
+            return block.need == Need::soon || (block.is_in_doubt && periods.doubt_step == 0s);
+        });
+    }
+    sweep(now, periods);
+    retry_ignored(now);
+}
+
+bool Plan::is_due(const PlannedBlock& block, Instant now, const Periods& periods) const {
+    const PollClass each = poll_class(block);
+    const bool is_urgent = block.is_in_doubt && (holds_scale(block) || holds_flags(block));
+    if (block.is_unread || (each == PollClass::setting && !is_urgent) || each == PollClass::live) {
         return false;
     }
-    const auto place = blocks_.erase(blocks_.begin() + static_cast<std::ptrdiff_t>(index));
-    blocks_.insert(place, parts.begin(), parts.end());
-    return true;
+    const Duration period = each == PollClass::changing || is_urgent
+                                ? periods.changing
+                                : std::max(slow_period, slow_to_changing * periods.changing);
+    return now - block.read_at >= period;
 }
 
-void Plan::need(PointId point, Block::Need need) {
-    for (Block& block : blocks_) {
-        if (std::ranges::count(block.points, point) > 0) {
-            block.need = std::max(block.need, need);
+void Plan::catch_up(int most, const std::function<bool(const PlannedBlock&)>& is_wanted) {
+    int left = most;
+    for (PlannedBlock& block : blocks_) {
+        if (left > 0 && block.need <= Need::soon && !is_read_each_turn(block) && is_wanted(block)) {
+            block.need = Need::spare_time;
+            // Such a one may well cost a timeout.
+            left -= block.health == Health::sound ? 1 : (most + 1) / 2;
         }
     }
 }
 
-void Plan::need_scales() {
-    for (Block& block : blocks_) {
-        block.need = holds_scale(block) ? Block::Need::now : block.need;
-    }
-}
-
-void Plan::need_everything(Block::Need need) {
-    for (Block& block : blocks_) {
-        block.need = std::max(block.need, need);
-    }
-}
-
-void Plan::need_live(Part part) {
-    for (Block& block : blocks_) {
-        block.need = poll_class(block) == PollClass::live && closes(block) == (part == Part::closing)
-                         ? Block::Need::now
-                         : block.need;
-    }
-}
-
-void Plan::schedule_background(Instant now, Periods periods) {
-    int catching_up = 0;
-    Block* oldest_setting = nullptr;
-    for (Block& block : blocks_) {
-        const PollClass each = poll_class(block);
-        const Duration age = now - block.read_at;
-        const bool is_due =
-            (each == PollClass::changing && age >= periods.changing) ||
-            (each == PollClass::slow && age >= std::max(slow_period, slow_to_changing * periods.changing));
-        const bool catches_up = !is_due && block.need == Block::Need::soon && each != PollClass::live &&
-                                catching_up < catch_up_blocks_in_a_turn;
-        if (catches_up) {
-            ++catching_up;
-        }
-        if (is_due || catches_up) {
-            block.need = Block::Need::now;
-        }
-        if (each == PollClass::setting && (!oldest_setting || block.read_at < oldest_setting->read_at)) {
-            oldest_setting = &block;
+void Plan::sweep(Instant now, const Periods& periods) {
+    PlannedBlock* oldest = nullptr;
+    const auto rank = [](const PlannedBlock& block) { return std::pair(!block.is_in_doubt, block.read_at); };
+    for (PlannedBlock& block : blocks_) {
+        if (poll_class(block) == PollClass::setting && block.health != Health::ignored &&
+            (!oldest || rank(block) < rank(*oldest))) {
+            oldest = &block;
         }
     }
     swept_at_ = swept_at_.value_or(now);
-    if (oldest_setting != nullptr && now - *swept_at_ >= periods.sweep_step) {
-        oldest_setting->need = Block::Need::now;
+    if (oldest == nullptr) {
+        return;
+    }
+    const bool trickles = oldest->is_in_doubt && periods.doubt_step > 0s;
+    if (now - *swept_at_ >= (trickles ? periods.doubt_step : periods.sweep_step)) {
+        raise(*oldest, Need::spare_time);
         swept_at_ = now;
     }
 }
 
-void Plan::was_read(std::size_t index, Instant now) {
-    blocks_[index].need = Block::Need::none;
-    blocks_[index].read_at = now;
-}
-
-std::optional<std::size_t> Plan::next_opening() const {
-    const auto found = std::ranges::find_if(
-        blocks_, [&](const Block& block) { return block.need == Block::Need::now && !closes(block); });
+std::optional<std::size_t> Plan::next(Part part, Need least) const {
+    const auto found = std::ranges::find_if(blocks_, [&](const PlannedBlock& block) {
+        return block.need >= least && closes(block) == (part == Part::closing);
+    });
     return found == blocks_.end() ? std::nullopt : std::optional<std::size_t>(found - blocks_.begin());
 }
 
-std::optional<std::size_t> Plan::next_closing() const {
-    const auto found = std::ranges::find_if(
-        blocks_, [&](const Block& block) { return block.need == Block::Need::now && closes(block); });
-    return found == blocks_.end() ? std::nullopt : std::optional<std::size_t>(found - blocks_.begin());
+void Plan::was_read(std::size_t index, Instant began, Instant ended) {
+    PlannedBlock& block = blocks_[index];
+    block.need = Need::none;
+    block.health = Health::sound;
+    block.is_unread = false;
+    block.is_in_doubt = false;
+    block.misses = 0;
+    block.read_at = began;
+    block.took = ended - began;
+}
+
+const PlannedBlock* Plan::block_of(PointId point) const {
+    const auto& repeats = profile_.points[point].repeats;
+    const auto found = std::ranges::find_if(blocks_, [&](const Block& block) {
+        return std::ranges::count(block.points, repeats ? repeats->source : point) > 0;
+    });
+    return found == blocks_.end() ? nullptr : &*found;
+}
+
+bool Plan::has_unread() const {
+    return std::ranges::any_of(blocks_, &PlannedBlock::is_unread);
 }
 
 bool Plan::needs_scales() const {
     return std::ranges::any_of(
-        blocks_, [&](const Block& block) { return block.need == Block::Need::now && holds_scale(block); });
+        blocks_, [&](const PlannedBlock& block) { return block.need >= Need::now && holds_scale(block); });
+}
+
+bool Plan::doubts_a_scale() const {
+    return std::ranges::any_of(blocks_,
+                               [&](const PlannedBlock& block) { return block.is_in_doubt && holds_scale(block); });
+}
+
+Duration Plan::live_time() const {
+    Duration sum{};
+    for (const PlannedBlock& block : blocks_) {
+        sum += is_read_each_turn(block) ? block.took : 0s;
+    }
+    return sum;
+}
+
+int Plan::live_blocks() const {
+    return static_cast<int>(
+        std::ranges::count_if(blocks_, [&](const PlannedBlock& block) { return is_read_each_turn(block); }));
+}
+
+bool Plan::is_read_each_turn(const PlannedBlock& block) const {
+    return poll_class(block) == PollClass::live &&
+           (block.health == Health::sound || block.health == Health::refused);
 }
 
 bool Plan::holds_flags(const Block& block) const {

@@ -10,6 +10,7 @@ namespace fg {
 namespace {
 
 constexpr std::string_view not_read_yet = "not read yet";
+constexpr const char* starting = "its live values are served, and its settings are still being read";
 constexpr Duration calm_that_ends_a_fault = 60s;
 constexpr int rounds_in_the_mean = 8;
 
@@ -38,16 +39,20 @@ Reporter::Reporter(const DeviceSettings& device, const Link& link, PollRules& ru
     : device_(device), link_(link), rules_(rules), clock_(link.master().clock()), slot_(slot), sinks_(sinks),
       snapshot_(first_snapshot(device, clock_.wall())), changes_(device, sinks.recorder, clock_) {}
 
-void Reporter::online(const Image& image, std::optional<Round> round) {
-    auto next = successor(DeviceState::online, "");
+void Reporter::serve(const Image& image, std::optional<Round> round) {
+    const bool is_online = snapshot_->state == DeviceState::online || (round && round->all_read_for);
+    auto next = is_online ? successor(DeviceState::online, "") : successor(DeviceState::offline, starting);
+    next->is_live = true;
     next->readings = decode(image);
+    next->unreadable = round ? std::move(round->unreadable) : snapshot_->unreadable;
     next->warnings = warnings_;
+    std::ranges::copy(next->unreadable, std::back_inserter(next->warnings));
     if (round) {
         if (snapshot_->state == DeviceState::online) {
             next->round_time = running_mean(next->round_time, clock_.now() - *next->live_at, rounds_in_the_mean);
         }
         next->live_time = round->live_time;
-        next->rereads = round->rereads;
+        next->rereads = round->all_read_for.value_or(next->rereads);
         next->live_at = clock_.now();
         next->turn_began_at = round->began_at;
         next->greatest_age = round->greatest_age;
@@ -56,7 +61,7 @@ void Reporter::online(const Image& image, std::optional<Round> round) {
     auto events = rules_.annotate(*next, clock_.now());
     report_state(*next);
     // The readers may have seen an absence that the line slept through.
-    if (slot_.get()->state != DeviceState::online) {
+    if (!slot_.get()->is_live) {
         changes_.note_absence();
     }
     next->setting_changes += changes_.review(next->readings);
@@ -108,6 +113,7 @@ std::shared_ptr<Snapshot> Reporter::successor(DeviceState state, std::string rea
     next->round_time = state == DeviceState::online ? snapshot_->round_time : 0s;
     next->exchanges = std::reduce(next->traffic.outcomes.begin(), next->traffic.outcomes.end());
     next->reply_time = link_.reply_time();
+    next->exchange_time = link_.exchange_time();
     next->failed_exchanges = link_.failures();
     next->last_exception = link_.last_exception();
     return next;
@@ -115,16 +121,18 @@ std::shared_ptr<Snapshot> Reporter::successor(DeviceState state, std::string rea
 
 void Reporter::report_state(const Snapshot& next) {
     const Snapshot& last = *snapshot_;
-    const bool is_first_state = last.reason == not_read_yet;
-    if (next.state == last.state && !is_first_state &&
-        (next.state == DeviceState::offline || next.reason == last.reason)) {
+    const bool is_first_state = !reported_;
+    const bool is_as_reported = reported_ && next.state == reported_->first &&
+                                (next.state == DeviceState::offline || next.reason == reported_->second);
+    if (is_as_reported || next.is_starting()) {
         return;
     }
     if (next.state != DeviceState::online) {
         if (next.state != DeviceState::configuration) {
             log::warning("{}: {}: {}", device_.name, to_string(next.state), next.reason);
         }
-        failures_before_fault_ = last.state == DeviceState::online ? last.failed_exchanges : failures_before_fault_;
+        losing_at_.reset();
+        failures_before_fault_ = last.is_live ? last.failed_exchanges : failures_before_fault_;
     } else if (is_first_state) {
         log::info("{}: online: {}{}", device_.name, next.identity->model,
                   next.identity->addressing == Addressing::jbus ? ", set to JBUS" : "");
@@ -132,9 +140,9 @@ void Reporter::report_state(const Snapshot& next) {
         log::info("{}: online again, after {} lost exchanges", device_.name,
                   next.failed_exchanges - failures_before_fault_);
     }
-    losing_at_.reset();
     Event event{device_.name, EventType::state, next.time};
-    event.old_value = is_first_state ? Value() : std::string(to_string(last.state));
+    event.old_value = is_first_state ? Value() : std::string(to_string(reported_->first));
+    reported_ = {next.state, next.reason};
     event.new_value = std::string(to_string(next.state));
     event.reason = next.reason;
     sinks_.recorder.record(std::move(event));
@@ -151,7 +159,7 @@ void Reporter::report_warnings(const Snapshot& next) {
 }
 
 void Reporter::report_lost_exchanges(const Snapshot& next) {
-    if (snapshot_->state == DeviceState::online && next.failed_exchanges > snapshot_->failed_exchanges) {
+    if (snapshot_->is_live && next.failed_exchanges > snapshot_->failed_exchanges) {
         if (!losing_at_) {
             failures_before_fault_ = snapshot_->failed_exchanges;
             log::warning("{}: losing exchanges: {}", device_.name, link_.cause());

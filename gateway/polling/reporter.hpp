@@ -27,11 +27,14 @@ public:
         Instant began_at;
         Duration greatest_age;
         Duration live_time;
-        std::uint64_t rereads;
+        /// The latest call to read everything afresh, if nothing is left unread.
+        std::optional<std::uint64_t> all_read_for;
+        /// Names the points that cannot be read.
+        std::vector<std::string> unreadable;
     };
     /// `round` is empty if only some points were read.
-    void online(const Image& image, std::optional<Round> round);
-    /// Any state but online: every value turns bad.
+    void serve(const Image& image, std::optional<Round> round);
+    /// Every value turns bad.
     void unavailable(DeviceState state, std::string reason);
 
     void set_warnings(std::vector<std::string> warnings) { warnings_ = std::move(warnings); }
@@ -55,6 +58,8 @@ private:
     std::shared_ptr<const Snapshot> snapshot_;
     ChangeLog changes_;
     std::vector<std::string> warnings_;
+    /// The state and reason that the log and the events last told. They say nothing of a start that is under way.
+    std::optional<std::pair<DeviceState, std::string>> reported_;
     std::uint64_t failures_before_fault_ = 0;
     /// When an exchange was last lost, while that is a fault in the log.
     std::optional<Instant> losing_at_;

@@ -6,22 +6,22 @@ namespace fg {
 
 /// Shares a line among its devices' turns.
 ///
-/// Online devices take turns in order. The others, which cost a timeout or a first reading each, get at most half
-/// of the line, and a dead one is asked ever less often.
+/// Live devices take turns in order. The others, which cost a timeout or a first turn each, get at most half of
+/// the line, and a dead one is asked ever less often.
 class Scheduler {
 public:
     explicit Scheduler(const Master& master) : master_(master), clock_(master.clock()) {}
 
     /// Devices are counted in the order in which they were added.
-    void add(Poller& poller) { entries_.push_back({.poller = &poller, .last_answer = clock_.now()}); }
+    void add(Poller& poller) { entries_.push_back({.poller = &poller}); }
     void remove(const Poller& poller);
     void make_all_due();
 
     /// The device whose turn it is, if any is due.
     [[nodiscard]] std::optional<std::size_t> next() const;
     [[nodiscard]] Instant next_due() const;
-    void give_turn(std::size_t index);
-    /// Declares offline the devices whose values have grown too old, without waiting for each to fail thrice.
+    void give_turn(std::size_t index, const std::function<bool()>& must_yield);
+    /// Declares offline the devices that have been silent for too long, though they may have had few tries.
     void drop_overdue();
     /// Nobody is to blame for silence before this time.
     void suspend_timeouts_until(Instant time) { timeouts_suspended_until_ = time; }
@@ -30,20 +30,28 @@ private:
     struct Entry {
         Poller* poller;
         Instant due{};
+        /// When its last turn began, and when the next is due if this one goes well.
         Instant last_turn{};
-        Instant last_answer{};
+        Instant due_next{};
 
+        /// Of those that are due together, as at the start, one that a command waits for comes first.
+        [[nodiscard]] std::pair<Instant, bool> rank() const { return {due, !poller->is_asked_for()}; }
         [[nodiscard]] Instant ready() const {
             return std::max(poller->owes_a_reread() ? Instant() : due, poller->link().ready_at());
         }
     };
 
+    /// Whether the device that last had the line keeps it.
+    [[nodiscard]] bool goes_on(const Entry& entry) const;
+    [[nodiscard]] bool can_wait_for_newcomers(const Entry& entry) const;
+    [[nodiscard]] Instant next_turn_of(const Entry& entry, Instant started) const;
     [[nodiscard]] Duration round_time() const;
     [[nodiscard]] Periods periods() const;
 
     const Master& master_;
     const Clock& clock_;
     std::vector<Entry> entries_;
+    std::optional<std::size_t> last_served_;
     Instant unavailable_turn_ended_;
     Instant next_unavailable_turn_;
     Instant timeouts_suspended_until_;

@@ -63,15 +63,15 @@ private:
 };
 
 Fault read_fault(Words& words) {
-    const std::vector<std::string> kinds{"lose_request",  "lose_reply", "corrupt",   "truncate",
-                                         "wrong_address", "delay",      "exception", "acknowledge"};
+    const std::vector<std::string> kinds{"lose_request", "lose_reply", "corrupt",     "truncate", "wrong_address",
+                                         "delay",        "exception",  "acknowledge", "repeat",   "overtaken"};
     const auto parts = split(words.next(), '=');
     const auto kind = std::ranges::find(kinds, parts.front());
     if (kind == kinds.end()) {
         throw std::invalid_argument("the faults are " + join(kinds, ", "));
     }
     Fault fault{static_cast<Fault::Kind>(kind - kinds.begin()), whole(words.next(), 1, 255)};
-    if (fault.kind == Fault::Kind::delay) {
+    if (fault.kind == Fault::Kind::delay || fault.kind >= Fault::Kind::repeat) {
         fault.delay = required(parse_duration(parts.back()), parts.back(), "a time");
     } else if (fault.kind == Fault::Kind::exception) {
         fault.code = whole(parts.back(), 1, 255);
@@ -79,6 +79,8 @@ Fault read_fault(Words& words) {
     for (std::string text = words.next(); !text.empty(); text = words.next()) {
         if (text == "reads" || text == "writes") {
             fault.writes = text == "writes";
+        } else if (text == "over") {
+            fault.over = words.address();
         } else if (text.starts_with('x')) {
             fault.times = whole(text.substr(1), 1, 1'000'000);
         } else {
@@ -151,6 +153,12 @@ std::string obey_words(Wire& wire, Terminal& terminal, Words& words) {
         wire.heard.clear();
     } else if (verb == "fault") {
         wire.faults.push_back(read_fault(words));
+    } else if (verb == "mend") {
+        wire.faults.clear();
+    } else if (verb == "loss") {
+        wire.loss = whole(words.next(), 0, 100) / 100.0;
+    } else if (verb == "buffers") {
+        wire.buffers = words.on();
     } else if (verb == "echo") {
         wire.echoes = words.on();
     } else if (verb == "strays") {

@@ -21,10 +21,13 @@ inline constexpr std::string_view console_help =
   turnaround N TIME       the time that it takes to reply
   lag N TIME              the time until a read shows a write
   gaps N on|off           whether it refuses reads that span unused addresses
-  fault KIND N [A] [reads|writes] [xTIMES]
-                          strikes the next exchange: lose_request, lose_reply, corrupt, truncate,
-                          wrong_address, delay=TIME, exception=CODE, or acknowledge (done, but answered with 05)
-  echo|strays|pieces|noise|adapter on|off
+  fault KIND N [A | over A] [reads|writes] [xTIMES]
+                          strikes the next exchange that starts at A, or reads over it: lose_request, lose_reply,
+                          corrupt, truncate, wrong_address, delay=TIME, exception=CODE, acknowledge (done, but
+                          answered with 05), repeat=TIME, or overtaken=TIME (late, and passed by later replies)
+  mend                    ends those faults
+  loss PERCENT            loses replies at random
+  echo|strays|pieces|buffers|noise|adapter on|off
   writes, requests        what was heard, with ";" between; "forget" empties it
   early                   how many frames came before 3.5 characters of silence)";
 

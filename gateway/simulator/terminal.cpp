@@ -20,15 +20,6 @@ std::size_t request_size(const Bytes& bytes) {
     return has_operands ? 8 : std::max<std::size_t>(bytes.size(), 4);
 }
 
-int baud_rate_of(const Descriptor& terminal) {
-    const std::map<speed_t, int> rates{{B600, 600},     {B1200, 1200},   {B2400, 2400},
-                                       {B4800, 4800},   {B9600, 9600},   {B19200, 19200},
-                                       {B38400, 38400}, {B57600, 57600}, {B115200, 115200}};
-    termios modes{};
-    ::tcgetattr(terminal.get(), &modes);
-    return rates.contains(::cfgetospeed(&modes)) ? rates.at(::cfgetospeed(&modes)) : 0;
-}
-
 } // namespace
 
 Terminal::Terminal(Wire& wire, std::string link) : wire_(wire), link_(std::move(link)) {
@@ -97,7 +88,7 @@ void Terminal::take_in(Instant now) {
     last_byte_ = now;
     std::ignore = receive_from(ours_.get(), request_, now);
     // At another baud rate the instruments make no sense of it. A pseudo-terminal has no parity to get wrong.
-    if (baud_rate_of(theirs_) != wire_.baud()) {
+    if (baud_rate_of(theirs_.get()) != wire_.baud()) {
         request_.clear();
     }
     for (std::size_t size = request_size(request_); request_.size() >= size; size = request_size(request_)) {

@@ -95,7 +95,10 @@ void Wire::transmit(ByteView frame, Instant start) {
 
 std::optional<Fault> Wire::strike(const Heard& request) {
     for (auto fault = faults.begin(); fault != faults.end(); ++fault) {
-        if (fault->device.value_or(request.device) == request.device &&
+        const bool includes_it = !fault->over || (!request.is_write() && fault->over->table == request.at.table &&
+                                                  within(fault->over->number, request.at.number,
+                                                         request.at.number + request.operand - 1));
+        if (includes_it && fault->device.value_or(request.device) == request.device &&
             fault->at.value_or(request.at) == request.at &&
             fault->writes.value_or(request.is_write()) == request.is_write()) {
             if (fault->spare > 0) {
@@ -115,7 +118,7 @@ std::optional<Fault> Wire::strike(const Heard& request) {
 
 void Wire::reply(Drop& drop, Bytes frame, Instant request_end, const std::optional<Fault>& fault) {
     const auto is = [&](Fault::Kind kind) { return fault && fault->kind == kind; };
-    if (is(Fault::Kind::lose_reply)) {
+    if (is(Fault::Kind::lose_reply) || std::bernoulli_distribution(loss)(chance)) {
         return;
     }
     if (is(Fault::Kind::wrong_address)) {
@@ -132,20 +135,35 @@ void Wire::reply(Drop& drop, Bytes frame, Instant request_end, const std::option
         frame.insert(frame.begin(), {0x00, 0xFF});
         frame.insert(frame.end(), {0xFF, 0x00});
     }
+    if (is(Fault::Kind::overtaken)) {
+        deliver(frame, request_end + fault->delay);
+        return;
+    }
     // An instrument answers in order, however late it is.
     const Instant start =
         std::max(request_end + (is(Fault::Kind::delay) ? fault->delay : drop.turnaround), drop.busy_until);
+    const Instant end = deliver(frame, start);
+    drop.busy_until = end + time_of(4);
+    if (is(Fault::Kind::repeat)) {
+        deliver(frame, std::max(end, start + fault->delay));
+    }
+}
+
+Instant Wire::deliver(const Bytes& frame, Instant start) {
     // A long reply comes in pieces, as from a real port. Splitting a short one would only keep the processor busy.
-    const std::size_t usual_piece =
+    std::size_t piece =
         time_of(frame.size()) > 40ms ? 1 + static_cast<std::size_t>(10ms / character_) : frame.size();
-    const std::size_t piece = piece_interval > 0s ? 8 : usual_piece;
+    piece = piece_interval > 0s ? 8 : piece;
+    piece = buffers ? 16 : piece;
     Instant arrival = start;
     for (std::size_t sent = 0; sent < frame.size(); sent += piece) {
         const ByteView part = ByteView(frame).subspan(sent, std::min(piece, frame.size() - sent));
         arrival += std::max(time_of(part.size()), piece_interval);
+        // A UART hands over what is short of a piece after four characters of silence.
+        arrival += buffers && part.size() < piece ? time_of(4) : 0s;
         on_their_way_.emplace(arrival, Bytes(part.begin(), part.end()));
     }
-    drop.busy_until = arrival + time_of(4);
+    return arrival;
 }
 
 Instant Wire::next_arrival() const {

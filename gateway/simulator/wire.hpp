@@ -3,6 +3,7 @@
 #include "simulator/instrument.hpp"
 
 #include <deque>
+#include <random>
 
 namespace fg::sim {
 
@@ -16,7 +17,11 @@ struct Fault {
         wrong_address,
         delay,
         exception,
-        acknowledge
+        acknowledge,
+        /// The reply comes again after `delay`, as from a device server or a radio.
+        repeat,
+        /// It is late by `delay`, and later replies pass it.
+        overtaken,
     };
 
     Kind kind = Kind::lose_reply;
@@ -29,6 +34,8 @@ struct Fault {
     int spare = 0;
     Duration delay{};
     int code = 0;
+    /// An address that the read must include.
+    std::optional<Address> over{};
 };
 
 /// One request, as a listener on the line would note it.
@@ -70,6 +77,8 @@ public:
 
     /// The master starts to send a frame.
     void transmit(ByteView frame, Instant start);
+    /// A frame starts on its way to the master. Returns when its last byte arrives.
+    Instant deliver(const Bytes& frame, Instant start);
     /// When more bytes reach the master.
     [[nodiscard]] Instant next_arrival() const;
     /// The bytes that have reached the master by now.
@@ -82,6 +91,11 @@ public:
     bool noise = false;
     /// Replies come in pieces this far apart, as through a USB adapter.
     Duration piece_interval{};
+    /// Replies are handed over 16 bytes at a time, as from a UART's buffer.
+    bool buffers = false;
+    /// The share of replies that are lost at random.
+    double loss = 0;
+    std::minstd_rand chance{1}; // NOLINT(cert-msc32-c,cert-msc51-cpp): a run can be repeated
 
     /// The latest requests.
     std::deque<Heard> heard;

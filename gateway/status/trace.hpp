@@ -24,6 +24,8 @@ struct Exchange {
     /// `ok`, the exception, or why there was no reply.
     std::string outcome;
     Duration took{};
+    /// The bytes that came in place of a reply.
+    std::vector<std::uint8_t> received{};
 };
 
 /// Passes the lines' exchanges to whoever watches, and costs nothing while nobody does.

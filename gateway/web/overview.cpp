@@ -55,9 +55,12 @@ const char* title_of(DeviceState state) {
 class Notices {
 public:
     explicit Notices(const Snapshot& snapshot) : snapshot_(snapshot) {
-        if (snapshot.state != DeviceState::online) {
+        if (!snapshot.is_live) {
             add(NoticeLevel::alarm, title_of(snapshot.state), snapshot.reason);
             return;
+        }
+        if (snapshot.is_starting()) {
+            add(NoticeLevel::warning, "Starting", snapshot.reason);
         }
         add_those_of_the_profile();
         add_qualities();

@@ -13,6 +13,8 @@ constexpr Duration wait_before_a_retry = 1s;
 constexpr Duration lease_upkeep = remote_mode_lapses_after - 1s;
 /// The silence after a stop ends remote mode too, so the release need not hold a stop up for long.
 constexpr int releases_in_a_hurry = 6;
+/// An instrument may ignore one frame, and answer all else.
+constexpr int most_frames_for_a_word = 6;
 
 } // namespace
 
@@ -24,9 +26,27 @@ bool AccessSession::may_lapse(PointId point) const {
     return control_.remote && std::ranges::count(control_.remote->lapsing_points, point) > 0;
 }
 
+void AccessSession::announce_remote() {
+    if (has_remote_mode() && !is_remote_announced_) {
+        is_remote_announced_ = true;
+        recorder_.set_note(name_of_the_remote_note(), "owed");
+    }
+}
+
+void AccessSession::withdraw_announcement() {
+    if (is_remote_announced_ && !owes_release()) {
+        is_remote_announced_ = false;
+        recorder_.set_note(name_of_the_remote_note(), "");
+    }
+}
+
+std::string AccessSession::name_of_the_remote_note() const {
+    return "release of " + names_for_the_journal().back();
+}
+
 Reply AccessSession::take_remote() {
     if (!has_remote_mode()) {
-        return poller_.link().synchronised() || identify() ? Reply{.status = Reply::Status::ok} : Reply{};
+        return poller_.synchronise() ? Reply{.status = Reply::Status::ok} : Reply{};
     }
     if (holds_remote()) {
         return {.status = Reply::Status::ok};
@@ -35,8 +55,9 @@ Reply AccessSession::take_remote() {
         return {};
     }
     const Remote before = remote_;
+    announce_remote();
     remote_ = Remote::uncertain;
-    Reply reply = write(control_.remote->point, 1);
+    Reply reply = write_remote_bit(1);
     remote_shows_by_ = clock_.now() + time_to_show;
     if (reply.accepted()) {
         remote_ = Remote::taken;
@@ -50,7 +71,7 @@ Reply AccessSession::take_remote() {
 }
 
 void AccessSession::invalidate_remote() {
-    if (remote_ != Remote::released) {
+    if (remote_ > Remote::uncertain) {
         remote_ = Remote::uncertain;
     }
 }
@@ -60,11 +81,16 @@ bool AccessSession::holds_remote() const {
            !poller_.link().master().was_idle_since(remote_confirmed_at_);
 }
 
+bool AccessSession::has_read_the_remote_bit() const {
+    return poller_.was_read_since(control_.remote->point, remote_sent_at_);
+}
+
 bool AccessSession::identify() {
-    // In the other addressing, the remote bit would be some other command. An instrument in error is synchronised
-    // too.
-    std::ignore = poller_.confirm_identity();
-    return poller_.link().synchronised();
+    // In the other addressing, the remote bit would be some other command.
+    if (!poller_.link().is_just_identified()) {
+        poller_.link().invalidate();
+    }
+    return poller_.synchronise();
 }
 
 Receipt AccessSession::announce_unlock() {
@@ -86,14 +112,15 @@ std::vector<std::string> AccessSession::names_for_the_journal() const {
             fmt::format("{} at {}", poller_.link().master().settings().port, device.address)};
 }
 
-AccessSession::Unlocking AccessSession::unlock() {
-    // Read under remote mode, when the operator can no longer change it.
-    if (!poller_.read_now({control_.lock->point})) {
-        return Unlocking::lost;
-    }
-    if (last_read(control_.lock->point) != control_.lock->unlocked && lock_ != Lock::key_accepted) {
+AccessSession::Unlocking AccessSession::unlock(Proof proof) {
+    const KeyLock& lock = *control_.lock;
+    const Word key = *poller_.device().writes->key;
+    if (lock_ != Lock::key_accepted) {
+        if (last_read(lock.point) == lock.unlocked) {
+            return Unlocking::done;
+        }
         lock_ = Lock::opened;
-        const Reply reply = write(control_.lock->point, *poller_.device().writes->key);
+        const Reply reply = write(lock.point, key);
         key_shows_by_ = clock_.now() + time_to_show;
         if (!reply.answered()) {
             return Unlocking::lost;
@@ -106,15 +133,33 @@ AccessSession::Unlocking AccessSession::unlock() {
             return reply.exception == device_is_busy ? Unlocking::busy : Unlocking::wrong_key;
         }
         lock_ = Lock::key_accepted;
-        if (!poller_.read_now({control_.lock->point})) {
-            return Unlocking::lost;
+        if (!reply.ok()) {
+            proven_key_.reset();
         }
     }
-    if (last_read(control_.lock->point) != control_.lock->unlocked && clock_.now() < key_shows_by_) {
+    if (proof == Proof::write_to_come && proven_key_ == key) {
+        return Unlocking::done;
+    }
+    const bool may_still_show = clock_.now() < key_shows_by_;
+    if (!poller_.read_now(lock.states)) {
+        return Unlocking::lost;
+    }
+    const bool is_open = last_read(lock.point) == lock.unlocked;
+    if (!is_open && may_still_show) {
         return Unlocking::not_shown_yet;
     }
-    lock_ = std::min(lock_, Lock::opened);
-    return last_read(control_.lock->point) == control_.lock->unlocked ? Unlocking::done : Unlocking::wrong_key;
+    lock_ = Lock::opened;
+    proven_key_ = is_open ? std::optional(key) : std::nullopt;
+    return is_open ? Unlocking::done : Unlocking::wrong_key;
+}
+
+bool AccessSession::doubt_key() {
+    if (lock_ != Lock::key_accepted) {
+        return false;
+    }
+    lock_ = Lock::opened;
+    proven_key_.reset();
+    return true;
 }
 
 void AccessSession::set_hurry(bool on) {
@@ -135,7 +180,7 @@ Instant AccessSession::lock_due() const {
     switch (poller_.snapshot().state) {
     case DeviceState::online: return lock_retry_at_;
     case DeviceState::offline:
-        return in_a_hurry || poller_.link().failures_in_a_row() == 0 ? lock_retry_at_ : never;
+        return in_a_hurry || poller_.is_live() || poller_.link().failures_in_a_row() == 0 ? lock_retry_at_ : never;
     case DeviceState::configuration: return in_a_hurry ? lock_retry_at_ : never;
     case DeviceState::error:
     case DeviceState::wrong_instrument: break;
@@ -144,21 +189,35 @@ Instant AccessSession::lock_due() const {
 }
 
 Instant AccessSession::release_due() const {
+    const Link& link = poller_.link();
+    const bool is_untried = link.traffic().time == 0s && link.failures() == 0;
     const bool worth_trying =
-        releases_left_ ? *releases_left_ > 0 : poller_.online() || poller_.link().synchronised();
+        releases_left_ ? *releases_left_ > 0 : poller_.is_live() || link.is_identified() || is_untried;
     return owes_release() && worth_trying ? std::max(release_retry_at_, lease_until_.value_or(Instant())) : never;
 }
 
 Instant AccessSession::upkeep_due() const {
     // Any traffic on the line will do.
-    return leased() && poller_.online() ? poller_.link().master().transport().last_activity() + lease_upkeep
-                                        : never;
+    return leased() && poller_.is_live() ? poller_.link().master().transport().last_activity() + lease_upkeep
+                                         : never;
 }
 
 void AccessSession::settle() {
     if (clock_.now() >= upkeep_due() && poller_.refresh({control_.remote->point}, Poller::Depth::points_only)) {
         observe(Use::idle);
     }
+    settle_lock();
+    if (clock_.now() >= std::max(release_due(), poller_.link().ready_at()) && clock_.now() < lock_due()) {
+        const std::uint64_t failures = poller_.link().failures();
+        release();
+        if (releases_left_) {
+            *releases_left_ -= std::max(1, static_cast<int>(poller_.link().failures() - failures));
+        }
+    }
+    poller_.note_failure();
+}
+
+void AccessSession::settle_lock() {
     if (clock_.now() >= lock_due()) {
         lock_ = std::min(lock_, Lock::opened);
         if (lock_ == Lock::announced || lock()) {
@@ -170,10 +229,6 @@ void AccessSession::settle() {
             lock_fault_.occurred("it could not be locked again yet; the gateway keeps trying");
         }
     }
-    if (clock_.now() >= std::max(release_due(), poller_.link().ready_at()) && clock_.now() < lock_due()) {
-        release();
-    }
-    poller_.note_failure();
 }
 
 bool AccessSession::lock() {
@@ -213,21 +268,24 @@ void AccessSession::clear_relock() {
 
 void AccessSession::release() {
     lease_until_.reset();
-    if (releases_left_) {
-        --*releases_left_;
-    }
     // Without remote mode for certain, the keypad may have changed the addressing.
-    const bool is_identified = holds_remote() || identify();
-    remote_ = Remote::uncertain;
-    const Reply reply = is_identified ? write(control_.remote->point, 0) : Reply{};
+    bool is_identified = holds_remote() || identify();
+    if (remote_ == Remote::inherited && is_identified && poller_.snapshot().state <= DeviceState::online) {
+        // The journal's note may be out of date.
+        if (poller_.read_now({control_.remote->point}) && last_read(control_.remote->point) == 0) {
+            remote_ = Remote::released;
+            return;
+        }
+        is_identified = identify();
+    }
+    remote_ = is_identified ? Remote::uncertain : std::min(remote_, Remote::uncertain);
+    const Reply reply = is_identified ? write_remote_bit(0) : Reply{};
     if (reply.ok() || (reply.accepted() && poller_.read_now({control_.remote->point}) &&
                        last_read(control_.remote->point) == 0)) {
         remote_ = Remote::released;
         remote_shows_by_ = clock_.now() + time_to_show;
         release_fault_.ended("remote mode is released");
-        if (poller_.online()) {
-            std::ignore = poller_.read_now({control_.remote->point});
-        }
+        poller_.note_confirmed(control_.remote->point, 0);
     } else if (reply.answered()) {
         release_retry_at_ = clock_.now() + wait_before_a_retry;
         release_fault_.occurred("it refuses to leave remote mode: " +
@@ -239,7 +297,20 @@ void AccessSession::release() {
 }
 
 Reply AccessSession::write(PointId point, Raw value) {
-    return poller_.link().write(poller_.device().profile->points[point].address, value);
+    Reply reply;
+    for (int frames = 0; frames < most_frames_for_a_word && poller_.synchronise(); ++frames) {
+        reply = poller_.link().write(poller_.device().profile->points[point].address, value);
+        if (reply.answered() || !poller_.link().may_try_again()) {
+            break;
+        }
+    }
+    return reply;
+}
+
+Reply AccessSession::write_remote_bit(Raw value) {
+    Reply reply = write(control_.remote->point, value);
+    remote_sent_at_ = clock_.now();
+    return reply;
 }
 
 std::optional<Raw> AccessSession::last_read(PointId point) const {

@@ -21,18 +21,29 @@ public:
     /// Whether the point's value may not outlive remote mode.
     [[nodiscard]] bool may_lapse(PointId point) const;
 
-    /// Identifies the instrument first, unless remote mode is held already. A refusal comes as the instrument's
-    /// exception, and any loss as `not_sent`. Without a remote mode, it is enough that the link is synchronised.
+    /// Notes for the journal's next save that the release is about to be owed.
+    void announce_remote();
+    /// Identifies the instrument first, unless that has just been done or remote mode is held already. A refusal
+    /// comes as the instrument's exception, and any loss as `not_sent`. Without a remote mode, it is enough that
+    /// the link is synchronised.
     Reply take_remote();
     /// The instrument may have left remote mode, so it must be taken anew.
     void invalidate_remote();
     /// The keypad is locked for certain.
     [[nodiscard]] bool holds_remote() const;
+    /// The live bits have been read since too, so no edit or restart before it has gone unnoticed.
+    [[nodiscard]] bool has_frozen_the_instrument() const { return holds_remote() && has_read_the_remote_bit(); }
 
     /// Notes on disk that the lock is about to be owed. Wait for the receipt, if there is one, before `unlock`.
     [[nodiscard]] Receipt announce_unlock();
     enum class Unlocking : std::uint8_t { done, not_shown_yet, lost, busy, denied, wrong_key };
-    [[nodiscard]] Unlocking unlock();
+    /// What shows that the key has worked.
+    enum class Proof : std::uint8_t { lock_state, write_to_come };
+    /// The state of the lock must have been read for this write. Only a key that has worked before is left to the
+    /// write to prove.
+    [[nodiscard]] Unlocking unlock(Proof proof);
+    /// The write has not gone well. Returns whether an unproven key may be why.
+    bool doubt_key();
 
     void start_lease() { lease_until_ = clock_.now() + poller_.device().writes->lease; }
     void end_lease() { lease_until_.reset(); }
@@ -41,13 +52,18 @@ public:
     enum class Use : std::uint8_t { idle, in_a_write };
     /// Learns from a turn of polling.
     void observe(Use use);
-    /// Takes on the lock that an earlier run still owed, once the journal can tell.
+    /// Takes on what an earlier run still owed, once the journal can tell.
     void inherit();
+    [[nodiscard]] bool awaits_the_journal() const { return !has_inherited_remote_ && has_remote_mode(); }
+    /// With no write under way: has the journal forget a release that is not owed.
+    void withdraw_announcement();
 
     /// When `settle` has something to do.
     [[nodiscard]] Instant due() const;
     /// Locks again, and then releases remote mode unless it is leased.
     void settle();
+    /// The first half of that.
+    void settle_lock();
     /// While it is on, debts do not wait for polling to find the instrument.
     void set_hurry(bool on);
     [[nodiscard]] bool owes_lock() const { return lock_ >= Lock::opened; }
@@ -60,6 +76,7 @@ public:
 private:
     enum class Remote : std::uint8_t {
         released,
+        inherited, ///< The last run may have left it on.
         uncertain, ///< It may be on.
         taken,     ///< The instrument has accepted the frame.
         held,      ///< It has shown it too.
@@ -78,6 +95,9 @@ private:
     [[nodiscard]] Instant release_due() const;
     [[nodiscard]] Instant upkeep_due() const;
     [[nodiscard]] bool identify();
+    [[nodiscard]] bool has_read_the_remote_bit() const;
+    [[nodiscard]] std::string name_of_the_remote_note() const;
+    void inherit_remote();
     [[nodiscard]] bool lock();
     [[nodiscard]] bool shows_locked() const;
     /// By its name and by its port, each with its address, so that the debt outlasts a change of either and never
@@ -88,7 +108,9 @@ private:
     void observe_unavailable(Use use);
     void observe_remote_bit(Use use);
     void call_for_silence(std::string_view why);
+    /// These words do no harm twice, so it sends again after a lost exchange.
     Reply write(PointId point, Raw value);
+    Reply write_remote_bit(Raw value);
     [[nodiscard]] std::optional<Raw> last_read(PointId point) const;
 
     Poller& poller_;
@@ -106,6 +128,11 @@ private:
     DeviceState observed_state_ = DeviceState::offline;
     /// The names under which the journal has the lock's debt.
     std::vector<std::string> noted_as_;
+    bool has_inherited_remote_ = false;
+    bool is_remote_announced_ = false;
+    /// The key that has last been seen to open the lock.
+    std::optional<Word> proven_key_;
+    Instant remote_sent_at_;
     Instant remote_confirmed_at_;
     /// Until these, a read may not show the last frame yet.
     Instant remote_shows_by_;

@@ -13,6 +13,7 @@ constexpr int losses_that_call_for_silence = 4;
 
 void AccessSession::inherit() {
     const DeviceSettings& device = poller_.device();
+    inherit_remote();
     if (past_ != Past::known && control_.lock) {
         auto names = names_for_the_journal();
         // As a journal of format 1 has it.
@@ -34,15 +35,29 @@ void AccessSession::inherit() {
     }
 }
 
+void AccessSession::inherit_remote() {
+    const auto note = awaits_the_journal() ? recorder_.note(name_of_the_remote_note()) : std::nullopt;
+    if (!note) {
+        return;
+    }
+    has_inherited_remote_ = true;
+    is_remote_announced_ = is_remote_announced_ || !note->empty();
+    // Where it may not write, polling finds the locked keypad, and a silence frees it.
+    if (!note->empty() && remote_ == Remote::released && poller_.device().writes) {
+        remote_ = Remote::inherited;
+    }
+}
+
 void AccessSession::observe(Use use) {
     if (!has_remote_mode()) {
         return;
     }
-    // The keypad does not wait for the instrument to be read in full.
-    if (!poller_.online() &&
-        (!poller_.loading() || last_read(control_.remote->point) != 1 || past_ == Past::unknown)) {
+    // The keypad does not wait for the end of the first turn.
+    if (!poller_.is_live() &&
+        (!poller_.is_loading() || last_read(control_.remote->point) != 1 || past_ == Past::unknown)) {
         observe_unavailable(use);
-    } else if (poller_.link().synchronised() && last_read(control_.remote->point)) {
+    } else if (poller_.link().failures_in_a_row() == 0 && last_read(control_.remote->point) &&
+               has_read_the_remote_bit()) {
         observe_remote_bit(use);
     }
     if (use == Use::idle) {
@@ -80,8 +95,9 @@ void AccessSession::observe_remote_bit(Use use) {
     if (past_ == Past::unknown) {
         past_ = Past::guessed;
         // With no journal to ask, this is how a write that was cut short would have left it.
-        if (is_on && control_.lock && last_read(control_.lock->point) == control_.lock->unlocked && device.writes &&
-            device.writes->key) {
+        if (is_on && control_.lock && device.writes && device.writes->key && use == Use::idle &&
+            poller_.read_now({control_.lock->point}) &&
+            last_read(control_.lock->point) == control_.lock->unlocked) {
             lock_ = Lock::opened;
         }
     }
@@ -118,7 +134,7 @@ void AccessSession::note_silence() {
     }
     silence_ = Silence::tried;
     // One that answers shows for itself whether that has worked.
-    if (!poller_.link().synchronised()) {
+    if (!poller_.link().is_identified()) {
         remote_ = Remote::released;
     }
 }

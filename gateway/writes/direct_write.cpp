@@ -11,6 +11,9 @@ namespace {
 /// A disk that hangs must not stop writes.
 constexpr Duration longest_wait_for_the_journal = 2s;
 constexpr Duration look_for_the_key_every = 100ms;
+/// A SCADA driver may close its connection before it tries again.
+constexpr Duration longest_wait_for_a_retry = 300ms;
+constexpr Duration look_for_a_retry_every = 10ms;
 
 } // namespace
 
@@ -20,17 +23,27 @@ Claim DirectWrite::claim() const {
 }
 
 DirectWrite::Next DirectWrite::run(Phase phase) {
+    if (waits_for_a_retry(phase)) {
+        return Wait{phase, look_for_a_retry_every};
+    }
     if (auto refusal = why_not_go_on(phase)) {
         return fail(std::move(*refusal));
     }
-    const Link& link = context_.poller.link();
     const Instant began = context_.clock.now();
     Next next = run_unguarded(phase);
-    // Only waiting counts towards expiry, or a slow instrument could never be written.
-    if (link.synchronised()) {
-        queued_.deadline += context_.clock.now() - began;
-    }
+    // Only waiting counts towards expiry, or a slow or lossy line could never be written.
+    queued_.deadline += context_.clock.now() - began;
     return next;
+}
+
+bool DirectWrite::waits_for_a_retry(Phase phase) {
+    if (phase > Phase::send || cut_ || is_begun() || queued_.origin.via != Via::modbus_tcp ||
+        queued_.client.present()) {
+        client_left_at_.reset();
+        return false;
+    }
+    client_left_at_ = client_left_at_.value_or(context_.clock.now());
+    return context_.clock.now() < *client_left_at_ + longest_wait_for_a_retry;
 }
 
 DirectWrite::Next DirectWrite::run_unguarded(Phase phase) {
@@ -38,6 +51,7 @@ DirectWrite::Next DirectWrite::run_unguarded(Phase phase) {
     case Phase::check: return check();
     case Phase::await_journal: return await_journal();
     case Phase::take_remote: return take_remote();
+    case Phase::look_for_edits: return look_for_edits();
     case Phase::unlock: return unlock();
     case Phase::send: return send();
     case Phase::read_back: return read_back();
@@ -62,8 +76,9 @@ std::optional<Outcome> DirectWrite::why_not_go_on(Phase phase) const {
     if (phase != Phase::check || is_begun() || context_.clock.now() < queued_.deadline) {
         return std::nullopt;
     }
-    return context_.poller.link().synchronised() ? Outcome{Result::expired, "not sent: it waited too long"}
-                                                 : no_answer();
+    return context_.poller.link().failures_in_a_row() == 0
+               ? Outcome{Result::expired, "not sent: it waited too long"}
+               : no_answer();
 }
 
 bool DirectWrite::only_gives_back() const {
@@ -76,29 +91,36 @@ DirectWrite::Next DirectWrite::check() {
         return fail(std::move(*refusal));
     }
     AccessSession& session = context_.session;
-    // Under a remote mode just taken the keypad is locked, so the scale and the addressing cannot have changed.
-    const bool is_frozen = session.holds_remote() && !session.leased() && denial_ != Denial::to_look_into;
-    if (!context_.poller.refresh(points_to_check(),
-                                 is_frozen ? Poller::Depth::points_only : Poller::Depth::whole_turn)) {
+    const Poller::Depth depth = depth_of_the_check();
+    if (!context_.poller.refresh(points_to_check(), depth)) {
         return lost(Phase::check);
     }
-    if (!is_frozen) {
-        session.observe(AccessSession::Use::in_a_write);
+    auto refusal = plan();
+    const auto remaining = std::span(writes_).subspan(next_);
+    // What is decided without remote mode must not rest on a scale or a limit that has just been edited.
+    if (depth == Poller::Depth::identity && (refusal || !current().is_needed || is_remote_bit(current()))) {
+        if (!context_.poller.refresh({}, Poller::Depth::whole_turn)) {
+            return lost(Phase::check);
+        }
     }
-    check_is_final_ = !session.has_remote_mode() || session.holds_remote();
+    if (depth != Poller::Depth::points_only) {
+        session.observe(AccessSession::Use::in_a_write);
+        refusal = plan();
+    }
+    check_is_final_ = !session.has_remote_mode() || session.has_frozen_the_instrument();
     checked_at_ = context_.clock.now();
-    if (auto refusal = plan()) {
+    if (refusal) {
         return fail(std::move(*refusal));
     }
     if (denial_ == Denial::to_look_into) {
         denial_ = Denial::looked_into;
         // A denial stands unless the check has found a cause that can be removed.
         if (check_is_final_ && !current().needs_key) {
-            return fail(refusal_for_exception(*context_.poller.device().profile, *session.control().denial));
+            return fail(refusal_for_exception(*context_.poller.device().profile, denied_with_));
         }
     }
-    const auto remaining = std::span(writes_).subspan(next_);
     if (std::ranges::any_of(remaining, &WriteProgress::is_needed)) {
+        session.announce_remote();
         record_intent(longest_wait_for_the_journal);
     }
     if (std::ranges::any_of(remaining, &WriteProgress::needs_key)) {
@@ -107,9 +129,35 @@ DirectWrite::Next DirectWrite::check() {
     return Phase::await_journal;
 }
 
+Poller::Depth DirectWrite::depth_of_the_check() const {
+    const AccessSession& session = context_.session;
+    if (!session.has_remote_mode() || session.leased() || denial_ == Denial::to_look_into) {
+        return Poller::Depth::whole_turn;
+    }
+    // Under a remote mode just taken the keypad is locked, so the scale and the addressing cannot have changed.
+    if (session.has_frozen_the_instrument()) {
+        return Poller::Depth::points_only;
+    }
+    // Otherwise the flags are read once remote mode has been taken, when no edit can follow them.
+    return session.owes_release() ? Poller::Depth::whole_turn : Poller::Depth::identity;
+}
+
+std::vector<PointId> DirectWrite::unvouched_points() const {
+    std::vector<PointId> points;
+    for (const WriteProgress& write : std::span(writes_).subspan(next_)) {
+        const Point& point = point_of(write);
+        std::ranges::copy(scale_of(point, context_.poller.image()), std::back_inserter(points));
+        if (point.bounds) {
+            points.insert(points.end(), {point.bounds->low, point.bounds->high});
+        }
+    }
+    std::erase_if(points, [&](PointId id) { return context_.poller.is_vouched_for(id); });
+    return points;
+}
+
 std::vector<PointId> DirectWrite::points_to_check() const {
     const Profile& profile = *context_.poller.device().profile;
-    std::vector<PointId> points;
+    std::vector<PointId> points = unvouched_points();
     if (const auto permit = context_.poller.device().writes->permit) {
         points.push_back(*permit);
     }
@@ -124,7 +172,12 @@ std::vector<PointId> DirectWrite::points_to_check() const {
         if (point.confirmed_by) {
             points.push_back(point.confirmed_by->point);
         }
-        std::ranges::copy(profile.driver->guards(profile, point), std::back_inserter(points));
+        // With the keypad locked, only the gateway moves the lock.
+        const auto& lock = context_.session.control().lock;
+        const bool knows_the_lock = lock && depth_of_the_check() == Poller::Depth::points_only;
+        std::ranges::copy_if(profile.driver->guards(profile, point), std::back_inserter(points), [&](PointId id) {
+            return !knows_the_lock || std::ranges::count(lock->states, id) == 0 || !context_.poller.image().of(id);
+        });
     }
     return points;
 }
@@ -193,7 +246,7 @@ DirectWrite::Next DirectWrite::await_journal() {
     // A slow disk is no reason to give a write up.
     const Duration age = context_.clock.now() - checked_at_;
     queued_.deadline += age;
-    if (age > life_of_a_check) {
+    if (age > life_of_a_check()) {
         return Phase::check;
     }
     return context_.session.has_remote_mode() && !is_remote_bit(current()) ? Phase::take_remote : unlock_or_send();
@@ -206,24 +259,46 @@ DirectWrite::Next DirectWrite::take_remote() {
         refusal.reason = "remote mode was refused: " + refusal.reason;
         return fail(std::move(refusal));
     }
-    if (!reply.ok() || !context_.poller.online()) {
+    if (!reply.ok() || !context_.poller.is_live()) {
         return lost(Phase::check);
     }
-    // Until this moment the operator could still change it.
-    if (!check_is_final_ && point_of(current()).is_watched()) {
-        if (!context_.poller.refresh({current().allowed.point}, Poller::Depth::points_only)) {
-            return lost(Phase::check);
-        }
-        if (reading_of(current()).raw != current().old.raw && current().effect == Effect::none) {
-            return Phase::check;
+    const bool is_final = check_is_final_ && context_.session.has_frozen_the_instrument();
+    return is_final ? unlock_or_send() : Phase::look_for_edits;
+}
+
+DirectWrite::Next DirectWrite::look_for_edits() {
+    // Until remote mode was taken, the operator could still change anything. A flag tells of that for a setting.
+    std::vector<PointId> points;
+    for (const WriteProgress& write : std::span(writes_).subspan(next_)) {
+        if (point_of(write).is_watched() && point_of(write).poll_class != PollClass::setting) {
+            points.push_back(write.allowed.point);
         }
     }
+    Poller& poller = context_.poller;
+    const std::uint64_t failures = poller.link().failures();
+    if (!poller.refresh(points, Poller::Depth::flags)) {
+        return lost(Phase::check);
+    }
+    context_.session.observe(AccessSession::Use::in_a_write);
+    const std::vector<WriteProgress> planned = writes_;
+    const auto is_as_planned = [](const WriteProgress& one, const WriteProgress& other) {
+        return one.old.same_as(other.old) && one.word == other.word && one.is_needed == other.is_needed &&
+               one.needs_key == other.needs_key;
+    };
+    // A lost reply may have taken a flag with it.
+    if (poller.link().failures() != failures || plan() || !std::ranges::equal(writes_, planned, is_as_planned)) {
+        return Phase::check;
+    }
+    check_is_final_ = true;
     return unlock_or_send();
 }
 
 DirectWrite::Next DirectWrite::unlock() {
     const Profile& profile = *context_.poller.device().profile;
-    switch (context_.session.unlock()) {
+    using Proof = AccessSession::Proof;
+    const bool can_prove_it =
+        point_of(current()).has_value() && context_.poller.link().exchange_time() > slow_exchange;
+    switch (context_.session.unlock(can_prove_it ? Proof::write_to_come : Proof::lock_state)) {
     case AccessSession::Unlocking::done: return Phase::send;
     case AccessSession::Unlocking::not_shown_yet: return Wait{Phase::unlock, look_for_the_key_every};
     case AccessSession::Unlocking::lost: return lost(Phase::check);
@@ -240,7 +315,8 @@ DirectWrite::Next DirectWrite::send() {
     }
     const Point& point = point_of(current());
     const bool was_confirmed = point.confirmed_by && context_.poller.snapshot().holds(*point.confirmed_by);
-    const Reply reply = send_word(current(), current().word);
+    const Reply reply =
+        context_.poller.synchronise() && context_.poller.is_live() ? send_word(current(), current().word) : Reply{};
     frame_ = {reply, context_.clock.now() + time_to_show, was_confirmed};
     if (reply.status == Reply::Status::not_sent) {
         return lost(Phase::check);
@@ -265,7 +341,7 @@ DirectWrite::Next DirectWrite::send_remote_bit() {
         return reply.answered() ? refused(reply.exception) : lost(Phase::check);
     }
     current().effect = Effect::doubtful;
-    const bool is_answered = context_.poller.link().synchronised();
+    const bool is_answered = context_.poller.link().failures_in_a_row() == 0;
     frame_ = {{.status = is_answered ? Reply::Status::ok : Reply::Status::timeout},
               context_.clock.now() + time_to_show};
     return is_answered ? Phase::read_back : lost(Phase::read_back);
@@ -273,10 +349,14 @@ DirectWrite::Next DirectWrite::send_remote_bit() {
 
 DirectWrite::Next DirectWrite::refused(int exception) {
     // A refused write has not run, so it is safe to look for the cause and send it once more.
-    if (exception == context_.session.control().denial && denial_ == Denial::none) {
+    const bool may_be_the_key = current().needs_key && context_.session.doubt_key();
+    if ((exception == context_.session.control().denial || may_be_the_key) && denial_ == Denial::none) {
+        denied_with_ = exception;
         denial_ = Denial::to_look_into;
         return Phase::check;
     }
+    // So that the client finds the exception in the device's status.
+    context_.poller.publish();
     return fail(refusal_for_exception(*context_.poller.device().profile, exception));
 }
 

@@ -9,6 +9,7 @@ enum class DirectPhase : std::uint8_t {
     check,
     await_journal,
     take_remote,
+    look_for_edits,
     unlock,
     send,
     read_back,
@@ -43,13 +44,18 @@ private:
     [[nodiscard]] bool only_gives_back() const override;
 
     // Up to the frame.
+    [[nodiscard]] bool waits_for_a_retry(Phase phase);
     [[nodiscard]] std::optional<Outcome> why_not_go_on(Phase phase) const;
     [[nodiscard]] Next check();
+    [[nodiscard]] Poller::Depth depth_of_the_check() const;
     [[nodiscard]] std::vector<PointId> points_to_check() const;
+    /// The scales and limits of what is still to be written, as far as nothing vouches for them.
+    [[nodiscard]] std::vector<PointId> unvouched_points() const;
     [[nodiscard]] std::optional<Outcome> plan();
     [[nodiscard]] std::optional<Outcome> admit(WriteProgress& write, bool is_leased);
     [[nodiscard]] Next await_journal();
     [[nodiscard]] Next take_remote();
+    [[nodiscard]] Next look_for_edits();
     [[nodiscard]] Phase unlock_or_send() const { return current().needs_key ? Phase::unlock : Phase::send; }
     [[nodiscard]] Next unlock();
     [[nodiscard]] Next send();
@@ -86,9 +92,11 @@ private:
     /// The outcome of the last point that went well.
     Outcome success_;
     int losses_ = 0;
+    std::optional<Instant> client_left_at_;
     /// A refusal that a lapsed remote mode or a lock may have caused. Its cause is looked for once.
     enum class Denial : std::uint8_t { none, to_look_into, looked_into };
     Denial denial_ = Denial::none;
+    int denied_with_ = 0;
 };
 
 } // namespace fg

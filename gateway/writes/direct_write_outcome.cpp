@@ -8,7 +8,7 @@
 namespace fg {
 namespace {
 
-constexpr int most_lost_exchanges = 6;
+constexpr int most_lost_exchanges = 12;
 constexpr Duration read_again_after = 100ms;
 constexpr const char* scale_changed = "its scale changed while it was written, and ";
 
@@ -30,7 +30,12 @@ DirectWrite::Next DirectWrite::read_back() {
 
 bool DirectWrite::read_with_scale() {
     const Point& point = point_of(current());
-    std::vector<PointId> points = scale_of(point, context_.poller.image());
+    // A new scale takes a restart, which would have ended remote mode and had the write denied. On a slow line that
+    // proof has to do, or no SCADA driver would wait for the answer.
+    const bool keeps_its_scale = frame_.reply.ok() && context_.session.has_frozen_the_instrument() &&
+                                 context_.poller.link().exchange_time() > slow_exchange;
+    std::vector<PointId> points =
+        keeps_its_scale ? std::vector<PointId>{} : scale_of(point, context_.poller.image());
     std::ranges::copy(point.also_changes, std::back_inserter(points));
     if (point.has_value()) {
         points.push_back(current().allowed.point);
@@ -208,6 +213,9 @@ DirectWrite::Done DirectWrite::mismatch(WriteProgress& write, const std::string&
 }
 
 DirectWrite::Done DirectWrite::fail(Outcome outcome) {
+    if (is_begun()) {
+        context_.session.doubt_key();
+    }
     if (phase() >= Phase::give_back) {
         for (WriteProgress& write : writes_) {
             if (write.effect == Effect::written && context_.session.may_lapse(write.allowed.point)) {
@@ -237,6 +245,8 @@ DirectWrite::Done DirectWrite::fail(Outcome outcome) {
 DirectWrite::Next DirectWrite::lost(Phase again) {
     context_.poller.note_failure();
     ++losses_;
+    // The device may be left alone for so long now.
+    queued_.deadline += context_.poller.link().master().settings().timeout;
     const auto refusal = refusal_for_state(context_.poller.snapshot());
     if (!refusal && losses_ < most_lost_exchanges) {
         return Wait{again};

@@ -29,6 +29,9 @@ Dispatcher::Dispatcher(Settings settings, std::vector<DeviceHandle> handles, Rec
 
 void Dispatcher::submit(const Command& command, const Client& client) {
     const RecentCommands::Match match = recent_.match(*devices_.at(command.device), command, client);
+    if (command.origin.via == Via::modbus_tcp) {
+        match.pending->note_attempt(clock_.now());
+    }
     switch (match.kind) {
     case RecentCommands::Kind::repeat: match.pending->join(client); break;
     case RecentCommands::Kind::clash:
@@ -36,12 +39,13 @@ void Dispatcher::submit(const Command& command, const Client& client) {
                client);
         break;
     case RecentCommands::Kind::fresh:
-        carry_out(command, {[results = handles_.at(command.device).write_results,
-                             pending = match.pending](const Outcome& outcome) {
-                                results->add(outcome.result);
-                                pending->finish(outcome);
-                            },
-                            [pending = match.pending] { return pending->is_wanted(); }});
+        carry_out(command,
+                  {[results = handles_.at(command.device).write_results,
+                    pending = match.pending](const Outcome& outcome) {
+                       results->add(outcome.result);
+                       pending->finish(outcome);
+                   },
+                   [pending = match.pending, &clock = clock_] { return pending->is_wanted(clock.now()); }});
     }
 }
 

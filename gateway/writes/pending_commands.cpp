@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::size_t ids_remembered = 4096;
 constexpr std::size_t most_clients_of_a_command = 64;
+constexpr Duration shortest_driver_timeout = 200ms;
 
 } // namespace
 
@@ -17,9 +18,20 @@ bool PendingCommand::is_finished() const {
     return outcome_.has_value();
 }
 
-bool PendingCommand::is_wanted() const {
+bool PendingCommand::is_wanted(Instant now) const {
     const std::lock_guard lock(mutex_);
-    return std::ranges::any_of(clients_, [](const Client& client) { return client.present(); });
+    return now < given_up_at_ &&
+           std::ranges::any_of(clients_, [](const Client& client) { return client.present(); });
+}
+
+void PendingCommand::note_attempt(Instant now) {
+    const std::lock_guard lock(mutex_);
+    const Duration interval = now - last_attempt_.value_or(now);
+    const bool is_even =
+        interval >= shortest_driver_timeout && std::chrono::abs(interval - time_between_attempts_) < interval / 4;
+    given_up_at_ = is_even ? now + std::min(interval, time_between_attempts_) : never;
+    time_between_attempts_ = interval;
+    last_attempt_ = now;
 }
 
 void PendingCommand::join(const Client& client) {

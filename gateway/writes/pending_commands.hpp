@@ -15,8 +15,10 @@ public:
 
     [[nodiscard]] bool asks_for(const std::vector<PointWrite>& writes) const { return writes == writes_; }
     [[nodiscard]] bool is_finished() const;
-    [[nodiscard]] bool is_wanted() const;
+    [[nodiscard]] bool is_wanted(Instant now) const;
     void join(const Client& client);
+    /// For a SCADA driver's request, the first and each that repeats it.
+    void note_attempt(Instant now);
     void finish(const Outcome& outcome);
 
 private:
@@ -24,6 +26,10 @@ private:
     mutable std::mutex mutex_;
     std::vector<Client> clients_;
     std::optional<Outcome> outcome_;
+    std::optional<Instant> last_attempt_;
+    Duration time_between_attempts_{};
+    /// A driver that tries at even intervals has given up if the next attempt does not come.
+    Instant given_up_at_ = never;
 };
 
 /// Recognises a command that comes again, so that it does not run twice. It outlasts a reload. For any thread.

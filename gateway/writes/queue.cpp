@@ -93,4 +93,9 @@ std::optional<Origin> WriteQueue::next_origin() const {
     return waiting_.empty() ? std::nullopt : std::optional(waiting_.front().queued.origin);
 }
 
+std::optional<Instant> WriteQueue::deadline_of_a_lone_write() const {
+    const std::lock_guard lock(mutex_);
+    return waiting_.size() == 1 ? std::optional(waiting_.front().queued.deadline) : std::nullopt;
+}
+
 } // namespace fg

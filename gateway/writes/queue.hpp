@@ -18,13 +18,15 @@ public:
     [[nodiscard]] std::optional<QueuedWrite> pop();
     /// Removes the writes whose time is up or whose client has left.
     [[nodiscard]] std::vector<QueuedWrite> take_expired(Instant now);
-    /// The time that a slow disk costs does not count as waiting, up to a few seconds for each write.
+    /// The time that a slow disk or a release costs does not count as waiting, up to a few seconds for each write.
     void postpone(Duration time);
     /// Removes all writes, and takes no more.
     [[nodiscard]] std::vector<QueuedWrite> close(const std::string& reason);
 
     [[nodiscard]] bool is_closed() const;
     [[nodiscard]] std::optional<Origin> next_origin() const;
+    /// When it expires, if just one write waits.
+    [[nodiscard]] std::optional<Instant> deadline_of_a_lone_write() const;
 
 private:
     struct Waiting {

@@ -21,12 +21,15 @@ struct QueuedWrite {
     Instant deadline;
     Client client;
     bool disruptive = false;
-    /// How far its deadline has been moved because the write before it waited for the journal.
+    /// How far its deadline has been moved for what the write before it had to do.
     Duration postponed_by{};
 };
 
 /// How long an instrument may take to show a write that it has accepted. The manuals promise nothing.
 inline constexpr Duration time_to_show = 1500ms;
+
+/// Where an exchange takes longer, a write leaves out the reads that others make redundant.
+inline constexpr Duration slow_exchange = 120ms;
 
 /// A number for the journal that no other attempt of this run has.
 [[nodiscard]] std::uint64_t next_attempt();

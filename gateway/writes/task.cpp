@@ -21,6 +21,11 @@ void WriteTask::cut_short(const std::string& reason) {
     }
 }
 
+Duration WriteTask::life_of_a_check() const {
+    // On a slow line, a new check would itself be as old by the time of the frame.
+    return std::max<Duration>(300ms, 2 * context_.poller.link().reply_time());
+}
+
 std::optional<Outcome> WriteTask::guard_wanted() const {
     if (cut_) {
         return Outcome{Result::expired, "not sent: " + cut_->reason};

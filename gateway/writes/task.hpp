@@ -20,6 +20,7 @@ enum class Claim : std::uint8_t {
     none,
     repeat,   ///< A write from a client that has lately had several turns.
     newcomer, ///< From another client.
+    expiring, ///< The only one that waits, and it cannot wait for another poll.
     pressing, ///< To finish what is begun.
     owed,     ///< To lock again, or to free the keypad.
     control,  ///< To bring a furnace back under control.
@@ -83,7 +84,7 @@ protected:
     };
 
     /// After this, a check is done again before anything is sent.
-    static constexpr Duration life_of_a_check = 300ms;
+    [[nodiscard]] Duration life_of_a_check() const;
 
     // The guards. Each gives the outcome, if the write must not go on.
     [[nodiscard]] std::optional<Outcome> guard_wanted() const;

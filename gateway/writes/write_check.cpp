@@ -121,7 +121,7 @@ std::optional<Outcome> check_permit(const DeviceSettings& device, const Snapshot
     if (!permit || snapshot.holds({*permit, {1}})) {
         return std::nullopt;
     }
-    if (snapshot.state != DeviceState::online) {
+    if (!snapshot.is_live) {
         return Outcome{
             Result::locked,
             R"(the permit switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
@@ -158,7 +158,7 @@ tl::expected<Raw, Outcome> word_for(const DeviceSettings& device, const AllowedW
 }
 
 std::optional<Outcome> refusal_for_state(const Snapshot& snapshot) {
-    if (snapshot.state == DeviceState::online) {
+    if (snapshot.is_live) {
         return std::nullopt;
     }
     if (snapshot.state == DeviceState::offline) {

@@ -9,6 +9,11 @@ namespace {
 
 /// By then, every write that was waiting when remote mode was taken has run or expired.
 constexpr Duration longest_batch = 5s;
+/// A write that ends later than this ends its batch, for the next might have to wait past the longest.
+constexpr Duration long_batch = 4s;
+constexpr Duration time_to_linger = 100ms;
+/// What the first write of a batch takes more than the others.
+constexpr int exchanges_of_preparation = 6;
 constexpr Duration client_is_recent = 3s;
 constexpr std::size_t tasks_remembered = 16;
 constexpr Duration receipt_is_imminent = 40ms;
@@ -30,7 +35,7 @@ Claim Writer::claim() const {
     if (task_) {
         return link_is_ready && now >= task_->ready_at() ? task_->claim() : Claim::none;
     }
-    if (poller_.online() && !link_is_ready) {
+    if (poller_.is_live() && !link_is_ready) {
         return Claim::none;
     }
     if (must_settle()) {
@@ -39,6 +44,9 @@ Claim Writer::claim() const {
     const auto origin = next_origin();
     if (!origin) {
         return Claim::none;
+    }
+    if (is_expiring()) {
+        return Claim::expiring;
     }
     const auto lately = [&](const auto& task) {
         return task.first == *origin && now - task.second < client_is_recent;
@@ -50,9 +58,24 @@ std::optional<Origin> Writer::next_origin() const {
     return winding_down_ ? std::nullopt : queue_.next_origin();
 }
 
+bool Writer::is_expiring() const {
+    const Link& link = poller_.link();
+    const Duration longest_poll = link.master().settings().time_of_a_slow_poll() + expiry_resolution;
+    // Its client's patience has to cover the preparation too, or the release.
+    const Duration preparation = batch_began_ ? 0s : exchanges_of_preparation * link.exchange_time();
+    const auto deadline = queue_.deadline_of_a_lone_write();
+    const bool ends_its_batch = batch_began_ && !batch_is_younger_than(long_batch - longest_poll);
+    return deadline && (ends_its_batch || *deadline - clock_.now() <= longest_poll + preparation);
+}
+
+bool Writer::batch_is_younger_than(Duration age) const {
+    return batch_began_ && clock_.now() - *batch_began_ < age;
+}
+
 bool Writer::must_settle() const {
     const Instant now = clock_.now();
-    const bool batch_goes_on = !finished_ && batch_began_ && now - *batch_began_ < longest_batch && next_origin();
+    const bool may_have_more = next_origin() || (!winding_down_ && now < lingers_until_);
+    const bool batch_goes_on = !finished_ && batch_is_younger_than(longest_batch) && may_have_more;
     return !batch_goes_on && (batch_began_ || finished_ || session_.due() <= now);
 }
 
@@ -69,7 +92,7 @@ Instant Writer::next_due() const {
 
 bool Writer::expects_receipt() const {
     const auto since = task_ ? task_->waits_for_journal_since() : std::nullopt;
-    return since && clock_.now() - *since < receipt_is_imminent;
+    return since && clock_.now() - *since < std::max(receipt_is_imminent, poller_.link().reply_time());
 }
 
 void Writer::step() {
@@ -80,7 +103,7 @@ void Writer::step() {
         task_->step();
         retire_task();
     }
-    if (!task_ && must_settle() && (clock_.now() >= poller_.link().ready_at() || !poller_.online())) {
+    if (!task_ && must_settle() && (clock_.now() >= poller_.link().ready_at() || !poller_.is_live())) {
         settle();
     }
 }
@@ -112,7 +135,8 @@ void Writer::retire_task() {
     } else if (task_->has_stopped_control()) {
         warn(out_of_control);
     }
-    if (must_settle()) {
+    lingers_until_ = clock_.now() + time_to_linger;
+    if (winding_down_ || !batch_is_younger_than(long_batch)) {
         finished_ = std::move(task_);
     } else {
         task_->report();
@@ -121,10 +145,19 @@ void Writer::retire_task() {
 }
 
 void Writer::settle() {
-    batch_began_.reset();
-    if (session_.due() <= clock_.now()) {
-        session_.settle();
+    const Instant began = clock_.now();
+    if (session_.due() <= began) {
+        session_.settle_lock();
     }
+    // A write that has come meanwhile can still share the remote mode.
+    if (finished_ || !next_origin() || !batch_is_younger_than(longest_batch)) {
+        batch_began_.reset();
+        if (session_.due() <= clock_.now()) {
+            session_.settle();
+        }
+        session_.withdraw_announcement();
+    }
+    queue_.postpone(clock_.now() - began);
     if (finished_) {
         finished_->report();
         finished_.reset();
@@ -139,6 +172,9 @@ void Writer::tidy_up() {
     tidied_at_ = now;
     drop(queue_.take_expired(now), "it waited too long, or its client left");
     session_.inherit();
+    if (!task_) {
+        session_.withdraw_announcement();
+    }
 }
 
 void Writer::drop(std::vector<QueuedWrite> writes, const std::string& reason) {

@@ -25,6 +25,7 @@ public:
     [[nodiscard]] Instant next_due() const;
     /// It expects the journal's receipt any moment, and would lose more by a poll in between than the line gains.
     [[nodiscard]] bool expects_receipt() const;
+    [[nodiscard]] bool awaits_the_journal() const { return session_.awaits_the_journal(); }
     void step();
     /// What needs no line: drops the writes that have expired, and takes on an earlier run's debts.
     void tidy_up();
@@ -47,7 +48,7 @@ public:
 
     [[nodiscard]] std::vector<Debt> debts() const;
     /// A write is under way, to an instrument that answers.
-    [[nodiscard]] bool is_busy() const { return task_ && poller_.link().synchronised(); }
+    [[nodiscard]] bool is_busy() const { return task_ && poller_.link().is_identified(); }
     [[nodiscard]] bool calls_for_silence() const { return session_.calls_for_silence(); }
     void note_silence() { session_.note_silence(); }
 
@@ -62,6 +63,8 @@ private:
     [[nodiscard]] WriteContext context() { return {poller_, session_, recorder_, clock_, line_must_change_}; }
     [[nodiscard]] std::optional<Origin> next_origin() const;
     [[nodiscard]] bool must_settle() const;
+    [[nodiscard]] bool batch_is_younger_than(Duration age) const;
+    [[nodiscard]] bool is_expiring() const;
     void start_task();
     void retire_task();
     void settle();
@@ -76,10 +79,13 @@ private:
     AccessSession session_;
     Wear wear_;
     std::unique_ptr<WriteTask> task_;
-    /// The last task of a batch, whose client hears once the keypad is free.
+    /// The task that ends a long batch. Its client hears once the keypad is free, so that its next write does not
+    /// have to wait for that.
     std::unique_ptr<WriteTask> finished_;
     /// When the first of the tasks that share a remote mode began.
     std::optional<Instant> batch_began_;
+    /// Until then the batch stays open, for a client that sends its next write when it has the answer.
+    Instant lingers_until_;
     std::optional<WindingDown> winding_down_;
     Instant tidied_at_;
     /// Whose the latest tasks were, and when they began.

@@ -19,20 +19,35 @@ Clock::time_point after(int seconds) {
     return Clock::now() + std::chrono::seconds(seconds);
 }
 
-/// Reads the reference plant's live values, and nothing else, without keeping the silence.
-int poll_line(const std::string& port, int seconds) {
-    modbus_t* line = modbus_new_rtu(port.c_str(), 19200, 'N', 8, 2);
-    bool ok = modbus_connect(line) == 0;
+/// Reads the reference plant's live values, and nothing else, without keeping the silence. It asks again until a
+/// reply comes, with the gateway's timeout. Prints the mean time of a round.
+int poll_line(const std::string& port, int seconds, int baud) {
+    modbus_t* line = modbus_new_rtu(port.c_str(), baud, 'N', 8, 2);
+    if (modbus_connect(line) != 0 || modbus_set_response_timeout(line, 0, 300'000 + 8 * 11'000'000 / baud) != 0) {
+        return 1;
+    }
     std::array<std::uint16_t, 16> words{};
     std::array<std::uint8_t, 22> bits{};
-    for (const auto end = after(seconds); ok && Clock::now() < end;) {
+    const auto began = Clock::now();
+    const auto insist = [given_up_at = after(2 * seconds)](const auto& read) {
+        while (read() < 0) {
+            if (Clock::now() > given_up_at) {
+                return false;
+            }
+        }
+        return true;
+    };
+    bool ok = true;
+    int rounds = 0;
+    for (const auto end = after(seconds); ok && Clock::now() < end; ++rounds) {
         for (int address = 1; ok && address <= 8; ++address) {
             modbus_set_slave(line, address);
-            ok = address <= 4 ? modbus_read_registers(line, 122, 16, words.data()) > 0 &&
-                                    modbus_read_bits(line, 200, 22, bits.data()) > 0
-                              : modbus_read_registers(line, 1, 4, words.data()) > 0;
+            ok = address <= 4 ? insist([&] { return modbus_read_registers(line, 122, 16, words.data()); }) &&
+                                    insist([&] { return modbus_read_bits(line, 200, 22, bits.data()); })
+                              : insist([&] { return modbus_read_registers(line, 1, 4, words.data()); });
         }
     }
+    fmt::print("{}\n", std::chrono::duration<double>(Clock::now() - began).count() / rounds);
     modbus_close(line);
     modbus_free(line);
     return ok ? 0 : 1;
@@ -104,11 +119,11 @@ int main(int argc, char** argv) try {
     const std::vector<std::string> arguments(argv + 1, argv + argc);
     const int seconds = std::stoi(arguments.at(2));
     if (arguments[0] == "poll") {
-        return poll_line(arguments[1], seconds);
+        return poll_line(arguments[1], seconds, std::stoi(arguments.at(3)));
     }
     return (arguments[0] == "serve" ? serve : load)(std::stoi(arguments[1]), seconds);
 } catch (const std::exception&) {
-    std::fputs("Usage: bench-baselines poll PORT SECONDS | serve TCP_PORT SECONDS | load TCP_PORT SECONDS\n",
+    std::fputs("Usage: bench-baselines poll PORT SECONDS BAUD | serve TCP_PORT SECONDS | load TCP_PORT SECONDS\n",
                stderr);
     return 2;
 }

@@ -7,45 +7,17 @@ import pathlib
 import signal
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable
 
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "end_to_end"))
 from basics import BACKLOG, free_port, listening, wait_for  # noqa: E402
+from hard_lines import hard_lines  # noqa: E402
 from meters import BASELINES, edit_delay, load, memory, observe, reads, refresh  # noqa: E402
 from plant import Plant, Simulator  # noqa: E402
+from plants import devices, in_a_plant, missed, models, row, wire_limit  # noqa: E402
 
-CHARACTER = 11 / 19200
 SECONDS = 60
-
-
-def exchange(reply_bytes: int) -> float:
-    return (3.5 + 8 + reply_bytes) * CHARACTER + 0.005
-
-
-# W122-137 and B200-221 of four AC20s, and W1-4 of four indicators.
-WIRE_LIMIT = 4 * (exchange(37) + exchange(8) + exchange(13))
-missed = []
-
-
-def row(figure: str, value: str, target: str = "", met: bool = True) -> None:
-    print(f"| {figure} | {value} | {target}{'' if met else ' **missed**'} |", flush=True)
-    if not met:
-        missed.append(figure)
-
-
-def devices(count: int, first_unit: int = 1) -> str:
-    """The first half are AC20s."""
-    return ", ".join(
-        f"{{name: d{first_unit + i}, address: {i + 1}, unit_id: {first_unit + i}, profile: "
-        f"{'ac20' if i < count // 2 else 'eurotherm_indicator'}}}"
-        for i in range(count)
-    )
-
-
-def models(count: int) -> str:
-    return f"ac20@1-{count // 2},indicator@{count // 2 + 1}-{count}"
+WIRE_LIMIT = wire_limit()
 
 
 def start_reference_plant(plant: Plant) -> None:
@@ -63,7 +35,7 @@ def start_reference_plant(plant: Plant) -> None:
 
 def line(plant: Plant) -> None:
     sim = plant.simulate(models(8), flags=())
-    subprocess.run([BASELINES, "poll", sim.port, "15"], check=True)
+    subprocess.run([BASELINES, "poll", sim.port, "15", "19200"], check=True, stdout=subprocess.DEVNULL)
     row(
         "Plain libmodbus loop, live values only",
         f"{refresh(sim) / WIRE_LIMIT:.3f}× the wire limit of "
@@ -269,17 +241,8 @@ def stopping(plant: Plant) -> None:
     )
 
 
-def in_a_plant(job: Callable):
-    with tempfile.TemporaryDirectory() as folder:
-        plant = Plant(pathlib.Path(folder))
-        try:
-            return job(plant)
-        finally:
-            plant.close()
-
-
 def main() -> int:
-    parts = {part.__name__: part for part in (line, scale, backlog, trend, stopping)}
+    parts = {part.__name__: part for part in (line, hard_lines, scale, backlog, trend, stopping)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     chosen = parser.parse_args().only or parts

@@ -23,7 +23,7 @@ struct Scanning : testing::Test {
     std::string progress;
 };
 
-TEST_F(Scanning, FindsTheFramingAndNamesEachInstrumentWithOneRead) {
+TEST_F(Scanning, FindsTheFramingAndNamesEachInstrument) {
     wire.add(sim::make_ac20(1));
     wire.add(sim::make_ac20(5, true));
     wire.add(sim::make_indicator(6));
@@ -34,8 +34,8 @@ TEST_F(Scanning, FindsTheFramingAndNamesEachInstrumentWithOneRead) {
     EXPECT_THAT(descriptions, ElementsAre(testing::StartsWith("AC20, revision"), testing::EndsWith("set to JBUS"),
                                           "Eurotherm indicator", "AC20 with a standing error (exception 103)"));
     EXPECT_THAT(progress, testing::EndsWith("9600 baud, parity none: [1]...[5][6][7].\n"));
-    // A quick look at three addresses, and then all eight.
-    EXPECT_EQ(wire.heard.size(), 3U + 8U);
+    // A quick look at three addresses, and then all eight. Each time, the first is asked for its maker too.
+    EXPECT_EQ(wire.heard.size(), 3U + 8U + 2U);
     EXPECT_TRUE(std::ranges::none_of(wire.heard, &sim::Heard::is_write));
 
     const Settings printed = parse_settings(configuration_for("/dev/null", result.framing, result.devices), "scan");
@@ -47,6 +47,21 @@ TEST_F(Scanning, FindsTheFramingAndNamesEachInstrumentWithOneRead) {
 TEST_F(Scanning, FindsAnInstrumentThatTheQuickLookMisses) {
     wire.add(sim::make_indicator(200));
     EXPECT_THAT(scan("1-4,200").devices, ElementsAre(testing::Field(&FoundDevice::address, 200)));
+}
+
+TEST_F(Scanning, KnowsAnAc20InConfigurationModeAndNoOtherDeviceWhoseCodeEndsIn43) {
+    for (const int address : {1, 2}) {
+        sim::Instrument& instrument = wire.add(sim::make_ac20(address, address == 2));
+        ASSERT_TRUE(instrument.keypad(word(347), 0));
+        instrument.set(word(120), no_value);
+        instrument.set(word(121), no_value);
+    }
+    wire.add(sim::make_ac20(3)).set(word(120), 1700);
+    std::vector<std::string> descriptions;
+    std::ranges::transform(scan("1-3").devices, std::back_inserter(descriptions), &FoundDevice::description);
+    EXPECT_THAT(descriptions,
+                ElementsAre("AC20 in its configuration mode, and not controlling",
+                            testing::EndsWith("not controlling, set to JBUS"), "another Modbus device"));
 }
 
 TEST_F(Scanning, SaysWhatCameIfItWasNoReply) {

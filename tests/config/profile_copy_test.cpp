@@ -40,7 +40,7 @@ std::vector<std::string> requests_of_a_story(const Settings& settings) {
     rig.lock_group(5);
     rig.start();
     const auto write = [&](const std::string& point, double value, DeviceId device) {
-        return rig.await(rig.submit({device, {Via::cli}, "", {{point, Value(value)}}, 5s, true})).result;
+        return rig.see_through(rig.submit({device, {Via::cli}, "", {{point, Value(value)}}, 5s, true})).result;
     };
     EXPECT_TRUE(rig.instrument().keypad(word(138), 90));
     EXPECT_TRUE(rig.instrument(2).keypad(word(58), 850));
@@ -109,9 +109,9 @@ TEST(ACopyOfABuiltInProfile, MayRenameMoveProtectAndAddPoints) {
     Rig rig(settings_with(copy, builtin_profile("eurotherm_indicator")));
     rig.start();
     EXPECT_EQ(rig.number("kohlenstoff"), 0.85);
-    EXPECT_EQ(rig.await(rig.submit({0, {Via::cli}, "", {{"co_factor", Value(300.0)}}})).result,
+    EXPECT_EQ(rig.see_through(rig.submit({0, {Via::cli}, "", {{"co_factor", Value(300.0)}}})).result,
               Result::not_allowed);
-    EXPECT_EQ(rig.await(rig.submit({0, {Via::cli}, "", {{"setpoint", Value(1.1)}}})).result, Result::ok);
+    EXPECT_EQ(rig.see_through(rig.submit({0, {Via::cli}, "", {{"setpoint", Value(1.1)}}})).result, Result::ok);
     EXPECT_THAT(rig.writes(), ElementsAre("bit 218 = 1", "word 138 = 110", "bit 218 = 0"));
 }
 

@@ -128,7 +128,7 @@ def test_read_and_write_pass_the_same_rules_and_audit(plant, service_runs):
         wait_for(lambda: socket.exists() and stat.S_IMODE(socket.stat().st_mode) == 0o660)
     assert gateway.json("write", "carburizer", "setpoint", "1.15")["value"] == 1.15
     assert gateway.json("read", "carburizer", "setpoint")["points"]["setpoint"]["value"] == 1.15
-    assert [sim.get(1, "B218"), sim.get(1, "W349")] == [0, 2]
+    wait_for(lambda: [sim.get(1, "B218"), sim.get(1, "W349")] == [0, 2])
     for call, status, words in [
         (["write", "carburizer", "setpoint", "-1"], 1, "out_of_range: -1 %C is below"),
         (["write", "carburizer", "link_address", "5", "--disruptive"], 1, '"maintenance: true"'),

@@ -1,13 +1,16 @@
 import datetime
 import fcntl
+import json
 import os
-import select
-import socket
-import threading
+import signal
+import struct
+import subprocess
+import termios
 
 import pytest
 
-from basics import free_port, wait_for
+from basics import command, wait_for
+from plant import WRITABLE_AC20
 from wall_clock import WallClock
 
 
@@ -56,52 +59,85 @@ def test_rts_control_does_not_disturb_the_exchanges(plant):
     assert plant.scada(1, 2).words(2, 1) == [624]
 
 
-class DeviceServer:
-    """Passes bytes between one TCP client and the simulator's terminal."""
-
-    def __init__(self, port, terminal):
-        self.running = True
-        self.listener = socket.create_server(("127.0.0.1", port))
-        self.line = os.open(terminal, os.O_RDWR | os.O_NOCTTY)
-        self.thread = threading.Thread(target=self.serve)
-        self.thread.start()
-
-    def serve(self):
-        clients = []
-        while self.running:
-            for ready in select.select([self.listener, self.line, *clients], [], [], 0.05)[0]:
-                try:
-                    if ready is self.listener:
-                        clients = [self.listener.accept()[0]]
-                    elif ready == self.line:
-                        reply = os.read(self.line, 512)
-                        for client in clients:
-                            client.sendall(reply)
-                    else:
-                        os.write(self.line, ready.recv(512))
-                except ConnectionError:
-                    clients = []
-        for each in (self.listener, *clients):
-            each.close()
-        os.close(self.line)
-
-    def stop(self, _number=None):
-        self.running = False
-        self.thread.join()
-
-
-def test_a_serial_device_server(plant):
-    sim, port = plant.simulate(), free_port()
-    server = plant.keep(DeviceServer(port, sim.port))
-    plant.configure(port=f"tcp://127.0.0.1:{port}").start()
+def test_a_port_whose_settings_are_changed_from_outside_is_opened_anew(plant):
+    sim = plant.simulate()
+    gateway = plant.configure().start()
     scada = plant.scada(1, 2)
-    assert scada.write("write_register", 1, 138, 115) == 0
-    sim("fault lose_request 1 W138 writes")
-    assert [scada.write("write_register", 1, 138, 100), scada.words(1, 60003)] == [11, [13]]
-    server.stop()
-    wait_for(lambda: scada.words(1, 138) == 11)
-    plant.keep(DeviceServer(port, sim.port))
-    wait_for(lambda: scada.words(1, 138) == [115])
+    subprocess.run(["stty", "-F", sim.port, "9600", "icanon"], check=True)
+    sim("set 2 W1 700")
+    wait_for(lambda: scada.words(2, 1) == [700])
+    assert "since the port was opened anew" in gateway.log()
+
+
+def is_exclusive(descriptor):
+    tiocgexcl = 0x80045440
+    return struct.unpack("i", fcntl.ioctl(descriptor, tiocgexcl, bytes(4))) == (1,)
+
+
+def test_the_port_is_exclusive_unless_that_would_keep_out_the_next_run(plant):
+    sim = plant.simulate()
+    witness = os.open(sim.port, os.O_RDWR | os.O_NOCTTY)
+    fcntl.ioctl(witness, termios.TIOCEXCL)
+    may_pass = subprocess.run(["stty", "-F", sim.port], capture_output=True).returncode == 0
+    fcntl.ioctl(witness, termios.TIOCNXCL)
+    gateway = plant.configure().start()
+    plant.scada(1)
+    assert is_exclusive(witness) == may_pass
+    assert "has not taken parity even" in gateway.log()
+    gateway.stop()
+    assert not is_exclusive(witness)
+    os.close(witness)
+
+
+def test_a_reply_of_the_wrong_length_is_named_and_shown(plant):
+    plant.simulate()("fault truncate 2 x1000")
+    gateway = plant.configure()
+    assert "the wrong length, 8 bytes in place of 9" in gateway.run("trace", "--for", "2s").stdout
+    entries = map(json.loads, gateway.run("trace", "--for", "2s", "--json").stdout.splitlines())
+    assert any(entry.get("received", "").startswith("02 04 04 05 00 95") for entry in entries)
+    assert "wrong length" in gateway.run("read", "quench").stderr
+
+
+def test_commands_end_and_name_a_register_that_never_answers(plant):
+    plant.simulate()("fault lose_request 2 over W16 x100000")
+    gateway = plant.configure()
+    points = gateway.json("read", "quench")["points"]
+    assert [points[name]["quality"] for name in ("low_peak", "high_peak", "process_value")] == [
+        "good",
+        "bad",
+        "good",
+    ]
+    done = gateway.run("check", "--live")
+    assert done.returncode == 1 and "it does not answer reads of high_peak (W16)" in done.stdout
+
+
+def test_a_command_gives_up_on_a_service_that_is_frozen(plant):
+    plant.simulate()
+    gateway = plant.configure().start()
+    plant.scada(1)
+    wait_for(lambda: gateway.run("health").returncode == 0)
+    gateway.send(signal.SIGSTOP)
+    done = gateway.run("read", "quench")
+    gateway.send(signal.SIGCONT)
+    assert done.returncode == 1 and "the service does not answer" in done.stderr
+
+
+def test_check_says_that_a_line_is_dead_and_what_timeout_a_slow_one_needs(plant):
+    sim = plant.simulate("ac20@1", ("--still", "--baud", "4800"))
+    gateway = plant.configure(WRITABLE_AC20, bus="baud: 4800, poll_interval: 0ms")
+    sim("unplug 1")
+    assert "no device is online" in gateway.run("check", "--live").stdout
+    sim("plug 1", "turnaround 1 250ms")
+    line = gateway.json("check", "--live")["buses"][0]
+    # Ten exchanges, each of 250 ms and some 30 characters.
+    assert line["write_ms"] >= 3100 and 3 * line["driver_timeout_ms"] >= line["write_ms"]
+
+
+def test_scan_sets_the_port_up_as_told_and_says_so_in_its_configuration(plant):
+    sim = plant.simulate()
+    call = ("scan", "--port", sim.port, "--addresses", "1-2")
+    assert "    rts: down\n" in command(*call, "--rts", "down").stdout
+    assert "has no RS-485 mode" in command(*call, "--rs485").stderr
 
 
 @pytest.mark.parametrize("step", [3600, -3600])

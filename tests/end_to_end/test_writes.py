@@ -47,12 +47,15 @@ def test_set_points_arrive_exactly_through_a_lock(plant, model, offset, protocol
     )
     mqtt.any("carburizer/result", id="abc", point="setpoint", result="ok", value=1.15)
     assert mqtt.all("carburizer/points/setpoint")[-1]["value"] == 1.15
+    wait_for(lambda: sim.get(1, "B218") == 0)
     plant.mbpoll("-a", 1, "-r", 138, "127.0.0.1", 57)
     assert scada.words(1, 138) == [57]
+    wait_for(lambda: sim.get(1, "B218") == 0)
     assert (
         scada.write("write_registers", 1, 32768 + 2 * 138, list(struct.unpack(">2H", struct.pack(">f", 0.58)))) == 0
     )
 
+    wait_for(lambda: sim.get(1, "B218") == 0)
     assert sim.writes() == through_the_lock(115, offset) + through_the_lock(57, offset) + through_the_lock(
         58, offset
     )
@@ -130,6 +133,7 @@ def test_stored_commands_never_run_and_repeated_ones_run_once(plant, protocol):
     for _ in range(2):
         mqtt.send("carburizer", "alarm_reset", '{"value": true, "id": 7}')
     wait_for(lambda: [each["result"] for each in mqtt.all("carburizer/result") if each["id"] == 7] == ["ok", "ok"])
+    wait_for(lambda: plant.sim.get(1, "B218") == 0)
     assert plant.sim.writes() == ["1: bit 218 = 1", "1: bit 222 = 1", "1: bit 218 = 0"]
 
 

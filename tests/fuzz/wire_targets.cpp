@@ -1,5 +1,6 @@
 // What arrives over the line and the network.
 #include "fuzz/targets.hpp"
+#include "modbus/rtu_diagnosis.hpp"
 #include "modbus_tcp/protocol.hpp"
 #include "model/json.hpp"
 #include "mqtt/commands.hpp"
@@ -29,10 +30,11 @@ void find_a_reply(std::string_view input) {
         const auto reply = find_reply(request, received);
         if (!reply) {
             require(!diagnose(request, received).empty(), "bytes without a reply have a cause");
-        } else if (reply->ok()) {
+            std::ignore = likeness(request, received);
+        } else if (reply->reply.ok()) {
             const std::array start{request.device, static_cast<std::uint8_t>(request.function)};
             require(!std::ranges::search(received, start).empty(), "a reply is from the device, to the function");
-            require(request.is_write() || reply->values.size() == request.operand, "a read gets its count");
+            require(request.is_write() || reply->reply.values.size() == request.operand, "a read gets its count");
         }
     }
 }

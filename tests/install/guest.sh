@@ -55,7 +55,12 @@ eventually says "does not exist" log --priority warning..warning
 modprobe ftdi_sio
 eventually is_online
 eventually says "broker connected" property StatusText
-[[ $(</sys/bus/usb-serial/devices/ttyUSB0/latency_timer) == 1 ]]
+
+echo "== The gateway itself brings the adapter's latency timer from 16 ms to 1, and keeps other users off the port"
+timer=/sys/bus/usb-serial/devices/ttyUSB0/latency_timer
+echo "latency_timer: $(<$timer)"
+[[ $(<$timer) == 1 ]]
+says "busy" runuser -u furnace-gateway -- bash -c "stty -F /dev/furnace-rs485 2>&1"
 
 echo "== Port 502 without root, and a key that only root can read"
 says furnace-gateway ps -o user:20= -p "$(property MainPID)"

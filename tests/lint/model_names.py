@@ -22,7 +22,8 @@ def patterns(root: pathlib.Path) -> dict[str, str]:
     looked_up = r"(?:profile\w*(?:\.|->)find\(|point_named\(\w+, |\.name [!=]==? |name\.includes\()\"(\w+)\""
     return {
         "a model": rf"(?<![a-z])((?i:{'|'.join(models)}))(?![a-z])|(instruments/generic/)",
-        "an address": r"\b((?:word|bit)\(\d|Table::\w+, *\d|I?[WB]\d{1,5}\b)",
+        # Behind a brace, B9600 is a baud rate of termios.
+        "an address": r"\b((?:word|bit)\(\d|Table::\w+, *\d|(?<!\{)I?[WB]\d{1,5}\b)",
         "a point": rf"{looked_up}|\b({'|'.join(points)})\b",
     }
 

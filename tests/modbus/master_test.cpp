@@ -28,9 +28,9 @@ TEST(Frames, AreThoseOfTheManual) {
                 ElementsAre(0x05, 0x06, 0x07, 0xD6, 0x04, 0xE2, 0xEA, 0x4B));
     const Request bits{0x64, Function::read_bits, 201, 14};
     EXPECT_THAT(rtu_frame(bits), ElementsAre(0x64, 0x01, 0x00, 0xC9, 0x00, 0x0E, 0x64, 0x05));
-    EXPECT_THAT(find_reply(bits, Bytes{0x64, 0x01, 0x02, 0xA7, 0x04, 0x8E, 0x07})->values,
+    EXPECT_THAT(find_reply(bits, Bytes{0x64, 0x01, 0x02, 0xA7, 0x04, 0x8E, 0x07})->reply.values,
                 ElementsAre(1, 1, 1, 0, 0, 1, 0, 1, 0, 0, 1, 0, 0, 0));
-    EXPECT_THAT(find_reply(read_three_words, three_words())->values, ElementsAre(0xFF9C, 0x8000, 1370));
+    EXPECT_THAT(find_reply(read_three_words, three_words())->reply.values, ElementsAre(0xFF9C, 0x8000, 1370));
 }
 
 TEST(Frames, WithAnyOneBitWrongAreNoReply) {
@@ -119,6 +119,45 @@ TEST_F(Exchanges, RefuseAWrongCrcLengthAddressOrFunction) {
           with_crc({0x1D, 0x04, 0x06, 0, 1, 0, 2, 0, 3}), with_crc({0x1D, 0x84, 0x02})}) {
         EXPECT_EQ(exchange(read_three_words, {{10ms, wrong}}).status, Reply::Status::garbled);
     }
+}
+
+TEST_F(Exchanges, WaitForNoTimeoutAfterAReplyWithAnyOneByteWrongOrMissing) {
+    for (std::size_t place = 0; place < three_words().size(); ++place) {
+        Bytes wrong = three_words();
+        wrong[place] ^= 0x55U;
+        Bytes shorter = three_words();
+        shorter.pop_back();
+        for (const Bytes& damaged : {wrong, shorter}) {
+            const Instant began = port.clock.time;
+            const Reply reply = exchange(read_three_words, {{10ms, damaged}});
+            EXPECT_THAT(reply.cause, HasSubstr("damaged replies"));
+            EXPECT_EQ(reply.received, damaged);
+            EXPECT_LT(port.clock.time - began, 100ms) << place;
+        }
+    }
+}
+
+TEST_F(Exchanges, SayWhatCameInPlaceOfTheReply) {
+    const Bytes doubled{0x1D, 0x03, 0x06, 0xFF, 0xFF, 0x9C, 0x80, 0x00, 0x05, 0x5A, 0xD7, 0x0D};
+    for (const auto& [bytes, cause] : std::vector<std::pair<Bytes, std::string>>{
+             {with_crc({0x1D, 0x03, 0x04, 0, 1, 0, 2}), "the wrong length, 9 bytes in place of 11"},
+             {with_crc({0x1E, 0x03, 0x06, 0, 1, 0, 2, 0, 3}), "another address, 30"},
+             {with_crc({0x1D, 0x04, 0x06, 0, 1, 0, 2, 0, 3}), "function 4 in place of 3"},
+             {{0x1D, 0x03, 0, 0, 0, 3, 0xA7, 0xB0, 0x01}, "Modbus TCP"},
+             {doubled, "RFC 2217"}}) {
+        EXPECT_THAT(exchange(read_three_words, {{10ms, bytes}}).cause, HasSubstr(cause));
+    }
+    EXPECT_THAT(exchange(read_three_words, {{400ms, three_words()}}).cause, HasSubstr("no reply"));
+    EXPECT_THAT(master.exchange(read_three_words, 500ms).cause, HasSubstr("later than the timeout"));
+}
+
+TEST_F(Exchanges, ShowNoBytesThatMayHoldAKey) {
+    Request key{0x1D, Function::write_word, 349, 173};
+    key.is_secret = true;
+    Bytes damaged = rtu_frame(key);
+    damaged.back() ^= 1U;
+    EXPECT_THAT(exchange(key, {{10ms, damaged}}).received, IsEmpty());
+    EXPECT_THAT(exchange(read_three_words, {{10ms, rtu_frame(key)}}).received, IsEmpty());
 }
 
 TEST_F(Exchanges, DoNotConfirmAWriteWithAnotherAddressOrValue) {

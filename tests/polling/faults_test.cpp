@@ -99,6 +99,7 @@ TEST_F(LineFaults, AnUnpluggedDeviceIsOfflineWithin3sAndLoggedTwice) {
     run(10min);
     wire.find(1)->plugged = true;
     EXPECT_LT(run_until([&] { return number("carbon_potential") == 0.85; }), 10s);
+    run_until([&] { return state() == DeviceState::online; }, 1s);
     EXPECT_THAT(log,
                 ElementsAre(HasSubstr("furnace: offline: no reply"), HasSubstr("furnace: online again, after")));
 }

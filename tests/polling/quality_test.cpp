@@ -59,6 +59,20 @@ TEST_F(Ac20Values, AreUncertainThroughABurnOffAndForAMinuteAfter) {
     EXPECT_THAT(changes(EventType::mode), ElementsAre("mode: 0 -> 3", "mode: 3 -> 4", "mode: 4 -> 0"));
 }
 
+TEST_F(Ac20Values, AreUncertainWhileACarbonMonoxideInputInUseIsBad) {
+    instrument().set(word(126), 30002);
+    run(1s);
+    EXPECT_EQ(reading("carbon_potential").quality, Quality::good);
+    instrument().set(word(2006), 1);
+    instrument().restart(0s);
+    run(1s);
+    EXPECT_EQ(reading("carbon_potential").quality, Quality::uncertain);
+    EXPECT_EQ(reading("dew_point").quality, Quality::good);
+    instrument().set(word(126), 20);
+    run(1s);
+    EXPECT_EQ(reading("carbon_potential").quality, Quality::good);
+}
+
 TEST_F(Ac20Values, AreNeverGoodInAnOldScale) {
     on_publish = [&] {
         const Reading now = reading("operative_setpoint");
@@ -96,6 +110,7 @@ TEST_F(Ac20Values, AreBadUnderAStandingErrorWhichIsNotOffline) {
     EXPECT_FALSE(number("carbon_potential"));
     instrument().set_error(0);
     EXPECT_LT(run_until([&] { return number("carbon_potential") == 0.85; }), 2s);
+    run_until([&] { return state() == DeviceState::online; }, 1s);
     EXPECT_EQ(log.size(), 2U);
 }
 

@@ -91,6 +91,7 @@ TEST(OldValues, AreNotServedThoughTheirLineStillBeats) {
     const Settings settings = settings_for(ac20);
     auto online = std::make_shared<Snapshot>(*first_snapshot(*settings.devices().front(), clock.wall()));
     online->state = DeviceState::online;
+    online->is_live = true;
     online->turn_began_at = clock.time;
     online->greatest_age = 32s;
     const CacheSlot slot(online, std::make_shared<Heartbeat>(), clock);

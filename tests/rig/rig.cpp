@@ -134,13 +134,20 @@ Outcome Rig::await(const Pending& pending) {
     return **pending;
 }
 
+Outcome Rig::see_through(const Pending& pending) {
+    Outcome outcome = await(pending);
+    run(130ms);
+    step(clock.time);
+    return outcome;
+}
+
 Outcome Rig::write_raw(Address first, const std::vector<int>& words, DeviceId device) {
     Command command{device, {Via::modbus_tcp, "192.0.2.10", 1}};
     for (const int each : words) {
         command.writes.push_back({first, static_cast<Word>(each)});
         ++first.number;
     }
-    return await(submit(command));
+    return see_through(submit(command));
 }
 
 Reading Rig::reading(const std::string& point, DeviceId device) const {

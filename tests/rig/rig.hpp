@@ -45,8 +45,10 @@ public:
     Pending submit(const Command& command, std::function<bool()> present = [] { return true; });
     Pending submit(const std::string& point, const Value& value, DeviceId device = 0);
     Outcome await(const Pending& pending);
+    /// Also runs on past the moment in which a further write could share remote mode and the open lock.
+    Outcome see_through(const Pending& pending);
     Outcome write(const std::string& point, const Value& value, DeviceId device = 0) {
-        return await(submit(point, value, device));
+        return see_through(submit(point, value, device));
     }
     Outcome write_raw(Address first, const std::vector<int>& words, DeviceId device = 0);
 

@@ -49,6 +49,7 @@ struct WirePort final : Port {
         if (plugged) {
             clock.time = std::max(clock.time, std::min(deadline, wire.next_arrival()));
             std::ranges::copy(wire.arrivals(clock.time), std::back_inserter(received));
+            while_waiting();
         }
         return status();
     }
@@ -61,6 +62,7 @@ struct WirePort final : Port {
     bool plugged = true;
     int opens = 0;
     std::function<void()> after_send = [] {};
+    std::function<void()> while_waiting = [] {};
 };
 
 } // namespace fg::test

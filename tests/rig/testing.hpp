@@ -39,14 +39,26 @@ inline std::string indicator_with(const std::string& writes) {
     return "{name: quench, profile: eurotherm_indicator, address: 1, writes: {" + writes + "}}";
 }
 
-/// Four AC20s and four indicators, polled as fast as the line allows.
-inline Settings reference_plant(const std::string& writes = "") {
+/// Four AC20s and four indicators, polled as fast as the line allows. A larger one has them in turn.
+inline Settings reference_plant(const std::string& writes = "", int baud = 19200, int size = 8) {
     std::string devices;
-    for (int address = 1; address <= 8; ++address) {
+    for (int address = 1; address <= size; ++address) {
+        const bool is_ac20 = size == 8 ? address <= 4 : address % 2 == 0;
         devices += fmt::format("{{name: d{0}, address: {0}, profile: {1}, {2}}},", address,
-                               address <= 4 ? "ac20" : "eurotherm_indicator", address <= 4 ? writes : "");
+                               is_ac20 ? "ac20" : "eurotherm_indicator", is_ac20 ? writes : "");
     }
-    return settings_for(devices, "poll_interval: 0ms");
+    return settings_for(devices, fmt::format("poll_interval: 0ms, baud: {}", baud));
+}
+
+inline void set_turnarounds(Rig& rig, Duration of_an_ac20, Duration of_the_others) {
+    for (const DeviceSettings* device : rig.settings.devices()) {
+        rig.wire.find(device->address)->turnaround = device->profile->name == "ac20" ? of_an_ac20 : of_the_others;
+    }
+}
+
+inline Command from_scada(const std::string& host, std::uint64_t connection, Address address, int raw,
+                          DeviceId device = 0) {
+    return {device, {Via::modbus_tcp, host, connection}, "", {{address, static_cast<Word>(raw)}}, 800ms};
 }
 
 } // namespace test

@@ -27,7 +27,7 @@ struct Keypad : testing::Test, Rig {
 TEST_F(Keypad, IsTakenOnceForWritesThatWaitTogether) {
     const std::array waiting{submit("setpoint", 1.0), submit("setpoint2", 1.1), submit("alarm_reset", true)};
     for (const Pending& each : waiting) {
-        EXPECT_EQ(await(each).result, Result::ok);
+        EXPECT_EQ(see_through(each).result, Result::ok);
     }
     EXPECT_THAT(writes(), ElementsAre("bit 218 = 1", "word 349 = 42", "word 138 = 100", "word 139 = 110",
                                       "bit 222 = 1", "word 349 = 0", "bit 218 = 0"));
@@ -112,11 +112,13 @@ TEST_F(Keypad, IsFreedWhenFoundInRemoteModeEvenInError) {
 TEST_F(Keypad, IsLeasedFor30sFromTheLastOneWhateverIsPolledOrWritten) {
     EXPECT_EQ(write("remote", true).result, Result::ok);
     run(20s);
-    EXPECT_EQ(write("remote", true).result, Result::ok);
+    EXPECT_EQ(await(submit("remote", true)).result, Result::ok);
+    const Instant renewed = clock.time;
     run(20s);
     EXPECT_EQ(write("setpoint", 1.0).result, Result::ok);
     EXPECT_EQ(instrument().get(word(349)), 2);
-    EXPECT_NEAR(seconds(run_until([&] { return is_free(); })), 9.8, 0.3);
+    run_until([&] { return is_free(); });
+    EXPECT_NEAR(seconds(clock.time - renewed), 30, 0.1);
     EXPECT_THAT(writes(),
                 ElementsAre("bit 218 = 1", "word 349 = 42", "word 138 = 100", "word 349 = 0", "bit 218 = 0"));
 }

@@ -3,11 +3,6 @@
 namespace fg::test {
 namespace {
 
-Command from_scada(const std::string& host, std::uint64_t connection, Address address, int raw,
-                   DeviceId device = 0) {
-    return {device, {Via::modbus_tcp, host, connection}, "", {{address, static_cast<Word>(raw)}}, 800ms};
-}
-
 struct Queue : testing::Test, Rig {
     Queue() : Rig(reference_plant("writes: {allow: {setpoint: {}, setpoint2: {}, alarm_reset: {}}}")) { start(); }
     [[nodiscard]] int resets() { return instrument().executed[bit(222)]; }

@@ -217,8 +217,9 @@ TEST_F(Ac20Writes, AreOnDiskBeforeTheirFirstFrame) {
         }
     };
     const auto rounds = snapshot()->rounds;
-    EXPECT_EQ(write("setpoint", 1.15).result, Result::ok);
-    EXPECT_GE(snapshot()->rounds, rounds + 3);
+    EXPECT_EQ(await(submit("setpoint", 1.15)).result, Result::ok);
+    // Polling has gone on while the disk was waited for.
+    EXPECT_GT(snapshot()->rounds, rounds);
 }
 
 TEST_F(Ac20Writes, GoOnIfTheJournalHangs) {

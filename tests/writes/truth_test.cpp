@@ -69,7 +69,7 @@ TEST_F(Truth, AnAc20sScaleIsReadAfterTheFrameToo) {
 
 TEST_F(Truth, AnEditJustBeforeRemoteModeIsRecordedAndIsTheOldValue) {
     ASSERT_TRUE(instrument().keypad(word(349), 42));
-    after("read word 121 x2", [&] { ASSERT_TRUE(instrument().keypad(word(138), 99)); });
+    after("read word 121 x20", [&] { ASSERT_TRUE(instrument().keypad(word(138), 99)); });
     EXPECT_EQ(write("setpoint", 1.15).result, Result::ok);
     run(5s);
     EXPECT_THAT(changes(EventType::keypad_edit), ElementsAre("setpoint: 0.85 -> 0.99"));

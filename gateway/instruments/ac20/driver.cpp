@@ -9,11 +9,6 @@ namespace fg::ac20 {
 
 namespace {
 
-// The states of a lock.
-constexpr Word always_locked = 1;
-constexpr Word locked_by_key = 2;
-constexpr Word unlocked_by_key = 3;
-
 constexpr int not_now_exception = 10;
 
 bool is_output(const Point& point) {
@@ -36,7 +31,8 @@ public:
                 .link_setting = "S.L.Pr on an AC20",
                 .stop_bits_without_parity = 1,
                 .largest_key = 250,
-                .tests_a_probe = true};
+                .tests_a_probe = true,
+                .has_inputs_as_twins = true};
     }
 
     [[nodiscard]] std::vector<Address> required_points() const override {

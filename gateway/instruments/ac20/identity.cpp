@@ -10,6 +10,7 @@ namespace fg::ac20 {
 namespace {
 
 constexpr const char* model = "AC20";
+constexpr Word maker_code = 50;
 
 /// In error, it shows its addressing only in its link menu: the protocol, and then its own address.
 Identification identify_in_error(const Inquiry& inquiry, int exception) {
@@ -28,8 +29,8 @@ Identification identify_in_error(const Inquiry& inquiry, int exception) {
 }
 
 /// Out of control mode it may withhold every variable but its mode, which two words hold in either addressing.
-std::optional<Identification> identify_out_of_control(const Inquiry& inquiry) {
-    const Reply mode = inquiry.read(mode_word, 2, 0s);
+std::optional<Identification> identify_out_of_control(const RawRead& read) {
+    const Reply mode = read(mode_word, 2, 0s);
     if (!mode.answered()) {
         return Identification{};
     }
@@ -42,11 +43,34 @@ std::optional<Identification> identify_out_of_control(const Inquiry& inquiry) {
         Identity{model, "", found == mode.values.begin() ? Addressing::modbus : Addressing::jbus}};
 }
 
+std::optional<Recognition> recognise_out_of_control(const RawRead& read) {
+    const auto found = identify_out_of_control(read);
+    if (!found || !found->identity) {
+        return std::nullopt;
+    }
+    // Its link menu names the addressing too: 1 for Modbus, and 2 for JBUS.
+    const bool is_jbus = found->identity->addressing == Addressing::jbus;
+    const Reply menu = read(link_protocol, 3, 0s);
+    if (!menu.ok() || (is_jbus ? menu.values[1] != 2 : menu.values[0] != 1)) {
+        return std::nullopt;
+    }
+    return Recognition{*found->identity, fmt::format("{} in its configuration mode, and not controlling{}", model,
+                                                     is_jbus ? ", set to JBUS" : "")};
+}
+
+/// One word in a hundred ends in 43, so the code alone proves little.
+bool shows_another_maker(const RawRead& read) {
+    const Reply reply = read(maker_code_word, 1, 0s);
+    if (reply.status == Reply::Status::not_sent) {
+        return false;
+    }
+    return !reply.ok() || reply.values[0] != maker_code;
+}
+
 } // namespace
 
 std::optional<Identity> identity_in(Word first, Word second) {
     // Its code is its revision times 100, plus 43. Under JBUS the maker's code comes before it.
-    constexpr Word maker_code = 50;
     const auto is_its_code = [](Word code) { return code % 100 == 43; };
     if (is_its_code(first)) {
         return Identity{model, std::to_string(first / 100), Addressing::modbus};
@@ -63,7 +87,7 @@ Identification identify(const Inquiry& inquiry) {
         return identify_in_error(inquiry, reply.exception);
     }
     if (reply.ok() && reply.values[0] == no_value) {
-        if (auto found = identify_out_of_control(inquiry)) {
+        if (auto found = identify_out_of_control(inquiry.read)) {
             return *found;
         }
     }
@@ -76,8 +100,11 @@ std::optional<Recognition> recognise(const RawRead& read) {
         return Recognition{{model, ""},
                            fmt::format("{} with a standing error (exception {})", model, reply.exception)};
     }
+    if (reply.ok() && reply.values[0] == no_value) {
+        return recognise_out_of_control(read);
+    }
     const auto identity = reply.ok() ? identity_in(reply.values[0], reply.values[1]) : std::nullopt;
-    if (!identity) {
+    if (!identity || (identity->addressing == Addressing::modbus && shows_another_maker(read))) {
         return std::nullopt;
     }
     return Recognition{*identity, fmt::format("{}, revision {}{}", model, identity->revision,

@@ -46,7 +46,7 @@ Maintenance::Next Maintenance::run(Phase phase) {
     }
     if (!context_.poller.link().synchronised()) {
         context_.session.invalidate_remote();
-        std::ignore = context_.poller.confirm_identity();
+        std::ignore = context_.poller.synchronise();
     }
     return context_.poller.link().synchronised() ? run_synchronised(phase) : lost(phase);
 }
@@ -115,7 +115,7 @@ Maintenance::Next Maintenance::write() {
     WriteProgress& write = current();
     const Point& point = point_of(write);
     if (point.has_value()) {
-        const Reply before = context_.poller.link().read(point.address, 1);
+        const Reply before = read_word(point);
         if (!before.ok()) {
             return set_back(before, Phase::write, point.name);
         }
@@ -144,7 +144,7 @@ Maintenance::Next Maintenance::read_back() {
     WriteProgress& write = current();
     const Point& point = point_of(write);
     const bool may_still_show = context_.clock.now() < shows_by_;
-    const Reply after = context_.poller.link().read(point.address, 1);
+    const Reply after = read_word(point);
     if (!after.ok()) {
         return set_back(after, Phase::read_back, point.name);
     }
@@ -174,6 +174,11 @@ Maintenance::Next Maintenance::close_menu() {
         return Wait{Phase::write};
     }
     return has_stopped_control() ? Next(Phase::check_scale) : Done{sum_up()};
+}
+
+Reply Maintenance::read_word(const Point& point) {
+    // All these replies look alike, and to confirm each would double the time without control.
+    return context_.poller.link().read(point.address, 1, Link::Care::after_trouble);
 }
 
 Reply Maintenance::send(Address address, Raw value) {
@@ -211,7 +216,7 @@ Maintenance::Next Maintenance::set_back(const Reply& reply, Phase again, const s
 Maintenance::Next Maintenance::lost(Phase again) {
     const Link& link = context_.poller.link();
     const bool is_dead = !link.synchronised() && context_.poller.snapshot().state != DeviceState::configuration &&
-                         !context_.poller.online();
+                         !context_.poller.is_live();
     const Wait retry{again, is_dead ? ask_a_dead_one_every : look_again_after};
     if (again == Phase::leave) {
         return retry;

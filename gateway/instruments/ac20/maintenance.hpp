@@ -77,6 +77,7 @@ private:
     [[nodiscard]] Next read_back();
     [[nodiscard]] Next close_menu();
     /// A frame, after taking remote mode if need be.
+    Reply read_word(const Point& point);
     Reply send(Address address, Raw value);
     Reply send(WriteProgress& write, Raw value);
     /// What follows from a reply that is not the one hoped for.

@@ -44,7 +44,7 @@ bool Maintenance::is_needed_for(const QueuedWrite& queued, const Snapshot& snaps
         return mode_for(point) != Mode::control || point.address == resume_control;
     };
     return snapshot.state == DeviceState::error ||
-           ((snapshot.state == DeviceState::online || snapshot.state == DeviceState::configuration) &&
+           ((snapshot.is_live || snapshot.state == DeviceState::configuration) &&
             std::ranges::any_of(queued.writes, changes_mode));
 }
 
@@ -83,14 +83,14 @@ Maintenance::Next Maintenance::prepare() {
     }
     // Last, so that the permit switch is fresh however long the menus took.
     const auto permit = poller.device().writes->permit;
-    if (poller.online() &&
+    if (poller.is_live() &&
         !poller.refresh(permit ? std::vector{*permit} : std::vector<PointId>{}, Poller::Depth::whole_turn)) {
         return lost(Phase::prepare);
     }
     if (auto refusal = why_not_now()) {
         return fail(std::move(*refusal));
     }
-    is_repair_ = !poller.online();
+    is_repair_ = !poller.is_live();
     for (WriteProgress& write : writes_) {
         if (auto refusal = plan(write, image)) {
             return fail(std::move(*refusal));
@@ -99,6 +99,7 @@ Maintenance::Next Maintenance::prepare() {
     if (!is_repair_ && (only_gives_back() || std::ranges::none_of(writes_, &WriteProgress::is_needed))) {
         return Done{sum_up()};
     }
+    context_.session.announce_remote();
     record_intent(longest_wait_for_the_record);
     prepared_at_ = context_.clock.now();
     return Phase::await_journal;
@@ -132,7 +133,7 @@ Maintenance::Next Maintenance::await_journal() {
     if (auto refusal = guard_record()) {
         return fail(std::move(*refusal));
     }
-    if (context_.clock.now() - prepared_at_ > life_of_a_check) {
+    if (context_.clock.now() - prepared_at_ > life_of_a_check()) {
         return Phase::prepare;
     }
     if (mode_ == Mode::control) {
@@ -201,7 +202,7 @@ std::optional<Outcome> Maintenance::plan(WriteProgress& write, Image& image) {
         return refusal;
     }
     // In the scale that it had then, which an earlier word of this write may change.
-    write.record.old_value = context_.poller.online() ? reading_of(write).value(point) : write.record.old_value;
+    write.record.old_value = reading_of(write).current ? reading_of(write).value(point) : write.record.old_value;
     if (is_absent) {
         write.old = {};
         write.record.old_value = {};

@@ -59,7 +59,7 @@ Maintenance::Next Maintenance::undo() {
 Maintenance::Next Maintenance::confirm_undo() {
     WriteProgress& write = writes_[next_ - 1];
     const bool may_still_show = context_.clock.now() < shows_by_;
-    const Reply reply = context_.poller.link().read(point_of(write).address, 1);
+    const Reply reply = read_word(point_of(write));
     if (!reply.answered() || reply.is_passing_state()) {
         return lost(Phase::confirm_undo);
     }
@@ -152,7 +152,7 @@ Maintenance::Next Maintenance::verify() {
         return Phase::await_online;
     }
     WriteProgress& write = current();
-    const Reply reply = context_.poller.link().read(point_of(write).address, 1);
+    const Reply reply = read_word(point_of(write));
     if (!reply.answered() || reply.is_passing_state()) {
         return lost(Phase::verify);
     }
@@ -172,7 +172,7 @@ Maintenance::Next Maintenance::await_online() {
     // So that the client finds the new values in the cache. In a stop nothing is polled any more.
     const Poller& poller = context_.poller;
     const bool is_being_read =
-        !poller.online() && (poller.loading() || poller.snapshot().state != DeviceState::error);
+        poller.is_loading() || (!poller.is_live() && poller.snapshot().state != DeviceState::error);
     if (is_being_read && !poller.link().master().is_stopping() && context_.clock.now() < patience_ends_) {
         return Wait{Phase::await_online, look_again_after};
     }

@@ -36,7 +36,7 @@ public:
         review_group_flags(image, rereads);
         for (RereadTrigger& trigger : triggers_) {
             const auto now = image.at(trigger.watched);
-            if (now && trigger.last && trigger.last != now) {
+            if (now && trigger.last && trigger.last != now && !is_known_already(trigger, image)) {
                 rereads.points.push_back(id(trigger.affected));
             }
             trigger.last = now ? now : trigger.last;
@@ -44,7 +44,15 @@ public:
         return rereads;
     }
 
-    void flags_lost() override { probe_flag_lost_ = true; }
+    Rereads flags_lost() override {
+        probe_flag_lost_ = true;
+        // With the general flag seen, there has been an edit for certain.
+        return {.everything = unexplained_};
+    }
+
+    [[nodiscard]] std::vector<PointId> flags_after_an_absence() const override { return {id(probe_test_flag)}; }
+
+    [[nodiscard]] std::optional<PointId> identity_point() const override { return id(identity_address); }
 
     void reset() override { unexplained_ = false; }
 
@@ -57,13 +65,17 @@ public:
     }
 
     std::vector<Event> annotate(Snapshot& snapshot, Instant now) override {
-        if (const auto cause = why_probe_is_uncertain(snapshot.raw(mode_word).value_or(0), now); !cause.empty()) {
+        const auto mode = snapshot.raw(mode_word);
+        if (const auto cause =
+                mode ? why_probe_is_uncertain(*mode, now) : "it is not known whether a burn-off runs";
+            !cause.empty()) {
             for (const Address address : probe_values) {
-                if (Reading& reading = snapshot.readings[id(address)]; reading.quality == Quality::good) {
-                    reading.quality = Quality::uncertain;
-                    reading.reason = cause;
-                }
+                snapshot.readings[id(address)].mark_uncertain(cause);
             }
+        }
+        if (lacks_its_co_input(snapshot)) {
+            snapshot.readings[id(carbon_potential)].mark_uncertain(
+                "it is calculated with the carbon monoxide input, which is bad");
         }
         if (snapshot.raw(setpoint_source) == 0) {
             snapshot.warnings.emplace_back(
@@ -77,8 +89,25 @@ private:
 
     /// A switch between Modbus and JBUS at the keypad moves every address at once, and the code with them.
     static bool is_itself(const Image& image, const Identity& identity) {
-        const auto found = identity_in(static_cast<Word>(image.at(identity_address).value_or(0)), 0);
-        return found && found->revision == identity.revision;
+        const auto code = image.at(identity_address);
+        const auto found = identity_in(static_cast<Word>(code.value_or(0)), 0);
+        // Without the code, the last identification stands.
+        return !code || (found && found->revision == identity.revision);
+    }
+
+    [[nodiscard]] bool lacks_its_co_input(const Snapshot& snapshot) const {
+        const auto measured = profile_.at_address(carbon_monoxide);
+        if (!measured || (profile_.at_address(co_input) && snapshot.raw(co_input) == 0)) {
+            return false;
+        }
+        const Reading& reading = snapshot.readings[*measured];
+        return reading.quality == Quality::bad && !profile_.says_absent(reading.reason);
+    }
+
+    /// As after the gateway's own locking.
+    static bool is_known_already(const RereadTrigger& trigger, const Image& image) {
+        const auto lock = trigger.watched == locked_bit ? image.at(control_lock) : std::nullopt;
+        return lock && (*lock == always_locked || *lock == locked_by_key) == (image.at(locked_bit) == 1);
     }
 
     void review_group_flags(Image& image, Rereads& rereads) {

@@ -10,9 +10,12 @@ namespace fg::ac20 {
 
 inline constexpr std::array alarm_states{word(113), word(114), word(115)};
 inline constexpr Address last_alarm_change = word(119);
+inline constexpr Address maker_code_word = word(120);
 /// Millivolts, carbon potential and dew point.
 inline constexpr std::array probe_values{word(122), word(123), word(124)};
+inline constexpr Address carbon_potential = word(123);
 inline constexpr Address probe_temperature = word(125);
+inline constexpr Address carbon_monoxide = word(126);
 inline constexpr Address probe_resistance = word(127);
 inline constexpr Address probe_response_time = word(128);
 inline constexpr Address probe_test_temperature = word(129);
@@ -36,6 +39,7 @@ inline constexpr Address next_burn_off = word(1304);
 inline constexpr Address first_menu_word = word(2000);
 inline constexpr Address controlled_variable = word(2001);
 inline constexpr Address thermocouple_type = word(2003);
+inline constexpr Address co_input = word(2006);
 inline constexpr Address main_output_decimal_point = word(2207);
 inline constexpr Address secondary_output_decimal_point = word(2213);
 inline constexpr Address close_first_menu = word(3000);
@@ -50,6 +54,11 @@ inline constexpr Address remote_bit = bit(218);
 inline constexpr Address manual_bit = bit(219);
 inline constexpr Address smart_bit = bit(221);
 inline constexpr Address probe_test_flag = bit(249);
+
+// The states of a lock.
+inline constexpr Word always_locked = 1;
+inline constexpr Word locked_by_key = 2;
+inline constexpr Word unlocked_by_key = 3;
 
 /// The groups of the control menus, by their numbers. The hidden one is 0.
 inline constexpr std::array<std::string_view, 10> menu_groups{

@@ -14,28 +14,31 @@ class SignatureRules final : public PollRules {
 public:
     [[nodiscard]] RunState run_state(const Image& image, const Identity& /*identity*/) const override {
         const auto& signature = image.profile().signature;
-        const bool fits = !signature || std::ranges::count(signature->words, image.cell(signature->point).raw) > 0;
-        return fits ? RunState::running : RunState::not_itself;
+        const auto raw = signature ? image.of(signature->point) : std::nullopt;
+        return !raw || std::ranges::count(signature->words, *raw) > 0 ? RunState::running : RunState::not_itself;
     }
 };
 
-const Point& point_to_ask_for(const Profile& profile) {
+/// Without a signature any point will do, and one that the device ignores or fails on gives way to the next.
+const Point& point_to_ask_for(const Profile& profile, unsigned useless_inquiries) {
     if (profile.signature) {
         return profile.points[profile.signature->point];
     }
-    return *std::ranges::find_if(profile.points,
-                                 [](const Point& point) { return point.has_value() && !point.repeats; });
+    std::vector<const Point*> points;
+    for (const Point& point : profile.points) {
+        if (point.has_value() && !point.repeats) {
+            points.push_back(&point);
+        }
+    }
+    // From both ends in turn, for neighbours tend to fail together.
+    const std::size_t step = useless_inquiries / 2 % points.size();
+    return *points[useless_inquiries % 2 == 0 ? step : points.size() - 1 - step];
 }
 
-Identification identify_by_signature(const Inquiry& inquiry, bool may_owe_a_reply) {
+Identification identify_by_signature(const Inquiry& inquiry) {
     const Profile& profile = *inquiry.device.profile;
-    const Point& point = point_to_ask_for(profile);
-    // No request is known whose reply would look like no other. So after a loss the device is asked twice, with
-    // a silence between in which any reply that it still owes comes and is dropped.
-    Reply reply = inquiry.read(point.address, point.width(), 0s);
-    if (reply.answered() && may_owe_a_reply) {
-        reply = inquiry.read(point.address, point.width(), inquiry.timeout);
-    }
+    const Point& point = point_to_ask_for(profile, inquiry.useless);
+    const Reply reply = inquiry.read(point.address, point.width(), 0s);
     if (!reply.answered()) {
         return {};
     }
@@ -53,7 +56,7 @@ Identification identify_by_signature(const Inquiry& inquiry, bool may_owe_a_repl
 } // namespace
 
 Identification GenericDriver::identify(const Inquiry& inquiry) const {
-    Identification found = identify_by_signature(inquiry, inquiry.may_owe_a_reply);
+    Identification found = identify_by_signature(inquiry);
     const Profile& profile = *inquiry.device.profile;
     if (found.state != DeviceState::online || profile.unsafe_for.empty()) {
         return found;
@@ -61,12 +64,12 @@ Identification GenericDriver::identify(const Inquiry& inquiry) const {
     // No edit of the profile can hide what the instrument itself says that it is.
     constexpr int tries = 3;
     const auto is_an_answer = [](const Reply& reply) { return reply.answered() && !reply.is_passing_state(); };
-    bool may_owe_a_reply = false;
+    bool has_lost_a_reply = false;
     bool is_in_doubt = false;
     const auto model = recognise_model([&](Address first, int count, Duration pause) {
         Reply reply = inquiry.read(first, count, pause);
         for (int tried = 1; tried < tries && !is_an_answer(reply); ++tried) {
-            may_owe_a_reply = true;
+            has_lost_a_reply = true;
             reply = inquiry.read(first, count, inquiry.timeout);
         }
         is_in_doubt = is_in_doubt || !is_an_answer(reply);
@@ -77,8 +80,8 @@ Identification GenericDriver::identify(const Inquiry& inquiry) const {
                                             inquiry.device.address, model->recognition.identity.model,
                                             model->driver->facts().name));
     }
-    if (may_owe_a_reply) {
-        found = identify_by_signature(inquiry, true);
+    if (has_lost_a_reply) {
+        found = identify_by_signature(inquiry);
     }
     if (found.identity) {
         found.identity->is_in_doubt = is_in_doubt;

@@ -6,7 +6,7 @@ namespace fg::generic {
 
 // For the models that say what they are at `identity_address`.
 
-/// Only this read uses function 4, and its length differs from that of the last ones that went unanswered.
+/// It uses function 4, and its length differs from that of the last ones that went unanswered.
 Reply read_identity_words(const Inquiry& inquiry);
 
 /// What any driver makes of the reply.

@@ -97,6 +97,9 @@ public:
         if ((snapshot.raw(status).value_or(0) & out_of_range_bit) != 0) {
             snapshot.readings[profile_.at_address(process_value).value()].mark_bad(
                 "the input is open or out of range");
+        } else if (!snapshot.raw(status)) {
+            snapshot.readings[profile_.at_address(process_value).value()].mark_uncertain(
+                "it is not known whether the input is in range");
         }
         if (const auto code = snapshot.raw(revision_code); code && snapshot.identity) {
             snapshot.identity->revision = fmt::format("{:x}.{:x}", *code >> 8U, *code & 0xFFU);
@@ -121,7 +124,8 @@ public:
                 .noun = "indicator",
                 .profile = "eurotherm_indicator",
                 .link_setting = "CoProt on an indicator",
-                .stop_bits_without_parity = 2};
+                .stop_bits_without_parity = 2,
+                .has_inputs_as_twins = true};
     }
 
     [[nodiscard]] std::vector<Address> required_points() const override {

@@ -1,0 +1,147 @@
+// How a poller reads one block, and what follows from it.
+#include "polling/poller.hpp"
+
+#include <cstdlib>
+
+namespace fg {
+namespace {
+
+/// A block is ignored once it has been missed so much oftener than a whole device is waited for. The device has
+/// then answered something else in between.
+constexpr int misses_beyond_patience = 2;
+
+/// More than noise: a few digits, and a twentieth of the value.
+bool has_leapt(Raw before, Raw now) {
+    const int old_number = static_cast<std::int16_t>(before);
+    return std::abs(static_cast<std::int16_t>(now) - old_number) > 4 + std::abs(old_number) / 20;
+}
+
+Address as_input(Address address) {
+    return {holds_bits(address.table) ? Table::input_bit : Table::input_word, address.number};
+}
+
+} // namespace
+
+bool Poller::read_planned(std::size_t index) {
+    const PlannedBlock& block = plan_[index];
+    const Instant began = clock_.now();
+    const std::uint64_t overruled = link_.overruled();
+    const Reply reply = link_.read(block.is_read_as_input ? as_input(block.first) : block.first, block.count);
+    const bool is_lost = !reply.answered() && reply.status != Reply::Status::not_sent;
+    const bool has_lost_flags = plan_.holds_flags(block) && (is_lost || link_.overruled() != overruled);
+    if (reply.ok()) {
+        // Marked first, because what it shows may call for it again.
+        plan_.was_read(index, began, clock_.now());
+        store(block, reply);
+    }
+    if (has_lost_flags || link_.rivals() != rivals_seen_) {
+        rivals_seen_ = link_.rivals();
+        follow(rules_->flags_lost());
+        doubt_settings();
+    }
+    return reply.ok() || note_no_values(index, reply);
+}
+
+bool Poller::note_no_values(std::size_t index, const Reply& reply) {
+    const Profile& profile = *device_.profile;
+    if (reply.answered() && profile.driver->classify(reply.exception) == ExceptionKind::standing_error) {
+        become(DeviceState::error, profile.explain(reply.exception));
+        return false;
+    }
+    const bool is_passing = reply.exception == device_is_busy || reply.exception == device_needs_time;
+    const bool is_refusal = reply.answered() && !is_passing;
+    if (is_passing) {
+        link_.fail("it answers reads with " + profile.explain(reply.exception));
+    }
+    const int most_misses = link_.patience() + misses_beyond_patience;
+    const bool is_sent = reply.status != Reply::Status::not_sent;
+    if (is_sent && (plan_[index].health != Health::sound || plan_[index].misses + 1 >= most_misses)) {
+        give_up(index, reply.exception);
+    } else if (is_refusal) {
+        // The exception may be another request's, or another instrument's. A second one settles it.
+        plan_.was_missed(index, most_misses);
+        link_.invalidate();
+    } else if (is_sent) {
+        plan_.was_missed(index, 1);
+    }
+    note_failure();
+    return is_refusal;
+}
+
+void Poller::give_up(std::size_t index, int exception) {
+    for (const PointId id : plan_.give_up(index, exception, clock_.now())) {
+        image_.store_lack(id, exception == 0 ? Image::Lack::ignored : Image::Lack::refused, clock_.wall());
+    }
+}
+
+void Poller::store(const Block& block, const Reply& reply) {
+    const auto& points = device_.profile->points;
+    const WallTime time = clock_.wall();
+    const bool looks_for_leaps = doubts_its_scale();
+    bool is_rescaled = false;
+    bool may_be_rescaled = false;
+    for (const PointId id : block.points) {
+        const Point& point = points[id];
+        const Raw raw = point.joined(std::span(reply.values).subspan(point.address.number - block.first.number));
+        const Image::Cell& before = image_.cell(id);
+        is_rescaled = is_rescaled || (point.sets_scale && before.raw && before.raw != raw);
+        may_be_rescaled = may_be_rescaled ||
+                          (looks_for_leaps && point.is_scaled() && image_.of(id) && has_leapt(*before.raw, raw));
+        image_.store(id, raw, time);
+    }
+    for (PointId id = 0; is_rescaled && id < points.size(); ++id) {
+        if (points[id].is_scaled() && image_.cell(id).current) {
+            image_.forget(id);
+            plan_.need(id, Need::now);
+            // A scale among the live words comes last, and this has the turn go back for what it scales.
+            plan_.need_scales(turn_ && turn_->part == Plan::Part::closing ? Need::now : Need::none);
+        }
+    }
+    if (may_be_rescaled) {
+        plan_.need_scales(Need::now);
+        plan_.need_flags(Need::now);
+    }
+    const auto identity = rules_->identity_point();
+    if (identity && std::ranges::count(block.points, *identity) > 0 &&
+        rules_->run_state(image_, *link_.identity()) == RunState::running) {
+        link_.note_identity_shown();
+    }
+    follow(rules_->review(image_));
+}
+
+bool Poller::doubts_its_scale() const {
+    return (turn_ && turn_->was_paused && turn_->passes == 1 && link_.failures() != snapshot().failed_exchanges) ||
+           plan_.doubts_a_scale();
+}
+
+void Poller::doubt_settings() {
+    if (has_kept_settings_) {
+        forget(Plan::Kind::settings);
+    }
+    plan_.doubt_settings();
+    // Where that happens in most rounds, the live values would pay for it. A leap of one still brings this about.
+    if (is_live() && !link_.master().is_lossy()) {
+        plan_.need_scales(Need::now);
+        plan_.need_flags(Need::now);
+    }
+}
+
+void Poller::follow(const Rereads& rereads) {
+    // It has restarted or been edited in its absence, and may even be another instrument.
+    if (has_kept_settings_ && rereads.scales) {
+        forget(Plan::Kind::settings);
+    }
+    for (const PointId id : rereads.points) {
+        // What is not served yet is not out of date.
+        const bool is_flag = device_.profile->points[id].access == Access::flag;
+        plan_.need(id, (is_flag ? is_live() : image_.cell(id).current) ? Need::now : Need::soon);
+    }
+    if (rereads.scales) {
+        plan_.need_scales(Need::now);
+    }
+    if (rereads.everything) {
+        plan_.need_everything_soon();
+    }
+}
+
+} // namespace fg

@@ -1,0 +1,45 @@
+"""The plants that the benchmark measures, and its table."""
+import pathlib
+import tempfile
+from collections.abc import Callable
+
+from plant import Plant
+
+missed = []
+
+
+def wire_limit(baud: int = 19200, ac20_reply: float = 0.005, indicator_reply: float = 0.005) -> float:
+    """W122-137 and B200-221 of four AC20s, and W1-4 of four indicators."""
+
+    def exchange(reply_bytes: int) -> float:
+        return (3.5 + 8 + reply_bytes) * 11 / baud
+
+    return 4 * (exchange(37) + exchange(8) + 2 * ac20_reply + exchange(13) + indicator_reply)
+
+
+def row(figure: str, value: str, target: str = "", met: bool = True) -> None:
+    print(f"| {figure} | {value} | {target}{'' if met else ' **missed**'} |", flush=True)
+    if not met:
+        missed.append(figure)
+
+
+def devices(count: int, first_unit: int = 1) -> str:
+    """The first half are AC20s."""
+    return ", ".join(
+        f"{{name: d{first_unit + i}, address: {i + 1}, unit_id: {first_unit + i}, profile: "
+        f"{'ac20' if i < count // 2 else 'eurotherm_indicator'}}}"
+        for i in range(count)
+    )
+
+
+def models(count: int) -> str:
+    return f"ac20@1-{count // 2},indicator@{count // 2 + 1}-{count}"
+
+
+def in_a_plant(job: Callable):
+    with tempfile.TemporaryDirectory() as folder:
+        plant = Plant(pathlib.Path(folder))
+        try:
+            return job(plant)
+        finally:
+            plant.close()

@@ -1,0 +1,169 @@
+// Writes at the default settings, on lines that are slow or lose replies.
+#include "commissioning/live_check.hpp"
+#include "rig/testing.hpp"
+
+namespace fg::test {
+namespace {
+
+constexpr const char* writes_with_a_key = "writes: {key: 42, allow: {setpoint: {}, integral_time: {}, remote: {}}}";
+
+struct HardLine {
+    const char* name;
+    int baud;
+    Duration turnaround;
+    double loss = 0;
+    int size = 8;
+};
+
+/// The reference plant on such a line, with the AC20 at address 2 locked.
+struct LockedPlant : Rig {
+    explicit LockedPlant(const HardLine& plant) : Rig(reference_plant(writes_with_a_key, plant.baud, plant.size)) {
+        set_turnarounds(*this, plant.turnaround, std::min<Duration>(plant.turnaround, 20ms));
+        lock_group(1, 2);
+        lock_group(4, 2);
+        wire.loss = plant.loss;
+        start();
+    }
+    [[nodiscard]] bool is_as_found() {
+        return instrument(2).get(bit(218)) == 0 && instrument(2).get(word(349)) == 2;
+    }
+
+    /// A driver that sends its request three times, 1 s apart, from `after` on. Empty if no answer came in time.
+    std::optional<Result> drive(Address address, int raw, Duration after) {
+        // The requests arrive in the middle of exchanges, as they do from another thread.
+        const Instant first = clock.time + after;
+        int attempts = 0;
+        std::optional<std::pair<Result, Instant>> answer;
+        port.while_waiting = [&] {
+            if (!answer && attempts < 3 && clock.time >= first + attempts * 1s) {
+                ++attempts;
+                dispatcher().submit(from_scada("192.0.2.10", 1, address, raw, 1),
+                                    {[&](const Outcome& outcome) { answer = {outcome.result, clock.time}; }});
+            }
+        };
+        run_until([&] { return answer.has_value(); });
+        port.while_waiting = [] {};
+        return answer->second <= first + 3s ? std::optional(answer->first) : std::nullopt;
+    }
+};
+
+TEST(ADriverWithThreeAttempts, WritesThroughALockToASlowAc20WheneverItBegins) {
+    for (const Address address : {word(138), word(150)}) {
+        LockedPlant rig({"slow", 9600, 250ms});
+        for (int write = 0; write < 60; ++write) {
+            // From a run of writes, through the lock and the release of the last, to an idle line.
+            EXPECT_EQ(rig.drive(address, 40 + write, write < 10 ? 5ms : write * 37ms), Result::ok) << write;
+            rig.run(write % 10 == 9 ? 2min : 0s);
+        }
+        EXPECT_TRUE(rig.is_as_found());
+        const Duration told = time_for_a_write(*rig.settings.devices().at(1), *rig.snapshot(1));
+        EXPECT_NEAR(seconds(told), 2.85, 0.15);
+    }
+}
+
+TEST(ADriverWithThreeAttempts, HasNothingWrittenAfterItHasGivenUp) {
+    LockedPlant rig({"slower", 1200, 250ms});
+    EXPECT_EQ(rig.drive(word(138), 99, 0s), std::nullopt);
+    rig.run(20s);
+    EXPECT_EQ(rig.instrument(2).get(word(138)), 85);
+    EXPECT_TRUE(rig.is_as_found());
+}
+
+TEST(ADriverWithThreeAttempts, MayCloseItsConnectionBetweenThem) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    const Instant began = rig.clock.time;
+    const Pending first =
+        rig.submit(from_scada("192.0.2.10", 1, word(138), 99, 1), [&] { return rig.clock.time < began + 1s; });
+    rig.run_until([&] { return rig.clock.time >= began + 1250ms; });
+    EXPECT_EQ(rig.await(rig.submit(from_scada("192.0.2.10", 2, word(138), 99, 1))).result, Result::ok);
+    EXPECT_EQ(first->value().result, Result::ok);
+    EXPECT_LE(rig.clock.time - began, 3s);
+}
+
+TEST(AWrite, IsAnsweredAsSoonAsItIsReadBackAndSharesItsPreparationWithTheNext) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    const auto exchanges_of = [&](int raw) {
+        rig.wire.heard.clear();
+        EXPECT_EQ(rig.await(rig.submit("setpoint", raw / 100.0, 1)).result, Result::ok);
+        std::vector<std::string> texts;
+        for (const sim::Heard& heard : rig.wire.heard) {
+            if (heard.device == 2) {
+                texts.push_back(heard.text());
+            }
+        }
+        return texts;
+    };
+    rig.run(30s);
+    rig.run_until([&] { return rig.wire.heard.back().device == 4; });
+    EXPECT_THAT(exchanges_of(90),
+                ElementsAre("read word 347 x13", "read word 121 x20", "bit 218 = 1", "read bit 200 x22",
+                            "word 349 = 42", "read word 347 x13", "word 138 = 90", "read word 121 x20"));
+    EXPECT_THAT(exchanges_of(91), ElementsAre("read word 121 x20", "word 138 = 91", "read word 121 x20"));
+}
+
+TEST(AWrite, IsCheckedAgainstLimitsThatTheStartHasNotReadYet) {
+    Rig rig(settings_for(ac20_with("allow: {setpoint: {}}"), "baud: 9600"));
+    set_turnarounds(rig, 250ms, 20ms);
+    rig.instrument().set(word(1012), 100);
+    rig.run_until([&] { return rig.snapshot()->is_live; });
+    EXPECT_THAT(rig.write("setpoint", 1.15).reason, HasSubstr("above the instrument's high limit"));
+    EXPECT_THAT(rig.writes(), IsEmpty());
+    EXPECT_EQ(rig.write("setpoint", 0.9).result, Result::ok);
+}
+
+TEST(AKeyThatHasWorked, IsStillFoundWrongOnceItHasBeenChanged) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    EXPECT_EQ(rig.write("setpoint", 0.9, 1).result, Result::ok);
+    rig.run(5s);
+    rig.instrument(2).set(word(4001), 43);
+    EXPECT_EQ(rig.write("setpoint", 1.0, 1).result, Result::locked);
+    rig.run(5s);
+    EXPECT_TRUE(rig.is_as_found());
+}
+
+struct OnEachPlant : testing::TestWithParam<HardLine>, LockedPlant {
+    OnEachPlant() : LockedPlant(GetParam()) {}
+};
+
+TEST_P(OnEachPlant, EighteenWritesOneAfterAnotherAllSucceed) {
+    for (int run_of_writes = 0; run_of_writes < 3; ++run_of_writes) {
+        for (int write = 0; write < 18; ++write) {
+            const Outcome outcome =
+                await(submit(from_scada("192.0.2.10", 1, word(write % 3 == 0 ? 150 : 138), 50 + write, 1)));
+            EXPECT_EQ(outcome.result, Result::ok) << write << ": " << outcome.reason;
+            // The line goes on polling before the client's next request arrives.
+            run(1ms);
+        }
+        run(3min);
+        EXPECT_TRUE(is_as_found());
+    }
+    EXPECT_THAT(changes(EventType::keypad_edit), IsEmpty());
+}
+
+TEST_P(OnEachPlant, WhatAKillLeavesOwedComesFirst) {
+    for (const char* frame : {"bit 218 = 1", "word 349 = 42", "word 138 = 60", "word 349 = 0"}) {
+        instrument(2).set(word(138), 85);
+        const int earlier_boots = boots;
+        on_frame = [&] { kill_after(boots == earlier_boots && wire.heard.back().text() == frame ? 1 : 0); };
+        submit("setpoint", 0.6, 1);
+        run_until([&] { return boots > earlier_boots; });
+        wire.heard.clear();
+        const Duration took = run_until([&] { return is_as_found(); });
+        if (GetParam().loss == 0) {
+            EXPECT_LE(took, 3s) << frame;
+        }
+        EXPECT_LE(std::ranges::count_if(wire.heard, [](const auto& heard) { return heard.device != 2; }), 3)
+            << frame;
+        start();
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Line, OnEachPlant,
+                         testing::Values(HardLine{"Reference", 19200, 5ms}, HardLine{"At9600", 9600, 20ms},
+                                         HardLine{"Slow", 9600, 250ms}, HardLine{"SlowWith32", 9600, 250ms, 0, 32},
+                                         HardLine{"Losing5", 19200, 5ms, 0.05},
+                                         HardLine{"Losing30", 19200, 5ms, 0.3}),
+                         [](const auto& each) { return each.param.name; });
+
+} // namespace
+} // namespace fg::test
