@@ -35,17 +35,17 @@ void print_line(const Json& line) {
                line["round_ms"].dump(), line["keeps_interval"] == true ? "can keep" : "CANNOT keep",
                line["poll_interval"].get<std::string>());
     if (line.contains("driver_timeout_ms")) {
-        fmt::print(
-            "A write on it takes up to {} ms. A SCADA driver needs a timeout of {} ms with three attempts, or "
-            "of {} ms with one.\n",
-            line["write_ms"].dump(), line["driver_timeout_ms"].dump(), line["single_attempt_timeout_ms"].dump());
+        fmt::print("A write on it can take {} ms. A SCADA driver needs a timeout of {} ms with three attempts, or "
+                   "of {} ms with one.\n",
+                   line["write_ms"].dump(), line["driver_timeout_ms"].dump(),
+                   line["single_attempt_timeout_ms"].dump());
     }
 }
 
 void add_driver_timeouts(Json& line, Duration write) {
     const auto rounded_up = [](Duration time) { return (time + 100ms - 1ns) / 100ms * 100; };
-    // With a tenth to spare, and never less than drivers have by default.
-    const Duration in_all = write + write / 10;
+    // With time for the journal and the network, and never less than drivers have by default.
+    const Duration in_all = write + 100ms;
     line["write_ms"] = write / 1ms;
     line["driver_timeout_ms"] = rounded_up(std::max<Duration>(in_all / 3, 1s));
     line["single_attempt_timeout_ms"] = rounded_up(std::max<Duration>(in_all, 1s));
@@ -69,7 +69,7 @@ Exit check_live(const Options& options) {
             const auto snapshot = gateway.read(device, GatewayClient::Freshness::read_again);
             round += snapshot->state == DeviceState::online ? snapshot->live_time : 0s;
             is_any_online = is_any_online || snapshot->state == DeviceState::online;
-            write = std::max(write, time_for_a_write(device, *snapshot));
+            write = std::max(write, time_for_a_write(line, device, *snapshot));
             const Examination found = examine(device, *snapshot);
             devices.push_back(found.facts);
             all_well = all_well && found.is_well;

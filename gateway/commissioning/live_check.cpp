@@ -18,6 +18,8 @@ constexpr auto names_of(Possible /*tag*/) {
         {{Possible::yes, "yes"}, {Possible::not_now, "not now"}, {Possible::no, "no"}});
 }
 
+constexpr double loss_that_counts = 0.01;
+
 struct Verdict {
     Possible possible;
     std::string reason{};
@@ -58,7 +60,8 @@ int exchanges_for(const DeviceSettings& device, PointId id, Duration exchange_ti
     // The value, the live values, the frame and the read-back, and each block that a guard or a scale lies in.
     int exchanges = 4;
     exchanges += device.writes->permit ? 1 : 0;
-    exchanges += std::ssize(make_blocks(profile, profile.driver->guards(profile, point), profile.max_gap));
+    exchanges +=
+        static_cast<int>(make_blocks(profile, profile.driver->guards(profile, point), profile.max_gap).size());
     // Its take, and the flags.
     exchanges += control.remote ? 2 : 0;
     // The decimals and the unit, after the frame.
@@ -66,6 +69,11 @@ int exchanges_for(const DeviceSettings& device, PointId id, Duration exchange_ti
     // The key, and the state of the lock.
     exchanges += control.lock && device.writes->key ? 2 : 0;
     return exchanges;
+}
+
+double share_lost(const Snapshot& snapshot) {
+    return static_cast<double>(snapshot.failed_exchanges) /
+           static_cast<double>(std::max<std::uint64_t>(snapshot.exchanges, 1));
 }
 
 void describe_instrument(const Snapshot& snapshot, Json& facts) {
@@ -91,9 +99,7 @@ Examination examine(const DeviceSettings& device, const Snapshot& snapshot) {
     }
     set_unless_empty(facts, "unreadable", join(snapshot.unreadable, "; "));
     facts["exchanges"] = snapshot.exchanges;
-    facts["lost_percent"] = std::round(1e3 * static_cast<double>(snapshot.failed_exchanges) /
-                                       static_cast<double>(std::max<std::uint64_t>(snapshot.exchanges, 1))) /
-                            10;
+    facts["lost_percent"] = std::round(1e3 * share_lost(snapshot)) / 10;
     facts["writes"] = Json::object();
     for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
         const Verdict verdict =
@@ -110,13 +116,23 @@ bool can_keep_interval(const LineSettings& line, Duration round) {
     return line.poll_interval == 0s || round + round / 7 <= line.poll_interval;
 }
 
-Duration time_for_a_write(const DeviceSettings& device, const Snapshot& snapshot) {
+Duration time_for_a_write(const LineSettings& line, const DeviceSettings& device, const Snapshot& snapshot) {
     int exchanges = 0;
     for (const auto& [id, rule] : device.writes.value_or(WriteSettings{}).allow) {
         exchanges = std::max(exchanges, exchanges_for(device, id, snapshot.exchange_time));
     }
+    if (exchanges == 0 || snapshot.state != DeviceState::online) {
+        return 0s;
+    }
     // One more is the poll that is under way.
-    return exchanges > 0 && snapshot.state == DeviceState::online ? (exchanges + 1) * snapshot.exchange_time : 0s;
+    const Duration usual = (exchanges + 1) * snapshot.exchange_time;
+    const double loss = share_lost(snapshot);
+    if (loss < loss_that_counts) {
+        return usual;
+    }
+    // Some steps are done again after a loss, and an unlucky write loses three standard deviations more, and three.
+    const double more_losses = 3 + 3 * std::sqrt(exchanges * loss) / (1 - std::min(loss, 0.5));
+    return std::chrono::duration_cast<Duration>(usual * (1 + exchanges * loss) + line.timeout * more_losses);
 }
 
 } // namespace fg

@@ -17,6 +17,7 @@ struct Examination {
 
 /// How long a SCADA driver must wait for a write to the device, in all its attempts together. 0 if it is not
 /// online, or nothing is allowed.
-[[nodiscard]] Duration time_for_a_write(const DeviceSettings& device, const Snapshot& snapshot);
+[[nodiscard]] Duration time_for_a_write(const LineSettings& line, const DeviceSettings& device,
+                                        const Snapshot& snapshot);
 
 } // namespace fg

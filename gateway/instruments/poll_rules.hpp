@@ -33,6 +33,8 @@ public:
     [[nodiscard]] virtual std::vector<PointId> flags_after_an_absence() const { return {}; }
     /// A live point from which `run_state` can tell that it is still the same instrument, addressed as before.
     [[nodiscard]] virtual std::optional<PointId> identity_point() const { return std::nullopt; }
+    /// Called after a first turn that has every setting still to read, whatever its flags have said.
+    virtual void note_fresh_start() {}
     /// Called when all that was known of the instrument is void.
     virtual void reset() {}
     [[nodiscard]] virtual RunState run_state(const Image& /*image*/, const Identity& /*identity*/) const {

@@ -18,8 +18,8 @@ constexpr int characters_of_credit = 1200;
 constexpr int credit_percent = 40;
 /// A write that runs long is paid for, but only up to so many full credits.
 constexpr int deepest_debt = 3;
-/// Enough for a client to write twenty values one after another, through a lock, with none of them expiring.
-constexpr int exchanges_of_overdraft = 150;
+/// Enough for a client to write twenty values one after another, through a lock, without waiting.
+constexpr int exchanges_of_overdraft = 300;
 /// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
 constexpr int characters_of_the_slowest_exchange = 700;
 /// Beyond that, before a line counts as stuck.
@@ -83,10 +83,16 @@ Instant Line::work() {
     earn_credit();
     scheduler_.drop_overdue();
     master_.reopen_if_silent();
+    if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.lingers(); }) &&
+        std::ranges::any_of(devices_, [](const auto& device) { return device->writer.has_waiting(); })) {
+        for (const auto& device : devices_) {
+            device->writer.stop_lingering();
+        }
+    }
     const auto turn = scheduler_.next();
     if (Writer* writer = next_writer(turn.has_value())) {
         write(*writer);
-    } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_receipt(); })) {
+    } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_news(); })) {
         return now + 1ms;
     } else if (turn) {
         poll(*turn);
@@ -104,7 +110,7 @@ void Line::earn_credit() {
     credited_at_ = now;
     const Duration surplus = std::max<Duration>(credit_ - full_credit(settings_), 0s);
     credit_ -= surplus;
-    overdraft_ = std::max<Duration>(overdraft_ - surplus, 0s);
+    overdraft_ = std::max<Duration>(overdraft_ - surplus * 100 / credit_percent, 0s);
 }
 
 void Line::poll(std::size_t device) {
@@ -112,8 +118,32 @@ void Line::poll(std::size_t device) {
     const bool awaits_the_journal =
         std::ranges::any_of(devices_, [](const auto& each) { return each->writer.awaits_the_journal(); });
     const Instant writers_due_at = awaits_the_journal ? Instant() : writers_due();
-    scheduler_.give_turn(device, [&] { return *has_news_ || clock_.now() >= writers_due_at; });
+    const Instant started = clock_.now();
+    // For the length of a run of writes, what little is left goes to the live values.
+    const bool is_borrowed_from =
+        credit_ < -full_credit(settings_) && overdraft_ > 0s && !is_overdrawn(*devices_[device]);
+    scheduler_.give_turn(device, is_borrowed_from ? Scheduler::Spare::nothing : Scheduler::Spare::time,
+                         [&] { return *has_news_ || clock_.now() >= writers_due_at; });
     devices_[device]->writer.observe();
+    excuse_waits(started);
+}
+
+void Line::excuse_waits(Instant since) {
+    for (const auto& device : devices_) {
+        device->writer.excuse_wait(clock_.now() - since);
+    }
+}
+
+Claim Line::claim_of(const Device& device) const {
+    const Claim claim = device.writer.claim();
+    if (claim != Claim::expiring) {
+        return claim;
+    }
+    return is_overdrawn(device) || scheduler_.is_far_behind() ? Claim::repeat : claim;
+}
+
+bool Line::is_overdrawn(const Device& device) const {
+    return overdraft_ > exchanges_of_overdraft * device.poller.link().exchange_time();
 }
 
 Writer* Line::next_writer(bool poll_is_due) {
@@ -128,11 +158,7 @@ Writer* Line::next_writer(bool poll_is_due) {
     Claim strongest = Claim::none;
     for (std::size_t offset = 1; offset <= devices_.size(); ++offset) {
         const std::size_t index = (last_writer_ + offset) % devices_.size();
-        Claim claim = devices_[index]->writer.claim();
-        if (claim == Claim::expiring &&
-            overdraft_ > exchanges_of_overdraft * devices_[index]->poller.link().exchange_time()) {
-            claim = Claim::repeat;
-        }
+        const Claim claim = claim_of(*devices_[index]);
         const bool goes_on = claim == Claim::pressing && strongest == claim && offset == devices_.size();
         if (claim >= least && (!chosen || goes_on || (claim >= Claim::expiring && claim > strongest))) {
             chosen = index;
@@ -145,7 +171,11 @@ Writer* Line::next_writer(bool poll_is_due) {
 
 void Line::write(Writer& writer) {
     const Instant started = clock_.now();
+    const bool pays_a_debt = writer.claim() == Claim::owed;
     writer.step();
+    if (pays_a_debt) {
+        excuse_waits(started);
+    }
     credited_at_ = clock_.now();
     // Time in which no poll was waiting costs nothing.
     const Instant polls_waited_from = std::clamp(scheduler_.next_due(), started, credited_at_);

@@ -30,8 +30,10 @@ constexpr std::size_t characters_before_a_short_piece = 4;
 constexpr Duration delay_within_the_timeout = 25ms;
 /// Noise may have added bytes to a damaged reply, and they may come in the adapter's next piece.
 constexpr Duration wait_after_a_damaged_reply = 20ms;
-/// After a timeout, a frame within this time is blamed on lateness.
+/// After a timeout, a frame within this time is blamed on lateness, and so are the timeouts for as long again.
 constexpr Duration latest_reply = 5s;
+/// Each late reply begins a long pause anew, and that is no noise.
+constexpr int most_restarts_of_a_silence = 5;
 constexpr std::size_t longest_frame = 256;
 constexpr const char* no_port = "the port is not available";
 
@@ -88,8 +90,9 @@ bool RtuTransport::ensure_open() {
 }
 
 bool RtuTransport::await_silence(Duration silence, Instant give_up_at) {
-    const Instant deadline =
-        std::min(clock_.now() + silence + std::max(settings_.timeout, wire_time(longest_stray_frame)), give_up_at);
+    const Instant deadline = std::min(clock_.now() + most_restarts_of_a_silence * silence +
+                                          std::max(settings_.timeout, wire_time(longest_stray_frame)),
+                                      give_up_at);
     Bytes stray;
     do {
         stray.clear();
@@ -194,7 +197,7 @@ std::optional<Reply> RtuTransport::take_reply(Awaited& awaited) {
     const Word crc = word_at(received, found->place.end() - 2);
     consume(found->place.offset, found->place.end());
     Sender& sender = senders_.at(awaited.request.device);
-    sender = {sender.strays, crc};
+    sender.crc_of_last_reply = crc;
     return std::move(found->reply);
 }
 
@@ -203,7 +206,8 @@ Reply RtuTransport::no_reply(const Awaited& awaited) {
     const bool is_silent = awaited.received.empty();
     const auto frame = find_any_reply(awaited.received);
     const bool has_sent_another = frame && awaited.received[frame->offset] == awaited.request.device;
-    const bool is_late = sender.is_late || (has_sent_another && clock_.now() < sender.owes_until);
+    const bool is_late =
+        clock_.now() < sender.is_late_until || (has_sent_another && clock_.now() < sender.owes_until);
     Reply reply{.status = is_silent ? Reply::Status::timeout : Reply::Status::garbled,
                 .received = awaited.received};
     if (speaks_telnet_) {
@@ -219,8 +223,6 @@ Reply RtuTransport::no_reply(const Awaited& awaited) {
         reply.cause = "no reply; check its power, wiring, address, baud rate and parity";
     }
     sender.owes_until = is_silent ? clock_.now() + latest_reply : sender.owes_until;
-    // Only a further late reply renews that, for the device may since have died.
-    sender.is_late = false;
     return reply;
 }
 
@@ -231,7 +233,8 @@ void RtuTransport::discard(ByteView bytes) {
         Sender& sender = senders_.at(leftover_[frame->offset]);
         const bool is_a_copy = word_at(leftover_, frame->end() - 2) == sender.crc_of_last_reply;
         ++(is_a_copy ? sender.strays.copies : sender.strays.others);
-        sender.is_late = clock_.now() < sender.owes_until;
+        sender.is_late_until =
+            clock_.now() < sender.owes_until ? clock_.now() + latest_reply : sender.is_late_until;
         leftover_.erase(leftover_.begin(), leftover_.begin() + static_cast<std::ptrdiff_t>(frame->end()));
     }
     if (leftover_.size() > longest_frame) {

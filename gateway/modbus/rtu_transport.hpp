@@ -28,8 +28,7 @@ private:
         /// Tells a copy of the reply that was last taken from any other.
         Word crc_of_last_reply = 0;
         Instant owes_until{};
-        /// Since it last answered in time, a reply has come after the timeout.
-        bool is_late = false;
+        Instant is_late_until{};
     };
     /// One request, while its reply is awaited.
     struct Awaited {

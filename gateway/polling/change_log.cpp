@@ -37,10 +37,10 @@ bool holds_what_was_asked(const Event& write, const Point& point, const Reading&
 ChangeLog::ChangeLog(const DeviceSettings& device, Recorder& recorder, const Clock& clock)
     : device_(device), recorder_(recorder), clock_(clock), seen_(device.profile->points.size()) {}
 
-std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
+std::uint64_t ChangeLog::review(const std::vector<Reading>& readings, bool is_starting) {
     recall_earlier_run();
     std::uint64_t settings_changed = 0;
-    bool has_changes = false;
+    bool has_events = false;
     for (PointId id = 0; id < readings.size(); ++id) {
         const Point& point = device_.profile->points[id];
         const Reading& now = readings[id];
@@ -54,10 +54,11 @@ std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
         const bool is_kept = now.time == seen_[id].time && now.same_as(seen_[id]);
         const auto absence = is_kept ? decltype(unwatched_since_)::node_type() : unwatched_since_.extract(id);
         if (has_changed(seen_[id], now)) {
+            has_events = true;
             settings_changed += point.change == Change::keypad_edit ? 1 : 0;
             record_change(id, seen_[id], now, absence ? std::optional(absence.mapped()) : std::nullopt);
         }
-        has_changes = has_changes || !now.same_as(seen_[id]) || !now.has_scale_of(seen_[id]);
+        has_unsaved_ = has_unsaved_ || !now.same_as(seen_[id]) || !now.has_scale_of(seen_[id]);
         seen_[id] = now;
     }
     for (const PointId id : points_in_doubt()) {
@@ -65,14 +66,15 @@ std::uint64_t ChangeLog::review(const std::vector<Reading>& readings) {
         if (UnknownWrite& unknown = unknown_writes_.at(id); is_settled(unknown, point, readings[id])) {
             record_truth(unknown.write, point, readings[id]);
             unknown_writes_.erase(id);
-            has_changes = true;
+            has_events = true;
         }
     }
     seen_at_ = clock_.wall();
-    if (has_changes) {
+    // In a start, each turn brings first readings, and one save at its end does for them all.
+    if (has_events || (has_unsaved_ && !is_starting)) {
         remember();
     }
-    if (!first_seen_) {
+    if (!first_seen_ && !is_starting) {
         recorder_.set_seen_at(device_.name, seen_at_);
     }
     return settings_changed;
@@ -97,6 +99,7 @@ void ChangeLog::remember() {
         writes.push_back(unknown.write);
     }
     recorder_.remember(device_, seen_, writes);
+    has_unsaved_ = false;
 }
 
 void ChangeLog::recall_earlier_run() {

@@ -14,8 +14,8 @@ class ChangeLog {
 public:
     ChangeLog(const DeviceSettings& device, Recorder& recorder, const Clock& clock);
 
-    /// Records what these readings of an online device show. Returns how many settings have changed.
-    [[nodiscard]] std::uint64_t review(const std::vector<Reading>& readings);
+    /// Records what these readings of a live device show. Returns how many settings have changed.
+    [[nodiscard]] std::uint64_t review(const std::vector<Reading>& readings, bool is_starting);
     /// Nobody has watched since the last review.
     void note_absence();
     /// Has the journal note all that is known, as after a change of the device's name.
@@ -52,6 +52,7 @@ private:
     /// The last usable reading of each watched point; bad until there is one.
     std::vector<Reading> seen_;
     WallTime seen_at_;
+    bool has_unsaved_ = false;
     /// For the points that have not been seen since an absence: when they last were.
     std::map<PointId, WallTime> unwatched_since_;
     /// This run's first readings, kept until the journal has told what the last run saw.

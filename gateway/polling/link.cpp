@@ -13,7 +13,7 @@ constexpr int replies_in_the_mean = 16;
 constexpr int least_patience = 4;
 /// Another request then tells a dead device from one that ignores a block, and notices an instrument's swap.
 constexpr int failures_before_identifying = 3;
-constexpr int most_reads_for_one_reply = 12;
+constexpr int most_reads_for_one_reply = 20;
 /// A request, a short reply, and the silence between.
 constexpr int characters_of_a_usual_exchange = 30;
 /// Enough for the journal to note a write. An identification that took longer would leave as wide a gap itself.
@@ -76,16 +76,24 @@ Reply Link::read_on_the_wire(Address first, int count, Duration pause, Care care
         auto verdict = check_.judge(request, reply.values, clock_.now(), care, master_.is_lossy());
         if (verdict.finding == ReplyCheck::Finding::its_own) {
             reply.values = std::move(verdict.values);
+            note_answer();
             return reply;
         }
         earlier = std::move(reply.values);
-        const Duration time_to_listen = check_.is_troubled(clock_.now())
-                                            ? master_.settings().timeout + exchange_time() - reply_time_
-                                            : exchange_time() + reply_time_ + margin_for_listening;
-        pause = verdict.finding == ReplyCheck::Finding::listen_and_ask_again ? time_to_listen : 0s;
+        pause = pause_after(verdict.finding);
     }
     fail("replies to one request that keep differing; they may be other requests' replies, late or repeated");
     return {.status = Reply::Status::garbled, .cause = cause_};
+}
+
+Duration Link::pause_after(ReplyCheck::Finding finding) const {
+    const LineSettings& line = master_.settings();
+    const Duration on_the_wire = characters_of_a_usual_exchange * line.character_time();
+    switch (finding) {
+    case ReplyCheck::Finding::pause_and_ask_again: return 2 * reply_time_ + on_the_wire + margin_for_listening;
+    case ReplyCheck::Finding::listen_and_ask_again: return line.timeout + on_the_wire;
+    default: return 0s;
+    }
 }
 
 Reply Link::write(Address address, Raw value) {
@@ -173,11 +181,16 @@ Reply Link::exchange(const Request& request, Duration pause) {
     if (!reply.ok()) {
         last_exception_ = reply.exception;
     }
-    if (!reply.is_passing_state()) {
-        failures_in_a_row_ = 0;
-        answered_at_ = clock_.now();
+    // A read's values count only once they have passed the check.
+    if (!reply.is_passing_state() && (request.is_write() || !reply.ok())) {
+        note_answer();
     }
     return reply;
+}
+
+void Link::note_answer() {
+    failures_in_a_row_ = 0;
+    answered_at_ = clock_.now();
 }
 
 bool Link::note_strays() {

@@ -78,6 +78,8 @@ private:
 
     Reply read_on_the_wire(Address first, int count, Duration pause, Care care);
     Reply exchange(const Request& request, Duration pause);
+    [[nodiscard]] Duration pause_after(ReplyCheck::Finding finding) const;
+    void note_answer();
     /// Returns whether any was a rival.
     bool note_strays();
     void trace(const Request& request, const Reply& reply, Duration took) const;

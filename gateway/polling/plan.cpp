@@ -9,6 +9,8 @@ constexpr Duration slow_period = 30s;
 /// Where the changing values fall behind their 5 s, the slow ones keep this ratio to them.
 constexpr int slow_to_changing = 6;
 constexpr int catch_up_blocks_in_a_turn = 2;
+/// Each try costs a timeout.
+constexpr Duration retry_an_ignored_one_every = 10s;
 
 void raise(PlannedBlock& block, Need need) {
     // Each try would cost a timeout.
@@ -133,7 +135,8 @@ void Plan::schedule_background(Instant now, const Periods& periods, Duration exc
         });
     }
     sweep(now, periods);
-    retry_ignored(now);
+    retry(Health::ignored, retry_an_ignored_one_every, now);
+    retry(Health::refused, periods.changing / 2, now);
 }
 
 bool Plan::is_due(const PlannedBlock& block, Instant now, const Periods& periods) const {
@@ -195,6 +198,7 @@ void Plan::was_read(std::size_t index, Instant began, Instant ended) {
     block.misses = 0;
     block.read_at = began;
     block.took = ended - began;
+    wholes_[block.whole].parts.clear();
 }
 
 const PlannedBlock* Plan::block_of(PointId point) const {

@@ -57,6 +57,7 @@ struct Periods {
     Duration loading_time;
     /// No value is served once it is this old.
     Duration greatest_age;
+    bool has_spare_time = true;
 };
 
 /// Which blocks a device is read in, and which of them are due.
@@ -90,6 +91,8 @@ public:
 
     // Blocks that fail, in plan_faults.cpp.
     void was_missed(std::size_t index, int misses);
+    /// If the block has just been joined from its parts, puts those back and returns true.
+    [[nodiscard]] bool end_trial(std::size_t index, Instant now);
     /// Replaces a block that fails with its parts, or sets it aside if it is one point. With the exception 0 it is
     /// ignored. Returns the points that have no value for that.
     [[nodiscard]] std::vector<PointId> give_up(std::size_t index, int exception, Instant now);
@@ -115,6 +118,8 @@ private:
         /// From then on, it is tried in one piece again as soon as all its parts answer.
         Instant rejoin_at = never;
         Duration wait_before_rejoining = 10s;
+        /// While it is on trial in one piece: what to go back to at its first failure.
+        std::vector<PlannedBlock> parts{};
     };
 
     [[nodiscard]] PollClass poll_class(const Block& block) const {
@@ -126,7 +131,8 @@ private:
     [[nodiscard]] bool is_due(const PlannedBlock& block, Instant now, const Periods& periods) const;
     void catch_up(int most, const std::function<bool(const PlannedBlock&)>& is_wanted);
     void sweep(Instant now, const Periods& periods);
-    void retry_ignored(Instant now);
+    /// One of the blocks that are set aside for that reason, if the last failed at least so long ago.
+    void retry(Health health, Duration period, Instant now);
     void rejoin(Instant now);
     void make_replies_differ();
 
@@ -135,7 +141,6 @@ private:
     std::vector<Whole> wholes_;
     std::vector<PlannedBlock> blocks_;
     std::optional<Instant> swept_at_;
-    Instant ignored_at_;
 };
 
 } // namespace fg

@@ -9,8 +9,6 @@
 namespace fg {
 namespace {
 
-/// One of a device's ignored points is tried this often, for each try costs a timeout.
-constexpr Duration retry_an_ignored_one_every = 10s;
 /// An instrument may fail on the whole block alone, so each try of that comes so much later than the last.
 constexpr int growth_of_the_wait = 4;
 constexpr Duration longest_wait_before_rejoining = 24h;
@@ -61,7 +59,6 @@ std::vector<PointId> Plan::give_up(std::size_t index, int exception, Instant now
         blocks_[index].health = is_ignored ? Health::ignored : Health::refused;
         blocks_[index].exception = exception;
         blocks_[index].took = failed.took;
-        ignored_at_ = is_ignored ? now : ignored_at_;
         return failed.points;
     }
     auto place = blocks_.erase(blocks_.begin() + static_cast<std::ptrdiff_t>(index));
@@ -76,20 +73,36 @@ std::vector<PointId> Plan::give_up(std::size_t index, int exception, Instant now
     return is_ignored ? failed.points : std::vector<PointId>{};
 }
 
-void Plan::retry_ignored(Instant now) {
-    if (now - ignored_at_ < retry_an_ignored_one_every) {
-        return;
-    }
+void Plan::retry(Health health, Duration period, Instant now) {
     PlannedBlock* oldest = nullptr;
+    Instant failed_at;
     for (PlannedBlock& block : blocks_) {
-        if (block.health == Health::ignored && (!oldest || block.read_at < oldest->read_at)) {
-            oldest = &block;
+        if (block.health == health && !is_read_each_turn(block)) {
+            oldest = oldest == nullptr || block.read_at < oldest->read_at ? &block : oldest;
+            failed_at = std::max(failed_at, block.read_at);
         }
     }
-    // After one that answers, the next follows at once.
-    if (oldest != nullptr) {
+    // So after one that answers, the next follows at once.
+    if (oldest != nullptr && now - failed_at >= period) {
         oldest->need = std::max(oldest->need, Need::spare_time);
     }
+}
+
+bool Plan::end_trial(std::size_t index, Instant now) {
+    Whole& whole = wholes_[blocks_[index].whole];
+    if (whole.parts.empty()) {
+        return false;
+    }
+    for (PlannedBlock& part : whole.parts) {
+        part.need = blocks_[index].need;
+        part.is_unread = blocks_[index].is_unread;
+    }
+    const auto place = blocks_.erase(blocks_.begin() + static_cast<std::ptrdiff_t>(index));
+    blocks_.insert(place, whole.parts.begin(), whole.parts.end());
+    whole.parts.clear();
+    whole.rejoin_at = now + whole.wait_before_rejoining;
+    make_replies_differ();
+    return true;
 }
 
 void Plan::rejoin(Instant now) {
@@ -105,6 +118,9 @@ void Plan::rejoin(Instant now) {
         const auto first = std::ranges::find_if(blocks_, is_its_part);
         const auto last = std::find_if_not(first, blocks_.end(), is_its_part);
         const Need need = std::ranges::max_element(first, last, {}, &PlannedBlock::need)->need;
+        if (std::next(first) != last) {
+            whole.parts.assign(first, last);
+        }
         static_cast<Block&>(*first) = whole.block;
         first->need = std::max(need, Need::soon);
         blocks_.erase(std::next(first), last);

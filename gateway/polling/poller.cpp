@@ -72,12 +72,31 @@ void Poller::begin_turn(const Periods& periods) {
         reread_begun_ = call;
         plan_.need_everything_afresh();
     }
-    plan_.schedule_background(clock_.now(), periods, link_.exchange_time());
+    if (periods.has_spare_time) {
+        plan_.schedule_background(clock_.now(), periods, link_.exchange_time());
+    }
+    if (device_.writes && snapshot().is_starting()) {
+        need_limits_of_allowed_writes();
+    }
+    // With no live value to read, this is what shows that it is still there.
+    if (plan_.live_blocks() == 0) {
+        link_.invalidate();
+    }
     for (const PointId id : changes().points_in_doubt()) {
         plan_.need(id, Need::this_turn);
     }
     plan_.need_live(Plan::Part::opening, Need::this_turn);
     turn_ = Turn{clock_.now()};
+}
+
+void Poller::need_limits_of_allowed_writes() {
+    // Or an early write would have to read them, and outlast its client's patience.
+    for (const auto& [id, rule] : device_.writes->allow) {
+        if (const auto& bounds = device_.profile->points[id].bounds; bounds && !image_.cell(bounds->low).current) {
+            plan_.need(bounds->low, Need::spare_time);
+            plan_.need(bounds->high, Need::spare_time);
+        }
+    }
 }
 
 void Poller::move_on(const Periods& periods) {
@@ -102,6 +121,9 @@ void Poller::move_on(const Periods& periods) {
     }
     const Instant began_at = turn_->began_at;
     turn_.reset();
+    if (!is_live() && !has_kept_settings_) {
+        rules_->note_fresh_start();
+    }
     has_kept_settings_ = false;
     reporter_.serve(image_, Reporter::Round{began_at, periods.greatest_age, plan_.live_time(),
                                             plan_.has_unread() ? std::nullopt : std::optional(reread_begun_),

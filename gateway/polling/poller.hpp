@@ -84,6 +84,7 @@ private:
 
     [[nodiscard]] bool begin_first_turn();
     void begin_turn(const Periods& periods);
+    void need_limits_of_allowed_writes();
     /// What needs no exchange. It may end the turn.
     void move_on(const Periods& periods);
     [[nodiscard]] bool exchange_in_turn();

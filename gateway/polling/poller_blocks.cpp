@@ -55,6 +55,9 @@ bool Poller::note_no_values(std::size_t index, const Reply& reply) {
     }
     const int most_misses = link_.patience() + misses_beyond_patience;
     const bool is_sent = reply.status != Reply::Status::not_sent;
+    if (is_sent && plan_.end_trial(index, clock_.now())) {
+        return is_refusal;
+    }
     if (is_sent && (plan_[index].health != Health::sound || plan_[index].misses + 1 >= most_misses)) {
         give_up(index, reply.exception);
     } else if (is_refusal) {

@@ -9,10 +9,13 @@ namespace {
 
 /// For so long a lost or stray reply makes every change suspect. After that it takes a likeness to other values.
 constexpr Duration trouble_lasts = 5min;
-constexpr std::size_t replies_remembered = 4;
+constexpr std::size_t replies_remembered = 6;
 constexpr std::size_t most_owed = 8;
-/// In the terms of `distance_between`: up to 15 steps.
-constexpr int small_move_of_a_word = 4;
+constexpr int most_lost_counted = 4;
+/// So long after a stray, the device may still be a reply behind.
+constexpr Duration lag_lasts = 10s;
+/// In the terms of `distance_between`, for each word: eight times as far.
+constexpr int markedly_further = 3;
 
 bool is_recent(std::optional<Instant> time, Instant now) {
     return time && now - *time < trouble_lasts;
@@ -30,6 +33,29 @@ int distance_between(const std::vector<Word>& values, const std::vector<Word>& o
     return sum;
 }
 
+/// The one nearest to all the others, which a minority of wrong ones cannot move far.
+const std::vector<Word>& middle_of(const std::vector<std::vector<Word>>& all) {
+    return *std::ranges::min_element(all, {}, [&](const std::vector<Word>& one) {
+        int sum = 0;
+        for (const std::vector<Word>& other : all) {
+            sum += distance_between(one, other);
+        }
+        return sum;
+    });
+}
+
+/// How many lie as near to the middle one as its nearer half does, or not markedly further.
+int count_near(const std::vector<std::vector<Word>>& all, const std::vector<Word>& middle) {
+    std::vector<int> distances;
+    distances.reserve(all.size());
+    for (const std::vector<Word>& each : all) {
+        distances.push_back(distance_between(each, middle));
+    }
+    std::ranges::sort(distances);
+    const auto limit = distances[distances.size() / 2] + markedly_further * std::ssize(middle);
+    return static_cast<int>(std::ranges::count_if(distances, [&](int distance) { return distance <= limit; }));
+}
+
 } // namespace
 
 ReplyCheck::Read::Read(const Request& request)
@@ -43,7 +69,7 @@ bool ReplyCheck::Read::looks_like(const Read& other) const {
 void ReplyCheck::note_sent(const Request& request) {
     const Read read(request);
     if (last_sent_ != read) {
-        candidate_.reset();
+        candidates_.clear();
     }
     follows_its_like_ = last_sent_ && last_sent_->looks_like(read);
     last_sent_ = read;
@@ -59,17 +85,25 @@ void ReplyCheck::note_sent(const Request& request) {
 void ReplyCheck::note_unanswered(const Request& request, Instant now) {
     unanswered_at_ = now;
     if (!request.is_write()) {
-        histories_[Read(request)].unanswered_at = now;
+        History& history = histories_[Read(request)];
+        history.lost = is_recent(history.unanswered_at, now) ? std::min(history.lost + 1, most_lost_counted) : 1;
+        history.unanswered_at = now;
+    }
+}
+
+void ReplyCheck::note_copy(Instant now) {
+    stray_at_ = now;
+    // Among blocks that hold the same, a late reply looks like a copy.
+    const bool waits_to_confirm_no_change =
+        !candidates_.empty() && std::ranges::count(histories_[*last_sent_].replies, candidates_.back()) > 0;
+    if (waits_to_confirm_no_change && now < unanswered_at_ + lag_lasts) {
+        candidates_.clear();
     }
 }
 
 void ReplyCheck::note_rival(Instant now) {
     stray_at_ = now;
-    candidate_.reset();
-}
-
-bool ReplyCheck::is_troubled(Instant now) const {
-    return is_recent(stray_at_, now) || is_recent(unanswered_at_, now);
+    candidates_.clear();
 }
 
 ReplyCheck::Verdict ReplyCheck::judge(const Request& request, const std::vector<Word>& values, Instant now,
@@ -77,25 +111,53 @@ ReplyCheck::Verdict ReplyCheck::judge(const Request& request, const std::vector<
     const Read read(request);
     const History& own = histories_[read];
     const bool is_known = !own.replies.empty();
-    const bool is_unchanged = is_known && own.replies.front() == values;
-    if (is_unchanged && owed_.size() == 1) {
-        return accept(read, values, 1);
+    if (is_known && own.replies.front() == values) {
+        return judge_unchanged(read, values, now);
     }
     const Others others = others_of(read, values, now);
-    if (is_unchanged) {
-        return others.owe_these_values ? confirm(read, values, others, false, now) : accept(read, values, 1);
-    }
     const bool has_strays = is_recent(stray_at_, now);
-    const bool resembles_another =
-        others.distance && *others.distance <= (is_known ? distance_between(values, own.replies.front()) : 0);
+    const int own_distance = is_known ? distance_between(values, own.replies.front()) : 0;
+    const bool resembles_another = others.distance && *others.distance <= own_distance;
     // If a copy was taken for the last read's reply, the true one comes now.
     const bool may_be_repeated = care == Care::always && (resembles_another || (is_known && follows_its_like_));
-    const bool may_be_late = others.owed > 0 || others.have_lost_replies || (others.exist && has_strays);
+    const bool may_be_late = others.owed > 0 || others.lost > 0 || (others.exist && has_strays);
     const bool may_be_its_own_old_one = std::ranges::count(own.replies, values) > 0 &&
                                         (has_strays || (!line_is_lossy && is_recent(own.unanswered_at, now)));
-    return candidate_ || may_be_repeated || may_be_late || may_be_its_own_old_one
-               ? confirm(read, values, others, resembles_another, now)
-               : accept(read, values, 1);
+    if (candidates_.empty() && !may_be_repeated && !may_be_late && !may_be_its_own_old_one) {
+        return accept(read, values, 1);
+    }
+    const bool is_markedly_nearer_to_another =
+        others.distance &&
+        std::max(*others.distance, own.noise) + markedly_further * std::ssize(values) < own_distance;
+    const bool looks_foreign = others.distance == 0 || is_markedly_nearer_to_another;
+    // Of more replies than the others owe, one is its own. Those that they have lost may come out of order too.
+    const int needed = 1 + std::max({1, others.owed, is_markedly_nearer_to_another ? others.lost : 0});
+    // Two blocks seldom jump to the same value, so that can afford to be slow.
+    const bool is_likely_foreign = is_markedly_nearer_to_another || (!is_known && others.lost > 0);
+    if ((is_likely_foreign && may_be_late) || (looks_foreign && may_lag(now))) {
+        return vote(read, values, std::max(3, needed), Finding::listen_and_ask_again);
+    }
+    if (!candidates_.empty()) {
+        return vote(read, values, needed, Finding::ask_again);
+    }
+    const Finding in_a_calm = looks_foreign ? Finding::pause_and_ask_again : Finding::ask_again;
+    return vote(read, values, is_likely_foreign ? std::max(3, needed) : needed,
+                others.exist && may_lag(now) ? Finding::listen_and_ask_again : in_a_calm);
+}
+
+bool ReplyCheck::may_lag(Instant now) const {
+    return stray_at_ && now < *stray_at_ + lag_lasts;
+}
+
+ReplyCheck::Verdict ReplyCheck::judge_unchanged(const Read& read, const std::vector<Word>& values, Instant now) {
+    if (owed_.size() == 1 && !may_lag(now)) {
+        return accept(read, values, 1);
+    }
+    // Where another block holds the same, a device that stays a reply behind would hide a change for good.
+    const Others others = others_of(read, values, now);
+    const bool may_be_another = others.owe_these_values || (may_lag(now) && others.distance == 0);
+    return may_be_another ? vote(read, values, std::max(2, others.owed + 1), Finding::listen_and_ask_again)
+                          : accept(read, values, 1);
 }
 
 ReplyCheck::Others ReplyCheck::others_of(const Read& read, const std::vector<Word>& values, Instant now) const {
@@ -105,54 +167,35 @@ ReplyCheck::Others ReplyCheck::others_of(const Read& read, const std::vector<Wor
             continue;
         }
         others.exist = true;
-        others.have_lost_replies = others.have_lost_replies || is_recent(history.unanswered_at, now);
+        others.lost += is_recent(history.unanswered_at, now) ? history.lost : 0;
+        others.lost = std::min(others.lost, most_lost_counted);
         for (const std::vector<Word>& reply : history.replies) {
             const int distance = distance_between(values, reply);
             others.distance = std::min(others.distance.value_or(distance), distance);
         }
         const auto owed = static_cast<int>(std::ranges::count(owed_, other));
         others.owed += owed;
-        if (owed > 0 && history.replies.empty()) {
-            others.owe_unknown_values = true;
-        } else if (owed > 0 && distance_between(values, history.replies.front()) == 0) {
+        if (owed > 0 && !history.replies.empty() && distance_between(values, history.replies.front()) == 0) {
             others.owe_these_values = true;
         }
     }
     return others;
 }
 
-bool ReplyCheck::is_near(const Candidate& candidate, const std::vector<Word>& values, const Others& others,
-                         Instant now) const {
-    if (!is_troubled(now)) {
-        // Then no reply is astray that has not been seen.
-        return others.distance != 0;
+ReplyCheck::Verdict ReplyCheck::vote(const Read& read, const std::vector<Word>& values, int needed,
+                                     Finding otherwise) {
+    // The most suspect of them sets the measure.
+    votes_needed_ = candidates_.empty() ? needed : std::max(votes_needed_, needed);
+    candidates_.push_back(values);
+    if (std::ranges::count(candidates_, values) >= votes_needed_) {
+        return accept(read, values, count_near(candidates_, values));
     }
-    const int distance = distance_between(values, candidate.values);
-    if (others.owe_unknown_values && distance > small_move_of_a_word * std::ssize(values)) {
-        return false;
+    // A value that moves between two reads never comes twice.
+    if (std::ssize(candidates_) >= 2 * votes_needed_ - 1) {
+        const std::vector<Word>& middle = middle_of(candidates_);
+        return accept(read, middle, count_near(candidates_, middle));
     }
-    return !others.distance || distance < *others.distance;
-}
-
-ReplyCheck::Verdict ReplyCheck::confirm(const Read& read, const std::vector<Word>& values, const Others& others,
-                                        bool resembles_another, Instant now) {
-    const bool agrees = candidate_ && (candidate_->values == values || is_near(*candidate_, values, others, now));
-    if (agrees) {
-        ++candidate_->agreed;
-        candidate_->moves = candidate_->moves || candidate_->values != values;
-        // Of more replies than the others owe, one is its own.
-        int needed = std::max(2, others.owed + 1);
-        needed += candidate_->moves ? 1 : 0;
-        needed += resembles_another && is_recent(stray_at_, now) ? 1 : 0;
-        if (candidate_->agreed >= needed) {
-            // Of moving values, the last but one, which has an agreeing reply on each side.
-            return accept(read, std::move(candidate_->values), candidate_->agreed);
-        }
-        candidate_->values = values;
-    } else {
-        candidate_ = Candidate{read, values};
-    }
-    return {resembles_another ? Finding::listen_and_ask_again : Finding::ask_again};
+    return {otherwise};
 }
 
 ReplyCheck::Verdict ReplyCheck::accept(const Read& read, std::vector<Word> values, int replies) {
@@ -162,13 +205,20 @@ ReplyCheck::Verdict ReplyCheck::accept(const Read& read, std::vector<Word> value
         left -= *end == read ? 1 : 0;
     }
     owed_.erase(owed_.begin(), end);
-    candidate_.reset();
-    std::vector<std::vector<Word>>& known = histories_[read].replies;
-    if (known.empty() || known.front() != values) {
-        std::erase(known, values);
-        known.insert(known.begin(), values);
-        known.resize(std::min(known.size(), replies_remembered));
-    }
+    History& history = histories_[read];
+    std::vector<std::vector<Word>>& known = history.replies;
+    history.noise = known.empty() ? 0 : std::max(history.noise / 2, distance_between(values, known.front()));
+    // A copy of any of them may come, and the one that is taken goes in front.
+    const auto remember = [&](const std::vector<Word>& reply) {
+        if (known.empty() || known.front() != reply) {
+            std::erase(known, reply);
+            known.insert(known.begin(), reply);
+            known.resize(std::min(known.size(), replies_remembered));
+        }
+    };
+    std::ranges::for_each(candidates_, remember);
+    remember(values);
+    candidates_.clear();
     return {Finding::its_own, std::move(values)};
 }
 

@@ -21,7 +21,9 @@ public:
     enum class Finding : std::uint8_t {
         its_own,
         ask_again,
-        /// It looks like another read's. A silence before asking again lets the true one show itself as a stray.
+        /// It may be a copy of another read's. The true one then follows, and a short silence shows it as a stray.
+        pause_and_ask_again,
+        /// The device may be a reply behind, which only a silence as long as the timeout shows.
         listen_and_ask_again,
     };
     struct Verdict {
@@ -33,15 +35,13 @@ public:
     void note_sent(const Request& request);
     void note_unanswered(const Request& request, Instant now);
     /// A copy of the last reply has come.
-    void note_copy(Instant now) { stray_at_ = now; }
+    void note_copy(Instant now);
     /// Any other reply has come unasked, so one that was taken may have been the wrong one.
     void note_rival(Instant now);
 
     /// On a lossy line, a lost reply alone is no reason to doubt a later one to the same read.
     [[nodiscard]] Verdict judge(const Request& request, const std::vector<Word>& values, Instant now, Care care,
                                 bool line_is_lossy);
-    /// Replies have lately been lost, or have strayed.
-    [[nodiscard]] bool is_troubled(Instant now) const;
 
 private:
     struct Read {
@@ -57,33 +57,28 @@ private:
     struct History {
         /// The last that differed, the latest first.
         std::vector<std::vector<Word>> replies;
+        /// How far the values have lately moved. They may move as far again without being another block's.
+        int noise = 0;
         std::optional<Instant> unanswered_at;
+        int lost = 0;
     };
     /// What the other reads whose replies look alike say about some values.
     struct Others {
         bool exist = false;
         /// To the nearest of their replies.
         std::optional<int> distance;
-        bool have_lost_replies = false;
+        /// How many of their replies have lately been lost.
+        int lost = 0;
         /// How many of their replies may yet come.
         int owed = 0;
         bool owe_these_values = false;
-        bool owe_unknown_values = false;
-    };
-    /// Values that wait for more replies to agree.
-    struct Candidate {
-        Read read;
-        std::vector<Word> values;
-        int agreed = 1;
-        /// They have agreed only roughly, as a value does that moves between two reads.
-        bool moves = false;
     };
 
     [[nodiscard]] Others others_of(const Read& read, const std::vector<Word>& values, Instant now) const;
-    [[nodiscard]] bool is_near(const Candidate& candidate, const std::vector<Word>& values, const Others& others,
-                               Instant now) const;
-    [[nodiscard]] Verdict confirm(const Read& read, const std::vector<Word>& values, const Others& others,
-                                  bool resembles_another, Instant now);
+    [[nodiscard]] bool may_lag(Instant now) const;
+    [[nodiscard]] Verdict judge_unchanged(const Read& read, const std::vector<Word>& values, Instant now);
+    /// Adds the values to the candidates, and accepts one if there are `needed` alike, or a majority of so many.
+    [[nodiscard]] Verdict vote(const Read& read, const std::vector<Word>& values, int needed, Finding otherwise);
     [[nodiscard]] Verdict accept(const Read& read, std::vector<Word> values, int replies);
 
     std::map<Read, History> histories_;
@@ -92,9 +87,11 @@ private:
     std::optional<Read> last_sent_;
     /// The last request followed another read that looks like it.
     bool follows_its_like_ = false;
-    std::optional<Candidate> candidate_;
+    /// The replies to the last read that wait for more to agree.
+    std::vector<std::vector<Word>> candidates_;
+    int votes_needed_ = 0;
     std::optional<Instant> stray_at_;
-    std::optional<Instant> unanswered_at_;
+    Instant unanswered_at_;
 };
 
 } // namespace fg

@@ -64,7 +64,7 @@ void Reporter::serve(const Image& image, std::optional<Round> round) {
     if (!slot_.get()->is_live) {
         changes_.note_absence();
     }
-    next->setting_changes += changes_.review(next->readings);
+    next->setting_changes += changes_.review(next->readings, next->is_starting());
     report_warnings(*next);
     report_lost_exchanges(*next);
     for (Event& event : events) {

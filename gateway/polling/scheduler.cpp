@@ -15,6 +15,9 @@ constexpr Duration longest_turn = 30s;
 /// While the others have their first turns. It keeps the first values from growing too old.
 constexpr Duration longest_wait_for_newcomers = longest_turn - 5s;
 constexpr int rounds_that_may_be_missed = 5;
+/// A run of writes on a slow line leaves polling a sixth of it. No value may grow too old of that.
+constexpr int rounds_that_writes_may_take = 8;
+constexpr Duration longest_wait_for_writes = 20s;
 /// On a slower line, `longest_silence` is so many tenths of a round: two missed turns, and most of a third.
 constexpr int oldest_in_tenths_of_a_round = 26;
 /// On a long line the changing values are read once in so many rounds, which keeps their share of it small.
@@ -90,7 +93,7 @@ Instant Scheduler::next_due() const {
     return entries_.empty() ? never : std::ranges::min(entries_, {}, &Entry::ready).ready();
 }
 
-void Scheduler::give_turn(std::size_t index, const std::function<bool()>& must_yield) {
+void Scheduler::give_turn(std::size_t index, Spare spare, const std::function<bool()>& must_yield) {
     Entry& entry = entries_[index];
     Poller& poller = *entry.poller;
     const Instant started = clock_.now();
@@ -101,7 +104,9 @@ void Scheduler::give_turn(std::size_t index, const std::function<bool()>& must_y
         entry.last_turn = started;
     }
     const bool was_live = poller.is_live();
-    poller.take_turn(periods(), must_yield);
+    Periods allowed = periods();
+    allowed.has_spare_time = spare == Spare::time;
+    poller.take_turn(allowed, must_yield);
     if (!was_live) {
         unavailable_turn_ended_ = clock_.now();
         next_unavailable_turn_ = unavailable_turn_ended_ + (unavailable_turn_ended_ - started);
@@ -158,13 +163,30 @@ Duration Scheduler::round_time() const {
     return sum;
 }
 
+Duration Scheduler::time_lost_in_a_round() const {
+    if (!master_.is_lossy()) {
+        return 0s;
+    }
+    int exchanges = 0;
+    for (const Entry& entry : entries_) {
+        exchanges += entry.poller->is_live() ? entry.poller->live_blocks() : 0;
+    }
+    return exchanges * master_.time_lost_per_exchange();
+}
+
+bool Scheduler::is_far_behind() const {
+    const Duration limit = std::clamp(rounds_that_writes_may_take * (round_time() + time_lost_in_a_round()),
+                                      longest_silence, longest_wait_for_writes + round_time());
+    return std::ranges::any_of(entries_, [&](const Entry& entry) {
+        return entry.poller->is_live() &&
+               clock_.now() - *entry.poller->snapshot().live_at > master_.settings().poll_interval + limit;
+    });
+}
+
 Periods Scheduler::periods() const {
     const Duration round = round_time();
     const Duration interval = master_.settings().poll_interval;
-    Duration lost{};
-    for (const Entry& entry : std::span(entries_).first(master_.is_lossy() ? entries_.size() : 0)) {
-        lost += entry.poller->is_live() ? entry.poller->live_blocks() * master_.time_lost_per_exchange() : 0s;
-    }
+    const Duration lost = time_lost_in_a_round();
     const Duration changing = round > 1s
                                   ? rounds_for_changing_values * round
                                   : std::max<Duration>(changing_values_within - std::max(interval, round), 0s);

@@ -20,7 +20,11 @@ public:
     /// The device whose turn it is, if any is due.
     [[nodiscard]] std::optional<std::size_t> next() const;
     [[nodiscard]] Instant next_due() const;
-    void give_turn(std::size_t index, const std::function<bool()>& must_yield);
+    /// Some live values have waited for so many rounds that no more writes may go ahead of them.
+    [[nodiscard]] bool is_far_behind() const;
+    /// Whether a turn may read more than its live values.
+    enum class Spare : std::uint8_t { nothing, time };
+    void give_turn(std::size_t index, Spare spare, const std::function<bool()>& must_yield);
     /// Declares offline the devices that have been silent for too long, though they may have had few tries.
     void drop_overdue();
     /// Nobody is to blame for silence before this time.
@@ -46,6 +50,8 @@ private:
     [[nodiscard]] bool can_wait_for_newcomers(const Entry& entry) const;
     [[nodiscard]] Instant next_turn_of(const Entry& entry, Instant started) const;
     [[nodiscard]] Duration round_time() const;
+    /// What timeouts add to a round on a lossy line.
+    [[nodiscard]] Duration time_lost_in_a_round() const;
     [[nodiscard]] Periods periods() const;
 
     const Master& master_;

@@ -13,6 +13,9 @@ constexpr Duration wait_before_a_retry = 1s;
 constexpr Duration lease_upkeep = remote_mode_lapses_after - 1s;
 /// The silence after a stop ends remote mode too, so the release need not hold a stop up for long.
 constexpr int releases_in_a_hurry = 6;
+/// After a restart of the gateway, an instrument that is owed something is asked so often before it is left to
+/// the polling, which on a long line comes to it late.
+constexpr int tries_for_an_inherited_debt = 40;
 /// An instrument may ignore one frame, and answer all else.
 constexpr int most_frames_for_a_word = 6;
 
@@ -171,6 +174,12 @@ Instant AccessSession::due() const {
     return std::max(due, poller_.link().ready_at());
 }
 
+bool AccessSession::is_still_sought() const {
+    const Snapshot& snapshot = poller_.snapshot();
+    return !snapshot.live_at && snapshot.state == DeviceState::offline &&
+           poller_.link().failures_in_a_row() < tries_for_an_inherited_debt;
+}
+
 Instant AccessSession::lock_due() const {
     if (!owes_lock()) {
         return lock_ == Lock::announced ? Instant() : never;
@@ -180,7 +189,9 @@ Instant AccessSession::lock_due() const {
     switch (poller_.snapshot().state) {
     case DeviceState::online: return lock_retry_at_;
     case DeviceState::offline:
-        return in_a_hurry || poller_.is_live() || poller_.link().failures_in_a_row() == 0 ? lock_retry_at_ : never;
+        return in_a_hurry || poller_.is_live() || poller_.link().failures_in_a_row() == 0 || is_still_sought()
+                   ? lock_retry_at_
+                   : never;
     case DeviceState::configuration: return in_a_hurry ? lock_retry_at_ : never;
     case DeviceState::error:
     case DeviceState::wrong_instrument: break;
@@ -189,10 +200,8 @@ Instant AccessSession::lock_due() const {
 }
 
 Instant AccessSession::release_due() const {
-    const Link& link = poller_.link();
-    const bool is_untried = link.traffic().time == 0s && link.failures() == 0;
-    const bool worth_trying =
-        releases_left_ ? *releases_left_ > 0 : poller_.is_live() || link.is_identified() || is_untried;
+    const bool is_in_reach = poller_.is_live() || poller_.link().is_identified() || is_still_sought();
+    const bool worth_trying = releases_left_ ? *releases_left_ > 0 : is_in_reach;
     return owes_release() && worth_trying ? std::max(release_retry_at_, lease_until_.value_or(Instant())) : never;
 }
 
@@ -293,6 +302,9 @@ void AccessSession::release() {
         if (!reply.is_passing_state()) {
             call_for_silence("its keypad is locked by remote mode");
         }
+    } else if (is_still_sought()) {
+        // The others' first turns go on in between.
+        release_retry_at_ = clock_.now() + wait_before_a_retry / 2;
     }
 }
 

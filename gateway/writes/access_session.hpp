@@ -91,6 +91,7 @@ private:
     enum class Past : std::uint8_t { unknown, guessed, known };
     enum class Silence : std::uint8_t { untried, called_for, tried };
 
+    [[nodiscard]] bool is_still_sought() const;
     [[nodiscard]] Instant lock_due() const;
     [[nodiscard]] Instant release_due() const;
     [[nodiscard]] Instant upkeep_due() const;

@@ -37,7 +37,7 @@ DirectWrite::Next DirectWrite::run(Phase phase) {
 }
 
 bool DirectWrite::waits_for_a_retry(Phase phase) {
-    if (phase > Phase::send || cut_ || is_begun() || queued_.origin.via != Via::modbus_tcp ||
+    if (phase > Phase::send || cut_ || next_ > 0 || queued_.origin.via != Via::modbus_tcp ||
         queued_.client.present()) {
         client_left_at_.reset();
         return false;
@@ -69,6 +69,10 @@ std::optional<Outcome> DirectWrite::why_not_go_on(Phase phase) const {
     }
     if (auto refusal = guard_wanted()) {
         return refusal;
+    }
+    // A first frame that seems not to have arrived is not sent again for nobody.
+    if (next_ == 0 && !queued_.client.present()) {
+        return Outcome{Result::expired, "not sent again: its client has left"};
     }
     if (auto refusal = refusal_for_state(context_.poller.snapshot())) {
         return refusal;
@@ -350,7 +354,7 @@ DirectWrite::Next DirectWrite::send_remote_bit() {
 DirectWrite::Next DirectWrite::refused(int exception) {
     // A refused write has not run, so it is safe to look for the cause and send it once more.
     const bool may_be_the_key = current().needs_key && context_.session.doubt_key();
-    if ((exception == context_.session.control().denial || may_be_the_key) && denial_ == Denial::none) {
+    if (may_be_the_key || (exception == context_.session.control().denial && denial_ == Denial::none)) {
         denied_with_ = exception;
         denial_ = Denial::to_look_into;
         return Phase::check;

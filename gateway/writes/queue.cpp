@@ -93,9 +93,14 @@ std::optional<Origin> WriteQueue::next_origin() const {
     return waiting_.empty() ? std::nullopt : std::optional(waiting_.front().queued.origin);
 }
 
-std::optional<Instant> WriteQueue::deadline_of_a_lone_write() const {
+std::optional<WriteQueue::LoneWrite> WriteQueue::lone_write() const {
     const std::lock_guard lock(mutex_);
-    return waiting_.size() == 1 ? std::optional(waiting_.front().queued.deadline) : std::nullopt;
+    if (waiting_.size() != 1) {
+        return std::nullopt;
+    }
+    const QueuedWrite& queued = waiting_.front().queued;
+    // With enough left for one more poll.
+    return LoneWrite{queued.deadline, queued.postponed_by < longest_postponement - 1s};
 }
 
 } // namespace fg

@@ -25,8 +25,12 @@ public:
 
     [[nodiscard]] bool is_closed() const;
     [[nodiscard]] std::optional<Origin> next_origin() const;
-    /// When it expires, if just one write waits.
-    [[nodiscard]] std::optional<Instant> deadline_of_a_lone_write() const;
+    struct LoneWrite {
+        Instant deadline;
+        bool can_be_postponed;
+    };
+    /// If just one write waits.
+    [[nodiscard]] std::optional<LoneWrite> lone_write() const;
 
 private:
     struct Waiting {

@@ -21,7 +21,7 @@ struct QueuedWrite {
     Instant deadline;
     Client client;
     bool disruptive = false;
-    /// How far its deadline has been moved for what the write before it had to do.
+    /// How far its deadline has been moved for what the line had to do first.
     Duration postponed_by{};
 };
 

@@ -18,12 +18,13 @@ struct WriteContext {
 /// How strongly something asks for the line.
 enum class Claim : std::uint8_t {
     none,
-    repeat,   ///< A write from a client that has lately had several turns.
-    newcomer, ///< From another client.
-    expiring, ///< The only one that waits, and it cannot wait for another poll.
-    pressing, ///< To finish what is begun.
-    owed,     ///< To lock again, or to free the keypad.
-    control,  ///< To bring a furnace back under control.
+    repeat,    ///< A write from a client that has lately had several turns.
+    newcomer,  ///< From another client.
+    expiring,  ///< The only one that waits, and its time is nearly up.
+    postponed, ///< The same, and it cannot be given more.
+    pressing,  ///< To finish what is begun.
+    owed,      ///< To lock again, or to free the keypad.
+    control,   ///< To bring a furnace back under control.
 };
 
 /// What has become of one point's write.

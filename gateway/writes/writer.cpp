@@ -12,8 +12,8 @@ constexpr Duration longest_batch = 5s;
 /// A write that ends later than this ends its batch, for the next might have to wait past the longest.
 constexpr Duration long_batch = 4s;
 constexpr Duration time_to_linger = 100ms;
-/// What the first write of a batch takes more than the others.
-constexpr int exchanges_of_preparation = 6;
+/// A client on the plant's network sends its next write within this.
+constexpr Duration next_write_is_imminent = 15ms;
 constexpr Duration client_is_recent = 3s;
 constexpr std::size_t tasks_remembered = 16;
 constexpr Duration receipt_is_imminent = 40ms;
@@ -45,8 +45,8 @@ Claim Writer::claim() const {
     if (!origin) {
         return Claim::none;
     }
-    if (is_expiring()) {
-        return Claim::expiring;
+    if (const auto lone = queue_.lone_write(); lone && is_expiring(lone->deadline)) {
+        return lone->can_be_postponed ? Claim::expiring : Claim::postponed;
     }
     const auto lately = [&](const auto& task) {
         return task.first == *origin && now - task.second < client_is_recent;
@@ -58,14 +58,19 @@ std::optional<Origin> Writer::next_origin() const {
     return winding_down_ ? std::nullopt : queue_.next_origin();
 }
 
-bool Writer::is_expiring() const {
-    const Link& link = poller_.link();
-    const Duration longest_poll = link.master().settings().time_of_a_slow_poll() + expiry_resolution;
-    // Its client's patience has to cover the preparation too, or the release.
-    const Duration preparation = batch_began_ ? 0s : exchanges_of_preparation * link.exchange_time();
-    const auto deadline = queue_.deadline_of_a_lone_write();
-    const bool ends_its_batch = batch_began_ && !batch_is_younger_than(long_batch - longest_poll);
-    return deadline && (ends_its_batch || *deadline - clock_.now() <= longest_poll + preparation);
+bool Writer::is_expiring(Instant deadline) const {
+    const Duration exchange = poller_.link().exchange_time();
+    // Where exchanges are slow, its client's patience is needed for the preparation, or for the release.
+    const bool takes_long = has_locked_too_soon_ || !batch_is_younger_than(long_batch - 2 * exchange);
+    return (exchange > slow_exchange && takes_long) || deadline - clock_.now() <= exchange + expiry_resolution;
+}
+
+void Writer::excuse_wait(Duration time) {
+    const auto lone = queue_.lone_write();
+    const Duration shortfall = lone ? clock_.now() + expiry_resolution - lone->deadline : 0s;
+    if (shortfall > 0s) {
+        queue_.postpone(std::min(shortfall, time + expiry_resolution));
+    }
 }
 
 bool Writer::batch_is_younger_than(Duration age) const {
@@ -90,7 +95,11 @@ Instant Writer::next_due() const {
     return session_.due();
 }
 
-bool Writer::expects_receipt() const {
+bool Writer::expects_news() const {
+    const bool has_just_answered = clock_.now() < lingers_until_ - time_to_linger + next_write_is_imminent;
+    if (has_just_answered && !has_waiting() && poller_.link().exchange_time() > slow_exchange) {
+        return true;
+    }
     const auto since = task_ ? task_->waits_for_journal_since() : std::nullopt;
     return since && clock_.now() - *since < std::max(receipt_is_imminent, poller_.link().reply_time());
 }
@@ -142,6 +151,7 @@ void Writer::retire_task() {
         task_->report();
         task_.reset();
     }
+    has_locked_too_soon_ = false;
 }
 
 void Writer::settle() {
@@ -150,7 +160,8 @@ void Writer::settle() {
         session_.settle_lock();
     }
     // A write that has come meanwhile can still share the remote mode.
-    if (finished_ || !next_origin() || !batch_is_younger_than(longest_batch)) {
+    has_locked_too_soon_ = !finished_ && next_origin() && batch_is_younger_than(longest_batch);
+    if (!has_locked_too_soon_) {
         batch_began_.reset();
         if (session_.due() <= clock_.now()) {
             session_.settle();
@@ -161,6 +172,7 @@ void Writer::settle() {
     if (finished_) {
         finished_->report();
         finished_.reset();
+        lingers_until_ = clock_.now() + time_to_linger;
     }
 }
 

@@ -23,8 +23,15 @@ public:
     [[nodiscard]] Claim claim() const;
     /// When to ask again, at the latest, if it has no claim now.
     [[nodiscard]] Instant next_due() const;
-    /// It expects the journal's receipt any moment, and would lose more by a poll in between than the line gains.
-    [[nodiscard]] bool expects_receipt() const;
+    /// It expects the journal's receipt or a client's next write any moment, and would lose more by a poll in
+    /// between than the line gains.
+    [[nodiscard]] bool expects_news() const;
+    /// The line has polled, or paid a debt, for so long. A write that waits alone does not expire of that.
+    void excuse_wait(Duration time);
+    [[nodiscard]] bool lingers() const { return clock_.now() < lingers_until_; }
+    /// The client's next write has come, to whichever device.
+    void stop_lingering() { lingers_until_ = Instant(); }
+    [[nodiscard]] bool has_waiting() const { return next_origin().has_value(); }
     [[nodiscard]] bool awaits_the_journal() const { return session_.awaits_the_journal(); }
     void step();
     /// What needs no line: drops the writes that have expired, and takes on an earlier run's debts.
@@ -64,7 +71,7 @@ private:
     [[nodiscard]] std::optional<Origin> next_origin() const;
     [[nodiscard]] bool must_settle() const;
     [[nodiscard]] bool batch_is_younger_than(Duration age) const;
-    [[nodiscard]] bool is_expiring() const;
+    [[nodiscard]] bool is_expiring(Instant deadline) const;
     void start_task();
     void retire_task();
     void settle();
@@ -86,6 +93,8 @@ private:
     std::optional<Instant> batch_began_;
     /// Until then the batch stays open, for a client that sends its next write when it has the answer.
     Instant lingers_until_;
+    /// The batch's next write has had to wait for the lock, which had just been begun.
+    bool has_locked_too_soon_ = false;
     std::optional<WindingDown> winding_down_;
     Instant tidied_at_;
     /// Whose the latest tasks were, and when they began.

@@ -78,6 +78,49 @@ TEST(OneRegister, ThatOthersDependOnMakesThemUncertain) {
     EXPECT_EQ(rig.reading("process_value", 1).quality, Quality::uncertain);
 }
 
+TEST(OneRegister, ThatHoldsAScaleIsSoonAskedForAgainAfterARefusal) {
+    Rig rig(reference_plant("", 9600));
+    rig.wire.faults = {fault_over(word(73), 4)};
+    rig.run(20s);
+    EXPECT_FALSE(rig.number("process_value", 4));
+    rig.wire.faults.clear();
+    EXPECT_LE(rig.run_until([&] { return rig.number("process_value", 4) == 62.4; }), 5s);
+}
+
+TEST(OneRegister, BesideAnAc20sCodeDoesNotTakeTheInstrumentWithIt) {
+    for (const int code : {0, 1, 4}) {
+        for (const Duration from : {0s, 5s}) {
+            Rig rig(settings_for(ac20));
+            rig.run(from);
+            rig.wire.faults = {fault_over(word(122), code)};
+            rig.run(20s);
+            EXPECT_THAT(rig.changes(EventType::state), ElementsAre(":  -> online")) << code;
+            EXPECT_EQ(rig.number("probe_temperature"), 925);
+            EXPECT_FALSE(rig.number("carbon_potential"));
+        }
+    }
+}
+
+TEST(OneRegister, ThatIsTheOnlyLiveOneLeavesNoBusyLoopAndNoDeathUnseen) {
+    Rig rig(with_users_profile(settings_for(indicator, "poll_interval: 0ms"),
+                               "{model: M, points: [{name: a, holding: 1}, {name: b, holding: 58, poll: 30s}]}"));
+    rig.wire.faults = {fault_over(word(1), 0)};
+    rig.run(20s);
+    EXPECT_LE(rig.snapshot()->rounds, rig.wire.heard.size());
+    rig.wire.find(1)->plugged = false;
+    EXPECT_LE(rig.run_until([&] { return rig.state() == DeviceState::offline; }), 3s);
+}
+
+TEST(AnUnusedAddress, ThatIsIgnoredCostsTheValuesNothingOnceItIsFound) {
+    Rig rig(settings_for(indicator));
+    rig.wire.faults = {fault_over(word(2), 0)};
+    rig.start();
+    rig.on_publish = [&] { ASSERT_EQ(rig.number("process_value"), 62.4); };
+    const auto failures = rig.snapshot()->failed_exchanges;
+    rig.run(10min);
+    EXPECT_LE(rig.snapshot()->failed_exchanges - failures, 3U);
+}
+
 TEST(AReferenceNumber, InPlaceOfAnAddressIsNamedAsTheLikelyCause) {
     Rig rig(
         with_users_profile(settings_for(indicator), "{model: M, points: [{name: a, holding: 40001, place: 1}]}"));

@@ -1,6 +1,7 @@
 // A reply is never taken for another request's.
 #include "rig/plain_instrument.hpp"
 
+#include <fmt/format.h>
 #include <random>
 
 namespace fg::test {
@@ -126,6 +127,45 @@ TEST(Replies, ThatAllComeTwiceStillGiveValuesThatMove) {
     rig.run(60s);
     EXPECT_GE(rig.snapshot()->rounds, 20U);
     EXPECT_THAT(rig.snapshot()->warnings, IsEmpty());
+}
+
+TEST(Replies, ThatAreAllLateDoNotHideAChangeAmongEqualValues) {
+    for (const Duration lateness : {310ms, 350ms, 450ms, 700ms, 1000ms}) {
+        Rig rig(users_line(3, 1));
+        add_plain_instrument(rig, 3, true);
+        rig.start();
+        rig.wire.faults = {{.kind = Kind::overtaken, .times = 1'000'000, .delay = lateness}};
+        rig.run(3s);
+        rig.instrument().set(word(1), 77);
+        rig.run(10s);
+        for (int look = 0; look < 50; ++look) {
+            rig.run(1s);
+            ASSERT_EQ(rig.number("p1").value_or(77), 77) << lateness / 1ms;
+            ASSERT_EQ(rig.number("p2").value_or(0), 0) << lateness / 1ms;
+        }
+        EXPECT_GE(rig.log_lines_with("later than the timeout"), 1) << lateness / 1ms;
+    }
+}
+
+TEST(Replies, OfZonesWithTheSameNoisyValueCostAFewReadsEachAlsoAfterALoss) {
+    for (const double loss : {0.0, 0.05}) {
+        Rig rig(users_line(4, 1));
+        add_plain_instrument(rig, 4, false);
+        rig.on_frame = [&] {
+            for (int zone = 0; zone < 4; ++zone) {
+                rig.instrument().set(word(zone), 8995 + static_cast<int>(rig.wire.chance() % 11));
+            }
+        };
+        rig.start();
+        rig.wire.faults = {{.kind = Kind::lose_reply}};
+        rig.wire.loss = loss;
+        const auto rounds = rig.snapshot()->rounds;
+        rig.run(60s);
+        // Three reads of 16 ms and a pause of 37 ms for each of four, and the timeouts.
+        EXPECT_GE(rig.snapshot()->rounds - rounds, loss == 0 ? 170U : 90U);
+        EXPECT_THAT(rig.snapshot()->warnings, IsEmpty());
+        EXPECT_THAT(rig.changes(EventType::state), IsEmpty());
+    }
 }
 
 TEST(Replies, ThatRefusedAnEarlierWriteDoNotRefuseALaterOne) {

@@ -56,7 +56,8 @@ TEST(ADriverWithThreeAttempts, WritesThroughALockToASlowAc20WheneverItBegins) {
             rig.run(write % 10 == 9 ? 2min : 0s);
         }
         EXPECT_TRUE(rig.is_as_found());
-        const Duration told = time_for_a_write(*rig.settings.devices().at(1), *rig.snapshot(1));
+        const Duration told =
+            time_for_a_write(rig.settings.lines[0], *rig.settings.devices().at(1), *rig.snapshot(1));
         EXPECT_NEAR(seconds(told), 2.85, 0.15);
     }
 }
@@ -138,6 +139,74 @@ TEST_P(OnEachPlant, EighteenWritesOneAfterAnotherAllSucceed) {
         EXPECT_TRUE(is_as_found());
     }
     EXPECT_THAT(changes(EventType::keypad_edit), IsEmpty());
+}
+
+TEST_P(OnEachPlant, WritesThatGoRoundTheFurnacesWithoutEndNeitherFailNorLetValuesGoBad) {
+    const auto rounds_in = [&](Duration time, const std::function<void()>& job) {
+        const auto before = snapshot(6)->rounds;
+        const Instant began = clock.time;
+        while (clock.time < began + time) {
+            job();
+        }
+        return static_cast<double>(snapshot(6)->rounds - before) / seconds(clock.time - began);
+    };
+    int write = 0;
+    const auto write_the_next = [&] {
+        ++write;
+        const Outcome outcome =
+            await(submit(from_scada("192.0.2.10", 1, word(138), 50 + write % 61, 1 + write % 2 * 2)));
+        ASSERT_EQ(outcome.result, Result::ok) << write << ": " << outcome.reason;
+        ASSERT_EQ(number("process_value", 6), 62.4);
+        run(1ms);
+    };
+    const double calm = rounds_in(5min, [&] { run(1s); });
+    rounds_in(5min, write_the_next);
+    EXPECT_GE(rounds_in(5min, write_the_next) / calm,
+              GetParam().turnaround < 250ms && GetParam().loss < 0.1 ? 2.0 / 3 : 0.45);
+}
+
+TEST(ADriverWithThreeAttempts, WritesWhileTheSettingsAreStillBeingRead) {
+    for (Duration after = 3s; after < 12s; after += 700ms) {
+        Rig rig(settings_for(ac20_with("key: 42, allow: {setpoint: {}}"), "baud: 9600"));
+        set_turnarounds(rig, 250ms, 20ms);
+        rig.lock_group(1);
+        rig.run(after);
+        const Pending pending = rig.submit(from_scada("192.0.2.10", 1, word(138), 99));
+        // The rest of the 3 s is for a poll under way.
+        EXPECT_LE(rig.run_until([&] { return pending->has_value(); }), 2690ms) << after / 1ms;
+        EXPECT_EQ(pending->value().result, Result::ok);
+    }
+}
+
+TEST(ADriverWithThreeAttempts, HasNoLostFrameSentAgainAfterItHasGivenUp) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    rig.wire.faults = {{.kind = Kind::lose_request, .at = word(138), .writes = true}};
+    EXPECT_EQ(rig.drive(word(138), 99, 0s), std::nullopt);
+    rig.run(10s);
+    EXPECT_EQ(rig.instrument(2).get(word(138)), 85);
+}
+
+TEST(WhatAKillLeavesOwed, ComesFirstAlsoToAnInstrumentThatIsSilentAtFirst) {
+    LockedPlant rig({"slow", 9600, 250ms, 0, 32});
+    rig.on_frame = [&] { rig.kill_after(rig.wire.heard.back().text() == "word 138 = 60" ? 1 : 0); };
+    rig.on_kill = [&] { rig.wire.faults = {{.kind = Kind::lose_request, .device = 2, .times = 6}}; };
+    rig.submit("setpoint", 0.6, 1);
+    rig.run_until([&] { return rig.boots == 2 && rig.wire.faults.empty(); });
+    // A timeout, the pause after it, a poll under way, and six exchanges. The others' first turns take 25 s.
+    EXPECT_LE(rig.run_until([&] { return rig.is_as_found(); }), 4s);
+}
+
+TEST(AVisitToTheMenus, GetsThroughOnALineThatLosesMuch) {
+    Rig rig(settings_for(ac20_with("maintenance: true")));
+    rig.wire.loss = 0.3;
+    for (int visit = 0; visit < 20; ++visit) {
+        rig.start();
+        Command command{.origin = {Via::cli}, .disruptive = true};
+        command.writes = {{"probe_filter", Value(1.0 + visit % 7)}, {"keypad_timeout", Value(1.0 - visit % 2)}};
+        const Pending pending = rig.submit(command);
+        rig.run_until([&] { return pending->has_value(); }, 5min);
+        EXPECT_EQ(pending->value().result, Result::ok) << pending->value().reason;
+    }
 }
 
 TEST_P(OnEachPlant, WhatAKillLeavesOwedComesFirst) {

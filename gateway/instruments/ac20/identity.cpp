@@ -43,6 +43,16 @@ std::optional<Identification> identify_out_of_control(const RawRead& read) {
         Identity{model, "", found == mode.values.begin() ? Addressing::modbus : Addressing::jbus}};
 }
 
+/// Empty if the answer leaves it open.
+std::optional<Identification> identify_by_its_code_alone(const Inquiry& inquiry) {
+    const Reply reply = inquiry.read({Table::input_word, identity_address.number}, 1, 0s);
+    if (!reply.answered()) {
+        return Identification{};
+    }
+    const auto identity = reply.ok() ? identity_in(reply.values[0], 0) : std::nullopt;
+    return identity ? std::optional(Identification{DeviceState::online, "", identity}) : std::nullopt;
+}
+
 std::optional<Recognition> recognise_out_of_control(const RawRead& read) {
     const auto found = identify_out_of_control(read);
     if (!found || !found->identity) {
@@ -82,9 +92,20 @@ std::optional<Identity> identity_in(Word first, Word second) {
 }
 
 Identification identify(const Inquiry& inquiry) {
+    // The word after its code is a measurement, whose failure must not take the whole instrument with it.
+    if (inquiry.useless % 2 == 1) {
+        if (auto found = identify_by_its_code_alone(inquiry)) {
+            return *found;
+        }
+    }
     const Reply reply = generic::read_identity_words(inquiry);
     if (is_standing_error(reply.exception)) {
         return identify_in_error(inquiry, reply.exception);
+    }
+    if (reply.answered() && !reply.ok() && !reply.is_passing_state()) {
+        if (auto found = identify_by_its_code_alone(inquiry)) {
+            return *found;
+        }
     }
     if (reply.ok() && reply.values[0] == no_value) {
         if (auto found = identify_out_of_control(inquiry.read)) {

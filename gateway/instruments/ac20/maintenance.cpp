@@ -8,7 +8,9 @@
 namespace fg::ac20 {
 namespace {
 
+/// For one word. On a lossy line, four more for each loss in a row that may be chance there.
 constexpr int most_setbacks = 8;
+constexpr int setbacks_for_a_chance_loss = 4;
 /// A dead instrument must leave the line to the others.
 constexpr Duration ask_a_dead_one_every = 1s;
 
@@ -225,7 +227,8 @@ Maintenance::Next Maintenance::lost(Phase again) {
         return context_.clock.now() < patience_ends_ ? Next(retry) : Done{sum_up()};
     }
     ++setbacks_;
-    if (setbacks_ < most_setbacks) {
+    const int chance_losses = link.master().is_lossy() ? link.master().losses_beyond_chance() : 0;
+    if (setbacks_ < most_setbacks + setbacks_for_a_chance_loss * chance_losses) {
         return retry;
     }
     if (again >= Phase::undo) {

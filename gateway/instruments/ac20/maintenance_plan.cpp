@@ -178,7 +178,12 @@ bool Maintenance::read_menus(Image& image, std::vector<PointId> points) {
     Link& link = context_.poller.link();
     for (const Block& block : make_blocks(image.profile(), points, 0)) {
         const bool gives_way = link.master().is_stopping() && !has_stopped_control();
-        const Reply reply = gives_way ? Reply{} : link.read(block.first, block.count);
+        Reply reply = gives_way ? Reply{} : link.read(block.first, block.count);
+        // To begin again after each loss would never get through them all on a lossy line.
+        for (int tries = 1; !reply.answered() && link.may_try_again() && tries < link.patience(); ++tries) {
+            context_.session.invalidate_remote();
+            reply = context_.poller.synchronise() ? link.read(block.first, block.count) : Reply{};
+        }
         if (!reply.answered() || reply.is_passing_state()) {
             return false;
         }

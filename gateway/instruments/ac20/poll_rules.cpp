@@ -54,6 +54,8 @@ public:
 
     [[nodiscard]] std::optional<PointId> identity_point() const override { return id(identity_address); }
 
+    void note_fresh_start() override { unexplained_ = false; }
+
     void reset() override { unexplained_ = false; }
 
     [[nodiscard]] RunState run_state(const Image& image, const Identity& identity) const override {
