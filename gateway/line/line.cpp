@@ -125,12 +125,8 @@ void Line::poll(std::size_t device) {
     scheduler_.give_turn(device, is_borrowed_from ? Scheduler::Spare::nothing : Scheduler::Spare::time,
                          [&] { return *has_news_ || clock_.now() >= writers_due_at; });
     devices_[device]->writer.observe();
-    excuse_waits(started);
-}
-
-void Line::excuse_waits(Instant since) {
-    for (const auto& device : devices_) {
-        device->writer.excuse_wait(clock_.now() - since);
+    for (const auto& each : devices_) {
+        each->writer.excuse_poll(started);
     }
 }
 
@@ -174,7 +170,9 @@ void Line::write(Writer& writer) {
     const bool pays_a_debt = writer.claim() == Claim::owed;
     writer.step();
     if (pays_a_debt) {
-        excuse_waits(started);
+        for (const auto& device : devices_) {
+            device->writer.excuse_wait(started);
+        }
     }
     credited_at_ = clock_.now();
     // Time in which no poll was waiting costs nothing.

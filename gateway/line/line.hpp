@@ -67,7 +67,6 @@ private:
     /// A write that would expire goes ahead of the polls only while they can afford it.
     [[nodiscard]] Claim claim_of(const Device& device) const;
     [[nodiscard]] bool is_overdrawn(const Device& device) const;
-    void excuse_waits(Instant since);
     void fall_silent_if_called_for();
     [[nodiscard]] Instant writers_due() const;
     [[nodiscard]] Instant wind_down(const Stop& stop);

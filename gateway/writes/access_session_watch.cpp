@@ -101,7 +101,9 @@ void AccessSession::observe_remote_bit(Use use) {
             lock_ = Lock::opened;
         }
     }
-    const bool may_lag = remote_ != Remote::held && clock_.now() < remote_shows_by_;
+    // On a slow line other reads may have followed that of the bit.
+    const bool may_lag =
+        remote_ != Remote::held && !poller_.was_read_since(control_.remote->point, remote_shows_by_);
     if (!is_on && !may_lag) {
         remote_ = Remote::released;
         silence_ = Silence::untried;

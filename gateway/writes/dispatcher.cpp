@@ -61,7 +61,8 @@ void Dispatcher::carry_out(const Command& command, const Client& client) {
                        {},
                        clock_.now() + command.expiry,
                        client,
-                       command.disruptive && device.in_maintenance(command.origin.via)};
+                       command.disruptive && device.in_maintenance(command.origin.via),
+                       clock_.now()};
     for (const PointWrite& write : command.writes) {
         const auto allowed = validate(device, command, write);
         if (!allowed) {

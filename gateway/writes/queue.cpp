@@ -100,7 +100,7 @@ std::optional<WriteQueue::LoneWrite> WriteQueue::lone_write() const {
     }
     const QueuedWrite& queued = waiting_.front().queued;
     // With enough left for one more poll.
-    return LoneWrite{queued.deadline, queued.postponed_by < longest_postponement - 1s};
+    return LoneWrite{queued.queued_at, queued.deadline, queued.postponed_by < longest_postponement - 1s};
 }
 
 } // namespace fg

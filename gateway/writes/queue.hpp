@@ -26,6 +26,7 @@ public:
     [[nodiscard]] bool is_closed() const;
     [[nodiscard]] std::optional<Origin> next_origin() const;
     struct LoneWrite {
+        Instant queued_at;
         Instant deadline;
         bool can_be_postponed;
     };

@@ -21,6 +21,7 @@ struct QueuedWrite {
     Instant deadline;
     Client client;
     bool disruptive = false;
+    Instant queued_at{};
     /// How far its deadline has been moved for what the line had to do first.
     Duration postponed_by{};
 };

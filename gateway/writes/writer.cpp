@@ -65,10 +65,18 @@ bool Writer::is_expiring(Instant deadline) const {
     return (exchange > slow_exchange && takes_long) || deadline - clock_.now() <= exchange + expiry_resolution;
 }
 
-void Writer::excuse_wait(Duration time) {
+void Writer::excuse_poll(Instant began) {
+    // A poll that was under way already counts, as far as `write_expiry` is meant to cover one.
     const auto lone = queue_.lone_write();
+    const bool was_held_back = lone && lone->queued_at <= began;
+    excuse_wait(was_held_back ? began : began + poller_.link().master().settings().time_of_a_slow_poll());
+}
+
+void Writer::excuse_wait(Instant since) {
+    const auto lone = queue_.lone_write();
+    const Duration time = clock_.now() - since;
     const Duration shortfall = lone ? clock_.now() + expiry_resolution - lone->deadline : 0s;
-    if (shortfall > 0s) {
+    if (time >= 0s && shortfall > 0s) {
         queue_.postpone(std::min(shortfall, time + expiry_resolution));
     }
 }

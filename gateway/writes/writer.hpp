@@ -26,8 +26,10 @@ public:
     /// It expects the journal's receipt or a client's next write any moment, and would lose more by a poll in
     /// between than the line gains.
     [[nodiscard]] bool expects_news() const;
-    /// The line has polled, or paid a debt, for so long. A write that waits alone does not expire of that.
-    void excuse_wait(Duration time);
+    /// A write that waits alone does not expire of what the line has done since then.
+    void excuse_wait(Instant since);
+    /// Nor of a poll that was put before it.
+    void excuse_poll(Instant began);
     [[nodiscard]] bool lingers() const { return clock_.now() < lingers_until_; }
     /// The client's next write has come, to whichever device.
     void stop_lingering() { lingers_until_ = Instant(); }

@@ -10,7 +10,7 @@ from basics import free_port, wait_for
 from clients import Listener
 from disk import SmallDisk, Syncs, assert_shown, faults_in_metrics
 from plant import INDICATOR, Broker, Gateway, Simulator
-from test_line import DeviceServer
+from test_device_server import Ser2net
 from test_record import edit_configuration, reload, rows
 from test_stopping import PATIENT, begin_a_slow_restore, is_given_back, menu_words
 from test_systemd import frozen_line
@@ -200,7 +200,8 @@ def test_commands_go_through_the_service_while_it_reloads(running):
 
 def test_a_second_master_is_kept_from_a_device_server(plant):
     port = free_port()
-    plant.keep(DeviceServer(port, plant.simulate().port))
+    plant.simulate()
+    plant.keep(Ser2net(plant, port))
     gateway = plant.configure(port=f"tcp://127.0.0.1:{port}").start()
     scada = plant.scada(1, 2)
     reload(gateway, UNRELATED)

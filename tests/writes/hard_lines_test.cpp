@@ -186,6 +186,20 @@ TEST(ADriverWithThreeAttempts, HasNoLostFrameSentAgainAfterItHasGivenUp) {
     EXPECT_EQ(rig.instrument(2).get(word(138)), 85);
 }
 
+TEST(AWrite, StillExpiresDuringAPollThatOutlastsAShortExpiry) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    Command command = from_scada("192.0.2.10", 1, word(138), 99, 1);
+    command.expiry = 100ms;
+    Pending pending;
+    rig.on_frame = [&] {
+        if (!pending && rig.wire.heard.back().device == 1) {
+            pending = rig.submit(command);
+        }
+    };
+    rig.run_until([&] { return pending && pending->has_value(); });
+    EXPECT_EQ(pending->value().result, Result::expired);
+}
+
 TEST(WhatAKillLeavesOwed, ComesFirstAlsoToAnInstrumentThatIsSilentAtFirst) {
     LockedPlant rig({"slow", 9600, 250ms, 0, 32});
     rig.on_frame = [&] { rig.kill_after(rig.wire.heard.back().text() == "word 138 = 60" ? 1 : 0); };
