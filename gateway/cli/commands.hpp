@@ -33,15 +33,14 @@ struct Options {
     std::string port;
     std::optional<int> baud;
     std::string parity;
-    bool rs485 = false;
     std::string rts;
     std::string addresses = "1-32";
+    bool rs485 = false;
 
+    bool still = false;
     std::string duration;
     std::string instruments;
     std::string link;
-
-    bool still = false;
 
     std::string from;
     std::string to;

@@ -61,23 +61,29 @@ std::uint64_t ChangeLog::review(const std::vector<Reading>& readings, bool is_st
         has_unsaved_ = has_unsaved_ || !now.same_as(seen_[id]) || !now.has_scale_of(seen_[id]);
         seen_[id] = now;
     }
-    for (const PointId id : points_in_doubt()) {
-        const Point& point = device_.profile->points[id];
-        if (UnknownWrite& unknown = unknown_writes_.at(id); is_settled(unknown, point, readings[id])) {
-            record_truth(unknown.write, point, readings[id]);
-            unknown_writes_.erase(id);
-            has_events = true;
-        }
-    }
+    const bool has_settled_a_write = settle_unknown_writes(readings);
     seen_at_ = clock_.wall();
     // In a start, each turn brings first readings, and one save at its end does for them all.
-    if (has_events || (has_unsaved_ && !is_starting)) {
+    if (has_events || has_settled_a_write || (has_unsaved_ && !is_starting)) {
         remember();
     }
     if (!first_seen_ && !is_starting) {
         recorder_.set_seen_at(device_.name, seen_at_);
     }
     return settings_changed;
+}
+
+bool ChangeLog::settle_unknown_writes(const std::vector<Reading>& readings) {
+    bool has_settled_one = false;
+    for (const PointId id : points_in_doubt()) {
+        const Point& point = device_.profile->points[id];
+        if (UnknownWrite& unknown = unknown_writes_.at(id); is_settled(unknown, point, readings[id])) {
+            record_truth(unknown.write, point, readings[id]);
+            unknown_writes_.erase(id);
+            has_settled_one = true;
+        }
+    }
+    return has_settled_one;
 }
 
 void ChangeLog::note_absence() {

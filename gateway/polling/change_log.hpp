@@ -41,6 +41,8 @@ private:
     };
 
     void recall_earlier_run();
+    /// Returns whether the truth of any has been learned.
+    [[nodiscard]] bool settle_unknown_writes(const std::vector<Reading>& readings);
     [[nodiscard]] std::optional<Reading> reading_of(const Point& point, const SeenValue& seen);
     void record_change(PointId id, const Reading& before, const Reading& now, std::optional<WallTime> since);
     [[nodiscard]] bool is_settled(UnknownWrite& unknown, const Point& point, const Reading& reading) const;

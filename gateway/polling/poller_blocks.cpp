@@ -137,7 +137,8 @@ void Poller::follow(const Rereads& rereads) {
     for (const PointId id : rereads.points) {
         // What is not served yet is not out of date.
         const bool is_flag = device_.profile->points[id].access == Access::flag;
-        plan_.need(id, (is_flag ? is_live() : image_.cell(id).current) ? Need::now : Need::soon);
+        const bool is_served = is_flag ? is_live() : image_.cell(id).current;
+        plan_.need(id, is_served ? Need::now : Need::soon);
     }
     if (rereads.scales) {
         plan_.need_scales(Need::now);

@@ -115,17 +115,22 @@ ReplyCheck::Verdict ReplyCheck::judge(const Request& request, const std::vector<
         return judge_unchanged(read, values, now);
     }
     const Others others = others_of(read, values, now);
-    const bool has_strays = is_recent(stray_at_, now);
     const int own_distance = is_known ? distance_between(values, own.replies.front()) : 0;
     const bool resembles_another = others.distance && *others.distance <= own_distance;
     // If a copy was taken for the last read's reply, the true one comes now.
     const bool may_be_repeated = care == Care::always && (resembles_another || (is_known && follows_its_like_));
-    const bool may_be_late = others.owed > 0 || others.lost > 0 || (others.exist && has_strays);
-    const bool may_be_its_own_old_one = std::ranges::count(own.replies, values) > 0 &&
-                                        (has_strays || (!line_is_lossy && is_recent(own.unanswered_at, now)));
-    if (candidates_.empty() && !may_be_repeated && !may_be_late && !may_be_its_own_old_one) {
+    const bool may_be_its_own_old_one =
+        std::ranges::count(own.replies, values) > 0 &&
+        (is_recent(stray_at_, now) || (!line_is_lossy && is_recent(own.unanswered_at, now)));
+    if (candidates_.empty() && !may_be_repeated && !others.may_be_late && !may_be_its_own_old_one) {
         return accept(read, values, 1);
     }
+    return judge_suspect(read, values, others, own_distance, now);
+}
+
+ReplyCheck::Verdict ReplyCheck::judge_suspect(const Read& read, const std::vector<Word>& values,
+                                              const Others& others, int own_distance, Instant now) {
+    const History& own = histories_[read];
     const bool is_markedly_nearer_to_another =
         others.distance &&
         std::max(*others.distance, own.noise) + markedly_further * std::ssize(values) < own_distance;
@@ -133,8 +138,8 @@ ReplyCheck::Verdict ReplyCheck::judge(const Request& request, const std::vector<
     // Of more replies than the others owe, one is its own. Those that they have lost may come out of order too.
     const int needed = 1 + std::max({1, others.owed, is_markedly_nearer_to_another ? others.lost : 0});
     // Two blocks seldom jump to the same value, so that can afford to be slow.
-    const bool is_likely_foreign = is_markedly_nearer_to_another || (!is_known && others.lost > 0);
-    if ((is_likely_foreign && may_be_late) || (looks_foreign && may_lag(now))) {
+    const bool is_likely_foreign = is_markedly_nearer_to_another || (own.replies.empty() && others.lost > 0);
+    if ((is_likely_foreign && others.may_be_late) || (looks_foreign && may_lag(now))) {
         return vote(read, values, std::max(3, needed), Finding::listen_and_ask_again);
     }
     if (!candidates_.empty()) {
@@ -179,6 +184,7 @@ ReplyCheck::Others ReplyCheck::others_of(const Read& read, const std::vector<Wor
             others.owe_these_values = true;
         }
     }
+    others.may_be_late = others.owed > 0 || others.lost > 0 || (others.exist && is_recent(stray_at_, now));
     return others;
 }
 

@@ -72,11 +72,14 @@ private:
         /// How many of their replies may yet come.
         int owed = 0;
         bool owe_these_values = false;
+        bool may_be_late = false;
     };
 
     [[nodiscard]] Others others_of(const Read& read, const std::vector<Word>& values, Instant now) const;
     [[nodiscard]] bool may_lag(Instant now) const;
     [[nodiscard]] Verdict judge_unchanged(const Read& read, const std::vector<Word>& values, Instant now);
+    [[nodiscard]] Verdict judge_suspect(const Read& read, const std::vector<Word>& values, const Others& others,
+                                        int own_distance, Instant now);
     /// Adds the values to the candidates, and accepts one if there are `needed` alike, or a majority of so many.
     [[nodiscard]] Verdict vote(const Read& read, const std::vector<Word>& values, int needed, Finding otherwise);
     [[nodiscard]] Verdict accept(const Read& read, std::vector<Word> values, int replies);

@@ -39,12 +39,12 @@ Reporter::Reporter(const DeviceSettings& device, const Link& link, PollRules& ru
     : device_(device), link_(link), rules_(rules), clock_(link.master().clock()), slot_(slot), sinks_(sinks),
       snapshot_(first_snapshot(device, clock_.wall())), changes_(device, sinks.recorder, clock_) {}
 
-void Reporter::serve(const Image& image, std::optional<Round> round) {
+void Reporter::serve(const Image& image, const std::optional<Round>& round) {
     const bool is_online = snapshot_->state == DeviceState::online || (round && round->all_read_for);
     auto next = is_online ? successor(DeviceState::online, "") : successor(DeviceState::offline, starting);
     next->is_live = true;
     next->readings = decode(image);
-    next->unreadable = round ? std::move(round->unreadable) : snapshot_->unreadable;
+    next->unreadable = round ? round->unreadable : snapshot_->unreadable;
     next->warnings = warnings_;
     std::ranges::copy(next->unreadable, std::back_inserter(next->warnings));
     if (round) {

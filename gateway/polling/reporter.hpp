@@ -33,7 +33,7 @@ public:
         std::vector<std::string> unreadable;
     };
     /// `round` is empty if only some points were read.
-    void serve(const Image& image, std::optional<Round> round);
+    void serve(const Image& image, const std::optional<Round>& round);
     /// Every value turns bad.
     void unavailable(DeviceState state, std::string reason);
 

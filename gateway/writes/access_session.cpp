@@ -74,9 +74,7 @@ Reply AccessSession::take_remote() {
 }
 
 void AccessSession::invalidate_remote() {
-    if (remote_ > Remote::uncertain) {
-        remote_ = Remote::uncertain;
-    }
+    remote_ = std::min(remote_, Remote::uncertain);
 }
 
 bool AccessSession::holds_remote() const {

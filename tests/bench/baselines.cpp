@@ -23,7 +23,8 @@ Clock::time_point after(int seconds) {
 /// reply comes, with the gateway's timeout. Prints the mean time of a round.
 int poll_line(const std::string& port, int seconds, int baud) {
     modbus_t* line = modbus_new_rtu(port.c_str(), baud, 'N', 8, 2);
-    if (modbus_connect(line) != 0 || modbus_set_response_timeout(line, 0, 300'000 + 8 * 11'000'000 / baud) != 0) {
+    const auto timeout_us = static_cast<std::uint32_t>(300'000 + 8 * 11'000'000 / baud);
+    if (modbus_connect(line) != 0 || modbus_set_response_timeout(line, 0, timeout_us) != 0) {
         return 1;
     }
     std::array<std::uint16_t, 16> words{};

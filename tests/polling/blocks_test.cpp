@@ -19,7 +19,7 @@ sim::Fault fault_over(Address address, int code) {
 }
 
 TEST(OneRegister, OfAUsersProfileThatFailsInAnyWayIsBadAloneAndNamedAndComesBack) {
-    const std::array names{"a", "b", "c", "d"};
+    const auto name_of = [](int point) { return std::string(1, static_cast<char>('a' + point)); };
     for (const int code : {0, 1, 2, 4, 6}) {
         for (int culprit = 0; culprit < 4; ++culprit) {
             for (const bool is_from_the_start : {true, false}) {
@@ -33,10 +33,10 @@ TEST(OneRegister, OfAUsersProfileThatFailsInAnyWayIsBadAloneAndNamedAndComesBack
                 rig.wire.faults = {fault_over(word(10 + culprit), code)};
                 rig.run(15s);
                 for (int i = 0; i < 4; ++i) {
-                    EXPECT_EQ(rig.number(names.at(i)), i == culprit ? std::nullopt : std::optional(100 * (i + 1)));
+                    EXPECT_EQ(rig.number(name_of(i)), i == culprit ? std::nullopt : std::optional(100 * (i + 1)));
                 }
                 EXPECT_THAT(rig.changes(EventType::state), ElementsAre(":  -> online"));
-                const std::string named = fmt::format("reads of {} (W{})", names.at(culprit), 10 + culprit);
+                const std::string named = fmt::format("reads of {} (W{})", name_of(culprit), 10 + culprit);
                 EXPECT_EQ(rig.log_lines_with(named), 1);
                 const Examination found = examine(*rig.settings.devices().front(), *rig.snapshot());
                 EXPECT_FALSE(found.is_well);
@@ -44,7 +44,7 @@ TEST(OneRegister, OfAUsersProfileThatFailsInAnyWayIsBadAloneAndNamedAndComesBack
 
                 rig.wire.faults.clear();
                 rig.run(15s);
-                EXPECT_EQ(rig.number(names.at(culprit)), 100 * (culprit + 1));
+                EXPECT_EQ(rig.number(name_of(culprit)), 100 * (culprit + 1));
                 EXPECT_THAT(rig.snapshot()->warnings, IsEmpty());
                 EXPECT_EQ(rig.wire.heard.back().text(), "read word 10 x4");
             }

@@ -190,7 +190,7 @@ public:
         if (points_ > 0) {
             add_plain_instrument(rig_, points_, below(3) == 0);
         }
-        rig_.wire.find(1)->turnaround = std::array{2ms, 5ms, 30ms, 250ms}.at(below(4));
+        rig_.wire.find(1)->turnaround = one_of(std::array{2ms, 5ms, 30ms, 250ms});
         rig_.wire.loss = below(3) * 0.07;
         rig_.wire.chance.seed(seed);
     }
@@ -213,15 +213,20 @@ public:
 private:
     int below(int limit) { return static_cast<int>(random_() % static_cast<unsigned>(limit)); }
 
+    template <typename T, std::size_t size>
+    T one_of(const std::array<T, size>& choices) {
+        return choices.at(random_() % size);
+    }
+
     void add_fault() {
         constexpr std::array kinds{Kind::lose_request, Kind::lose_reply, Kind::corrupt, Kind::truncate, Kind::delay,
                                    Kind::delay,        Kind::overtaken,  Kind::repeat,  Kind::repeat};
-        const Kind kind = kinds.at(below(kinds.size()));
+        const Kind kind = one_of(kinds);
         const Duration least = kind == Kind::repeat ? 1ms : 310ms;
         rig_.wire.faults.push_back({.kind = kind,
                                     .times = 1 + below(3),
                                     .spare = below(6),
-                                    .delay = least + below(std::array{60, 700, 5000}.at(below(3))) * 1ms});
+                                    .delay = least + below(one_of(std::array{60, 700, 5000})) * 1ms});
     }
 
     void change_a_word(Witness& witness) {
@@ -230,14 +235,14 @@ private:
             witness.change(1, word(point), 1000 * (point + 1) + below(200));
             return;
         }
-        const auto [device, address, least] = std::array<std::tuple<int, Address, int>, 7>{
-            {{1, word(122), 1100},
-             {1, word(123), 60},
-             {1, word(139), 50},
-             {1, word(150), 200},
-             {1, word(1300), 30},
-             {2, word(1), 600},
-             {2, word(58), 800}}}.at(below(7));
+        const auto [device, address, least] =
+            one_of(std::array<std::tuple<int, Address, int>, 7>{{{1, word(122), 1100},
+                                                                 {1, word(123), 60},
+                                                                 {1, word(139), 50},
+                                                                 {1, word(150), 200},
+                                                                 {1, word(1300), 30},
+                                                                 {2, word(1), 600},
+                                                                 {2, word(58), 800}}});
         witness.change(device, address, least + below(40));
         witness.change(1, bit(300 + below(8)), below(2));
     }

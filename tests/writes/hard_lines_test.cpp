@@ -154,7 +154,7 @@ TEST_P(OnEachPlant, WritesThatGoRoundTheFurnacesWithoutEndNeitherFailNorLetValue
     const auto write_the_next = [&] {
         ++write;
         const Outcome outcome =
-            await(submit(from_scada("192.0.2.10", 1, word(138), 50 + write % 61, 1 + write % 2 * 2)));
+            await(submit(from_scada("192.0.2.10", 1, word(138), 50 + write % 61, write % 2 == 0 ? 1 : 3)));
         ASSERT_EQ(outcome.result, Result::ok) << write << ": " << outcome.reason;
         ASSERT_EQ(number("process_value", 6), 62.4);
         run(1ms);
