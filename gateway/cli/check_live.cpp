@@ -35,10 +35,10 @@ void print_line(const Json& line) {
                line["round_ms"].dump(), line["keeps_interval"] == true ? "can keep" : "CANNOT keep",
                line["poll_interval"].get<std::string>());
     if (line.contains("driver_timeout_ms")) {
-        fmt::print("A write on it can take {} ms. A SCADA driver needs a timeout of {} ms with three attempts, or "
-                   "of {} ms with one.\n",
-                   line["write_ms"].dump(), line["driver_timeout_ms"].dump(),
-                   line["single_attempt_timeout_ms"].dump());
+        fmt::print(
+            "A write of one value can take {} ms. A SCADA driver needs a timeout of {} ms with three attempts, or "
+            "of {} ms with one.\n",
+            line["write_ms"].dump(), line["driver_timeout_ms"].dump(), line["single_attempt_timeout_ms"].dump());
     }
 }
 

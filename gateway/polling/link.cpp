@@ -14,6 +14,8 @@ constexpr int least_patience = 4;
 /// Another request then tells a dead device from one that ignores a block, and notices an instrument's swap.
 constexpr int failures_before_identifying = 3;
 constexpr int most_reads_for_one_reply = 20;
+/// A device none of whose replies has passed the check for so long counts as silent.
+constexpr Duration longest_doubt = 10s;
 /// A request, a short reply, and the silence between.
 constexpr int characters_of_a_usual_exchange = 30;
 /// Enough for the journal to note a write. An identification that took longer would leave as wide a gap itself.
@@ -76,6 +78,7 @@ Reply Link::read_on_the_wire(Address first, int count, Duration pause, Care care
         auto verdict = check_.judge(request, reply.values, clock_.now(), care, master_.is_lossy());
         if (verdict.finding == ReplyCheck::Finding::its_own) {
             reply.values = std::move(verdict.values);
+            confirmed_at_ = clock_.now();
             note_answer();
             return reply;
         }
@@ -181,8 +184,8 @@ Reply Link::exchange(const Request& request, Duration pause) {
     if (!reply.ok()) {
         last_exception_ = reply.exception;
     }
-    // A read's values count only once they have passed the check.
-    if (!reply.is_passing_state() && (request.is_write() || !reply.ok())) {
+    const bool is_unchecked = !request.is_write() && reply.ok();
+    if (!reply.is_passing_state() && (!is_unchecked || clock_.now() < confirmed_at_ + longest_doubt)) {
         note_answer();
     }
     return reply;

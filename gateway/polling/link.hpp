@@ -109,6 +109,7 @@ private:
     bool is_busy_ = false;
     std::string cause_;
     Instant answered_at_;
+    Instant confirmed_at_;
     Instant ready_at_;
 };
 

@@ -33,15 +33,17 @@ int distance_between(const std::vector<Word>& values, const std::vector<Word>& o
     return sum;
 }
 
-/// The one nearest to all the others, which a minority of wrong ones cannot move far.
+/// The one nearest to all the others, which a minority of wrong ones cannot move far. It is of the later half, for
+/// replies that were still owed come first, and may lie among the true ones.
 const std::vector<Word>& middle_of(const std::vector<std::vector<Word>>& all) {
-    return *std::ranges::min_element(all, {}, [&](const std::vector<Word>& one) {
-        int sum = 0;
-        for (const std::vector<Word>& other : all) {
-            sum += distance_between(one, other);
-        }
-        return sum;
-    });
+    return *std::ranges::min_element(all.begin() + std::ssize(all) / 2, all.end(), {},
+                                     [&](const std::vector<Word>& one) {
+                                         int sum = 0;
+                                         for (const std::vector<Word>& other : all) {
+                                             sum += distance_between(one, other);
+                                         }
+                                         return sum;
+                                     });
 }
 
 /// How many lie as near to the middle one as its nearer half does, or not markedly further.
@@ -142,10 +144,12 @@ ReplyCheck::Verdict ReplyCheck::judge_suspect(const Read& read, const std::vecto
     if ((is_likely_foreign && others.may_be_late) || (looks_foreign && may_lag(now))) {
         return vote(read, values, std::max(3, needed), Finding::listen_and_ask_again);
     }
+    // A device that is some replies behind stays so for as long as each is followed by a request at once.
+    const bool needs_a_pause = others.owed > 0 || (looks_foreign && candidates_.empty());
+    const Finding in_a_calm = needs_a_pause ? Finding::pause_and_ask_again : Finding::ask_again;
     if (!candidates_.empty()) {
-        return vote(read, values, needed, Finding::ask_again);
+        return vote(read, values, needed, in_a_calm);
     }
-    const Finding in_a_calm = looks_foreign ? Finding::pause_and_ask_again : Finding::ask_again;
     return vote(read, values, is_likely_foreign ? std::max(3, needed) : needed,
                 others.exist && may_lag(now) ? Finding::listen_and_ask_again : in_a_calm);
 }

@@ -105,7 +105,9 @@ void Scheduler::give_turn(std::size_t index, Spare spare, const std::function<bo
     }
     const bool was_live = poller.is_live();
     Periods allowed = periods();
-    allowed.has_spare_time = spare == Spare::time;
+    entry.lean_since = spare == Spare::time ? std::nullopt : std::optional(entry.lean_since.value_or(started));
+    // Writes may go on for ever, and the other values must not grow old of that.
+    allowed.has_spare_time = !entry.lean_since || started - *entry.lean_since >= allowed.changing;
     poller.take_turn(allowed, must_yield);
     if (!was_live) {
         unavailable_turn_ended_ = clock_.now();

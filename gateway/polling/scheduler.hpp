@@ -22,7 +22,7 @@ public:
     [[nodiscard]] Instant next_due() const;
     /// Some live values have waited for so many rounds that no more writes may go ahead of them.
     [[nodiscard]] bool is_far_behind() const;
-    /// Whether a turn may read more than its live values.
+    /// Whether a turn may read more than its live values. After a period of the changing ones it does anyway.
     enum class Spare : std::uint8_t { nothing, time };
     void give_turn(std::size_t index, Spare spare, const std::function<bool()>& must_yield);
     /// Declares offline the devices that have been silent for too long, though they may have had few tries.
@@ -36,6 +36,8 @@ private:
         Instant due{};
         /// When its last turn began, and when the next is due if this one goes well.
         Instant last_turn{};
+        /// Its turns have been offered no spare time since then.
+        std::optional<Instant> lean_since{};
         Instant due_next{};
 
         /// Of those that are due together, as at the start, one that a command waits for comes first.

@@ -18,8 +18,12 @@ constexpr Duration look_for_a_retry_every = 10ms;
 } // namespace
 
 Claim DirectWrite::claim() const {
-    // Between two points of a long write, polling gets its share.
-    return next_ > 0 && phase() == Phase::await_journal ? Claim::repeat : Claim::pressing;
+    if (next_ == 0 || phase() != Phase::await_journal) {
+        return Claim::pressing;
+    }
+    // Between two points of a long write, polling gets its share. On a slow line the keypad would wait long for
+    // that.
+    return context_.poller.link().exchange_time() > slow_exchange ? Claim::expiring : Claim::repeat;
 }
 
 DirectWrite::Next DirectWrite::run(Phase phase) {
@@ -36,8 +40,12 @@ DirectWrite::Next DirectWrite::run(Phase phase) {
     return next;
 }
 
+bool DirectWrite::has_written_a_part() const {
+    return std::ranges::count(writes_, Effect::written, &WriteProgress::effect) > 0;
+}
+
 bool DirectWrite::waits_for_a_retry(Phase phase) {
-    if (phase > Phase::send || cut_ || next_ > 0 || queued_.origin.via != Via::modbus_tcp ||
+    if (phase > Phase::send || cut_ || has_written_a_part() || queued_.origin.via != Via::modbus_tcp ||
         queued_.client.present()) {
         client_left_at_.reset();
         return false;
@@ -71,7 +79,7 @@ std::optional<Outcome> DirectWrite::why_not_go_on(Phase phase) const {
         return refusal;
     }
     // A first frame that seems not to have arrived is not sent again for nobody.
-    if (next_ == 0 && !queued_.client.present()) {
+    if (!has_written_a_part() && !queued_.client.present()) {
         return Outcome{Result::expired, "not sent again: its client has left"};
     }
     if (auto refusal = refusal_for_state(context_.poller.snapshot())) {

@@ -44,6 +44,7 @@ private:
     [[nodiscard]] bool only_gives_back() const override;
 
     // Up to the frame.
+    [[nodiscard]] bool has_written_a_part() const;
     [[nodiscard]] bool waits_for_a_retry(Phase phase);
     [[nodiscard]] std::optional<Outcome> why_not_go_on(Phase phase) const;
     [[nodiscard]] Next check();

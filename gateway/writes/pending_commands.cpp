@@ -58,8 +58,9 @@ void PendingCommand::finish(const Outcome& outcome) {
 RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const Command& command,
                                             const Client& client) {
     std::vector<PointWrite> asked;
-    asked.reserve(command.writes.size());
+    std::vector<std::optional<PointId>> points;
     for (const PointWrite& write : command.writes) {
+        points.push_back(target_of(*device.profile, write));
         asked.push_back(in_plain_form(*device.profile, write));
     }
     const Key id{device.name, command.id};
@@ -70,16 +71,12 @@ RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const 
     }
     // Modbus has no ids. A driver that has run out of patience sends the same request again, often on a new
     // connection.
-    if (command.origin.via == Via::modbus_tcp) {
-        std::erase_if(by_host_, [](const auto& entry) { return entry.second.expired(); });
-        if (const auto latest = by_host_[host].lock();
-            latest && !latest->is_finished() && latest->asks_for(asked)) {
-            return {Kind::repeat, latest};
-        }
+    if (auto first = command.origin.via == Via::modbus_tcp ? retried(host, asked) : nullptr) {
+        return {Kind::repeat, std::move(first)};
     }
     const auto pending = std::make_shared<PendingCommand>(std::move(asked), client);
     if (command.origin.via == Via::modbus_tcp) {
-        by_host_[host] = pending;
+        note_under_way(host, {pending, command.origin.connection, std::move(points)});
     }
     if (!command.id.empty()) {
         by_id_[id] = pending;
@@ -90,6 +87,28 @@ RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const 
         ids_in_order_.pop_front();
     }
     return {Kind::fresh, pending};
+}
+
+std::shared_ptr<PendingCommand> RecentCommands::retried(const Key& host, const std::vector<PointWrite>& asked) {
+    std::erase_if(by_host_, [](const auto& entry) { return entry.second.pending.expired(); });
+    for (auto [entry, end] = by_host_.equal_range(host); entry != end; ++entry) {
+        if (auto pending = entry->second.pending.lock();
+            pending && !pending->is_finished() && pending->asks_for(asked)) {
+            return pending;
+        }
+    }
+    return nullptr;
+}
+
+void RecentCommands::note_under_way(const Key& host, UnderWay command) {
+    // After another write of the point, or on the connection, the same request is a new wish.
+    std::erase_if(by_host_, [&](const auto& entry) {
+        const UnderWay& earlier = entry.second;
+        return entry.first == host &&
+               (earlier.connection == command.connection ||
+                std::ranges::find_first_of(earlier.points, command.points) != earlier.points.end());
+    });
+    by_host_.emplace(host, std::move(command));
 }
 
 } // namespace fg

@@ -52,12 +52,20 @@ public:
 private:
     /// A device's name, and an id or a host.
     using Key = std::pair<std::string, std::string>;
+    struct UnderWay {
+        std::weak_ptr<PendingCommand> pending;
+        std::uint64_t connection;
+        std::vector<std::optional<PointId>> points;
+    };
+
+    [[nodiscard]] std::shared_ptr<PendingCommand> retried(const Key& host, const std::vector<PointWrite>& asked);
+    void note_under_way(const Key& host, UnderWay command);
 
     std::mutex mutex_;
     std::map<Key, std::shared_ptr<PendingCommand>> by_id_;
     std::deque<Key> ids_in_order_;
-    /// Each Modbus host's latest command to each device, while it is under way.
-    std::map<Key, std::weak_ptr<PendingCommand>> by_host_;
+    /// Each Modbus host's commands to each device that a retry may still be meant for.
+    std::multimap<Key, UnderWay> by_host_;
 };
 
 } // namespace fg

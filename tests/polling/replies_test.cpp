@@ -168,6 +168,37 @@ TEST(Replies, OfZonesWithTheSameNoisyValueCostAFewReadsEachAlsoAfterALoss) {
     }
 }
 
+TEST(Replies, ThatAreNowAndThenLateNeitherMixCloseRisingValuesNorTakeTheDeviceOffline) {
+    for (unsigned seed = 1; seed <= plays / 20; ++seed) {
+        Rig rig(users_line(4, 1));
+        add_plain_instrument(rig, 4, false);
+        std::minstd_rand random(seed);
+        int frames = 0;
+        // A value's remainder tells whose it is.
+        const auto raise = [&] {
+            for (int zone = 0; zone < 4; ++zone) {
+                rig.instrument().set(word(zone), (frames + zone) * 4 + zone);
+            }
+        };
+        raise();
+        rig.start();
+        rig.on_frame = [&] {
+            ++frames;
+            raise();
+            if (rig.wire.faults.empty() && random() % 12 == 0) {
+                rig.wire.faults = {{.kind = Kind::delay, .delay = 310ms + static_cast<int>(random() % 690) * 1ms}};
+            }
+        };
+        rig.on_publish = [&] {
+            for (int zone = 0; zone < 4; ++zone) {
+                EXPECT_EQ(static_cast<int>(rig.number(fmt::format("p{}", zone)).value_or(zone)) % 4, zone) << seed;
+            }
+        };
+        rig.run(3min);
+        EXPECT_THAT(rig.changes(EventType::state), IsEmpty()) << seed;
+    }
+}
+
 TEST(Replies, ThatRefusedAnEarlierWriteDoNotRefuseALaterOne) {
     for (Duration delay = 20ms; delay < 400ms; delay += 3ms) {
         Rig rig(settings_for(indicator_with("allow: {alarm1_setpoint: {}}")));

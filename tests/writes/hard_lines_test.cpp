@@ -5,7 +5,8 @@
 namespace fg::test {
 namespace {
 
-constexpr const char* writes_with_a_key = "writes: {key: 42, allow: {setpoint: {}, integral_time: {}, remote: {}}}";
+constexpr const char* writes_with_a_key =
+    "writes: {key: 42, allow: {setpoint: {}, setpoint2: {}, setpoint3: {}, integral_time: {}, remote: {}}}";
 
 struct HardLine {
     const char* name;
@@ -184,6 +185,49 @@ TEST(ADriverWithThreeAttempts, HasNoLostFrameSentAgainAfterItHasGivenUp) {
     EXPECT_EQ(rig.drive(word(138), 99, 0s), std::nullopt);
     rig.run(10s);
     EXPECT_EQ(rig.instrument(2).get(word(138)), 85);
+}
+
+TEST(AWriteOfSeveralWords, IsNotSentAgainForNobodyIfNoneOfThemIsIn) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    rig.wire.faults = {{.kind = Kind::lose_request, .at = word(139), .writes = true}};
+    Command command = from_scada("192.0.2.10", 1, word(138), 85, 1);
+    command.writes.push_back({word(139), Raw{99}});
+    std::ignore = rig.await(rig.submit(command, [&] { return !rig.wire.faults.empty(); }));
+    rig.run(10s);
+    EXPECT_EQ(rig.instrument(2).get(word(139)), 70);
+}
+
+TEST(AWriteOfSeveralWords, DoesNotKeepTheKeypadLockedWhileASlowLineIsPolled) {
+    LockedPlant rig({"slow", 9600, 250ms});
+    Command command = from_scada("192.0.2.10", 1, word(138), 97, 1);
+    command.writes.insert(command.writes.end(), {{word(139), Raw{98}}, {word(140), Raw{99}}});
+    const Pending pending = rig.submit(command);
+    rig.run_until([&] { return rig.instrument(2).get(bit(218)) == 1; });
+    rig.wire.heard.clear();
+    rig.run_until([&] { return pending->has_value(); });
+    EXPECT_EQ(pending->value().result, Result::ok);
+    EXPECT_EQ(std::ranges::count_if(rig.wire.heard, [](const auto& heard) { return heard.device != 2; }), 0);
+}
+
+TEST(WritesThatComeEveryFewSeconds, DoNotStopTheReadingOfOtherValues) {
+    for (const Duration rest : {0ms, 300ms, 3500ms, 5000ms}) {
+        LockedPlant rig({"slow", 9600, 240ms});
+        for (int write = 0; write < 60; ++write) {
+            std::ignore = rig.await(rig.submit(from_scada("192.0.2.10", 1, word(138), 50 + write, 1)));
+            rig.run(rest + 1ms);
+        }
+        for (const int value : {1, 0, 1}) {
+            rig.instrument(3).set(word(113), value);
+            const Instant changed_at = rig.clock.time;
+            const auto id = rig.snapshot(2)->profile->read_at(word(113)).value();
+            for (int write = 0; rig.snapshot(2)->readings[id].raw != value; ++write) {
+                std::ignore = rig.await(rig.submit(from_scada("192.0.2.10", 1, word(138), 50 + write % 60, 1)));
+                rig.run(rest + 1ms);
+                // Twice what it takes there without writes.
+                ASSERT_LE(rig.clock.time - changed_at, 90s) << rest / 1ms;
+            }
+        }
+    }
 }
 
 TEST(AWrite, StillExpiresDuringAPollThatOutlastsAShortExpiry) {

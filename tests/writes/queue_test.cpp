@@ -43,6 +43,15 @@ TEST_F(Queue, LetsADriversRetryShareTheWriteUnderWay) {
     EXPECT_EQ(resets(), 2);
 }
 
+TEST_F(Queue, KnowsARetryThoughAnotherDriverOfItsHostHasWrittenSince) {
+    submit(from_scada("192.0.2.10", 1, bit(222), 1));
+    const Pending other = submit(from_scada("192.0.2.10", 2, word(138), 100));
+    EXPECT_EQ(await(submit(from_scada("192.0.2.10", 1, bit(222), 1))).result, Result::ok);
+    EXPECT_EQ(await(other).result, Result::ok);
+    run(2s);
+    EXPECT_EQ(resets(), 1);
+}
+
 TEST_F(Queue, DoesNotMistakeAReturnToAValueForARetry) {
     Pending last;
     for (const int raw : {100, 101, 100}) {
@@ -50,6 +59,13 @@ TEST_F(Queue, DoesNotMistakeAReturnToAValueForARetry) {
     }
     EXPECT_EQ(await(last).result, Result::ok);
     EXPECT_EQ(instrument().executed[word(138)], 3);
+
+    std::uint64_t connection = 1;
+    for (const int raw : {102, 103, 102}) {
+        last = submit(from_scada("192.0.2.10", ++connection, word(138), raw));
+    }
+    EXPECT_EQ(await(last).result, Result::ok);
+    EXPECT_EQ(instrument().executed[word(138)], 6);
 }
 
 TEST_F(Queue, NeverSendsWhatHasExpiredOrLostItsClient) {
