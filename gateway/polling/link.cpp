@@ -39,7 +39,7 @@ IdentityCheck Link::identify() {
         {device_, read_raw, unanswered_inquiries_, useless_inquiries_, master_.settings().timeout});
     unanswered_inquiries_ = is_answered == true ? 0 : unanswered_inquiries_ + 1;
     if (found.state == DeviceState::offline) {
-        ++useless_inquiries_;
+        useless_inquiries_ += is_confirming() ? 0 : 1;
         if (!found.reason.empty()) {
             fail(found.reason);
         }
@@ -212,12 +212,16 @@ void Link::fail(std::string_view cause) {
     cause_ = cause;
     ++failures_;
     failures_in_a_row_ = std::min(failures_in_a_row_ + 1, most_failures_counted);
-    const bool is_to_be_asked_again =
-        failures_in_a_row_ >= failures_before_identifying || (identity_ && identity_->is_in_doubt);
+    const bool is_to_be_asked_again = (failures_in_a_row_ >= failures_before_identifying && !is_confirming()) ||
+                                      (identity_ && identity_->is_in_doubt);
     trust_ = is_to_be_asked_again ? Trust::none : std::min(trust_, Trust::identified);
     if (is_busy_ || failures_in_a_row_ >= patience()) {
         ready_at_ = clock_.now() + master_.settings().timeout;
     }
+}
+
+bool Link::is_confirming() const {
+    return check_.has_candidates() && failures_in_a_row_ < patience();
 }
 
 void Link::note_absence() {

@@ -79,6 +79,8 @@ private:
     Reply read_on_the_wire(Address first, int count, Duration pause, Care care);
     Reply exchange(const Request& request, Duration pause);
     [[nodiscard]] Duration pause_after(ReplyCheck::Finding finding) const;
+    /// The last read has replies that wait for more. Another request now would waste them.
+    [[nodiscard]] bool is_confirming() const;
     void note_answer();
     /// Returns whether any was a rival.
     bool note_strays();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
+#include <set>
 
 namespace fg {
 namespace {
@@ -71,14 +72,15 @@ bool ReplyCheck::Read::looks_like(const Read& other) const {
 void ReplyCheck::note_sent(const Request& request) {
     const Read read(request);
     if (last_sent_ != read) {
-        candidates_.clear();
+        drop_candidates();
     }
     follows_its_like_ = last_sent_ && last_sent_->looks_like(read);
     last_sent_ = read;
     if (request.is_write()) {
         return;
     }
-    if (owed_.size() == most_owed) {
+    // Each candidate will be counted off when one is accepted, so it must not crowd out a debt.
+    while (owed_.size() >= most_owed + candidates_.size()) {
         owed_.erase(owed_.begin());
     }
     owed_.push_back(read);
@@ -105,6 +107,18 @@ void ReplyCheck::note_copy(Instant now) {
 
 void ReplyCheck::note_rival(Instant now) {
     stray_at_ = now;
+    drop_candidates();
+}
+
+void ReplyCheck::drop_candidates() {
+    // Whoever's they were, those that are no copies have paid the oldest debts. Otherwise a device that is often
+    // late would owe more and more, and no vote would end.
+    const std::set<std::vector<Word>> distinct(candidates_.begin(), candidates_.end());
+    const auto paid = std::ranges::count_if(distinct, [&](const std::vector<Word>& values) {
+        return std::ranges::none_of(
+            histories_, [&](const auto& entry) { return std::ranges::count(entry.second.replies, values) > 0; });
+    });
+    owed_.erase(owed_.begin(), owed_.begin() + std::min(paid, std::ssize(owed_)));
     candidates_.clear();
 }
 

@@ -42,6 +42,7 @@ public:
     /// On a lossy line, a lost reply alone is no reason to doubt a later one to the same read.
     [[nodiscard]] Verdict judge(const Request& request, const std::vector<Word>& values, Instant now, Care care,
                                 bool line_is_lossy);
+    [[nodiscard]] bool has_candidates() const { return !candidates_.empty(); }
 
 private:
     struct Read {
@@ -75,6 +76,7 @@ private:
         bool may_be_late = false;
     };
 
+    void drop_candidates();
     [[nodiscard]] Others others_of(const Read& read, const std::vector<Word>& values, Instant now) const;
     [[nodiscard]] bool may_lag(Instant now) const;
     [[nodiscard]] Verdict judge_unchanged(const Read& read, const std::vector<Word>& values, Instant now);

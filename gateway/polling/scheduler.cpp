@@ -102,10 +102,10 @@ void Scheduler::give_turn(std::size_t index, Spare spare, const std::function<bo
         const Duration interval = master_.settings().poll_interval;
         entry.due_next = (started - entry.due < interval / 2 ? entry.due : started) + interval;
         entry.last_turn = started;
+        entry.lean_since = spare == Spare::time ? std::nullopt : std::optional(entry.lean_since.value_or(started));
     }
     const bool was_live = poller.is_live();
     Periods allowed = periods();
-    entry.lean_since = spare == Spare::time ? std::nullopt : std::optional(entry.lean_since.value_or(started));
     // Writes may go on for ever, and the other values must not grow old of that.
     allowed.has_spare_time = !entry.lean_since || started - *entry.lean_since >= allowed.changing;
     poller.take_turn(allowed, must_yield);
@@ -180,8 +180,11 @@ bool Scheduler::is_far_behind() const {
     const Duration limit = std::clamp(rounds_that_writes_may_take * (round_time() + time_lost_in_a_round()),
                                       longest_silence, longest_wait_for_writes + round_time());
     return std::ranges::any_of(entries_, [&](const Entry& entry) {
+        const Snapshot& served = entry.poller->snapshot();
+        // The age of values counts from the start of their turn, which writes may have drawn out.
         return entry.poller->is_live() &&
-               clock_.now() - *entry.poller->snapshot().live_at > master_.settings().poll_interval + limit;
+               (clock_.now() - *served.live_at > master_.settings().poll_interval + limit ||
+                clock_.now() - served.turn_began_at > served.greatest_age * 2 / 3);
     });
 }
 

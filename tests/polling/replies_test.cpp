@@ -168,8 +168,8 @@ TEST(Replies, OfZonesWithTheSameNoisyValueCostAFewReadsEachAlsoAfterALoss) {
     }
 }
 
-TEST(Replies, ThatAreNowAndThenLateNeitherMixCloseRisingValuesNorTakeTheDeviceOffline) {
-    for (unsigned seed = 1; seed <= plays / 20; ++seed) {
+TEST(Replies, ThatAreNowAndThenLateOrLostNeitherMixCloseRisingValuesNorTakeTheDeviceOffline) {
+    for (unsigned seed = 1; seed <= plays / 10; ++seed) {
         Rig rig(users_line(4, 1));
         add_plain_instrument(rig, 4, false);
         std::minstd_rand random(seed);
@@ -185,7 +185,9 @@ TEST(Replies, ThatAreNowAndThenLateNeitherMixCloseRisingValuesNorTakeTheDeviceOf
         rig.on_frame = [&] {
             ++frames;
             raise();
-            if (rig.wire.faults.empty() && random() % 12 == 0) {
+            if (seed % 3 == 0) {
+                rig.wire.loss = seed % 2 == 0 ? 0.15 : 0.3;
+            } else if (rig.wire.faults.empty() && random() % 12 == 0) {
                 rig.wire.faults = {{.kind = Kind::delay, .delay = 310ms + static_cast<int>(random() % 690) * 1ms}};
             }
         };
