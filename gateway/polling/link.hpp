@@ -51,6 +51,8 @@ public:
     [[nodiscard]] int patience() const;
     /// The last exchange has failed, and another try may follow at once.
     [[nodiscard]] bool may_try_again() const;
+    /// The last read has replies that wait for more. Another request now would waste them.
+    [[nodiscard]] bool is_confirming() const;
     [[nodiscard]] Instant answered_at() const { return answered_at_; }
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
     /// Counts the replies that were not taken because a further one differed.
@@ -79,8 +81,6 @@ private:
     Reply read_on_the_wire(Address first, int count, Duration pause, Care care);
     Reply exchange(const Request& request, Duration pause);
     [[nodiscard]] Duration pause_after(ReplyCheck::Finding finding) const;
-    /// The last read has replies that wait for more. Another request now would waste them.
-    [[nodiscard]] bool is_confirming() const;
     void note_answer();
     /// Returns whether any was a rival.
     bool note_strays();

@@ -28,8 +28,7 @@ bool Poller::read_planned(std::size_t index) {
     const std::uint64_t overruled = link_.overruled();
     const Reply reply = link_.read(block.is_read_as_input ? as_input(block.first) : block.first, block.count);
     const bool is_lost = !reply.answered() && reply.status != Reply::Status::not_sent;
-    const bool has_dropped_a_reply = link_.overruled() != overruled;
-    const bool has_lost_flags = plan_.holds_flags(block) && (is_lost || has_dropped_a_reply);
+    const bool has_lost_flags = plan_.holds_flags(block) && (is_lost || link_.overruled() != overruled);
     if (reply.ok()) {
         // Marked first, because what it shows may call for it again.
         plan_.was_read(index, began, clock_.now());
@@ -41,8 +40,7 @@ bool Poller::read_planned(std::size_t index) {
         doubt_settings();
     }
     // A loss while its reply was being confirmed is no sign that the block is ignored.
-    if (is_lost && has_dropped_a_reply) {
-        note_failure();
+    if (is_lost && link_.is_confirming()) {
         return false;
     }
     return reply.ok() || note_no_values(index, reply);
