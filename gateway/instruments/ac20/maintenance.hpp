@@ -76,8 +76,8 @@ private:
     [[nodiscard]] Next write();
     [[nodiscard]] Next read_back();
     [[nodiscard]] Next close_menu();
-    /// A frame, after taking remote mode if need be.
     Reply read_word(const Point& point);
+    /// A frame, after taking remote mode if need be.
     Reply send(Address address, Raw value);
     Reply send(WriteProgress& write, Raw value);
     /// What follows from a reply that is not the one hoped for.
