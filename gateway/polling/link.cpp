@@ -180,6 +180,7 @@ Reply Link::exchange(const Request& request, Duration pause) {
     }
     master_.note_answer(chance_losses_.value_or(0) + (had_a_rival ? 1 : 0));
     chance_losses_ = 0;
+    check_.note_answered(request, reply.waited);
     reply_time_ = running_mean(reply_time_, reply.waited, replies_in_the_mean);
     if (!reply.ok()) {
         last_exception_ = reply.exception;

@@ -13,6 +13,7 @@ constexpr Duration trouble_lasts = 5min;
 constexpr std::size_t replies_remembered = 6;
 constexpr std::size_t most_owed = 8;
 constexpr int most_lost_counted = 4;
+constexpr std::size_t waits_remembered = 12;
 /// So long after a stray, the device may still be a reply behind.
 constexpr Duration lag_lasts = 10s;
 /// In the terms of `distance_between`, for each word: eight times as far.
@@ -34,17 +35,16 @@ int distance_between(const std::vector<Word>& values, const std::vector<Word>& o
     return sum;
 }
 
-/// The one nearest to all the others, which a minority of wrong ones cannot move far. It is of the later half, for
-/// replies that were still owed come first, and may lie among the true ones.
-const std::vector<Word>& middle_of(const std::vector<std::vector<Word>>& all) {
-    return *std::ranges::min_element(all.begin() + std::ssize(all) / 2, all.end(), {},
-                                     [&](const std::vector<Word>& one) {
-                                         int sum = 0;
-                                         for (const std::vector<Word>& other : all) {
-                                             sum += distance_between(one, other);
-                                         }
-                                         return sum;
-                                     });
+/// The one nearest to all the others, which a minority of wrong ones cannot move far. It is none of the first
+/// `owed`, for replies that were still owed come first, and may lie among the true ones.
+const std::vector<Word>& middle_of(const std::vector<std::vector<Word>>& all, int owed) {
+    return *std::ranges::min_element(all.begin() + owed, all.end(), {}, [&](const std::vector<Word>& one) {
+        int sum = 0;
+        for (const std::vector<Word>& other : all) {
+            sum += distance_between(one, other);
+        }
+        return sum;
+    });
 }
 
 /// How many lie as near to the middle one as its nearer half does, or not markedly further.
@@ -57,6 +57,21 @@ int count_near(const std::vector<std::vector<Word>>& all, const std::vector<Word
     std::ranges::sort(distances);
     const auto limit = distances[distances.size() / 2] + markedly_further * std::ssize(middle);
     return static_cast<int>(std::ranges::count_if(distances, [&](int distance) { return distance <= limit; }));
+}
+
+/// Whether the last lies well outside the half that lie closest together. Where they vary much, hardly any does.
+bool ends_with_an_odd_one(std::vector<Duration> waits) {
+    const Duration last = waits.back();
+    std::ranges::sort(waits);
+    const std::size_t half = waits.size() / 2;
+    std::size_t first = 0;
+    for (std::size_t start = 1; start + half < waits.size(); ++start) {
+        first = waits[start + half] - waits[start] < waits[first + half] - waits[first] ? start : first;
+    }
+    const Duration shortest = waits[first];
+    const Duration longest = waits[first + half];
+    const Duration margin = 1ms + longest / 8 + 2 * (longest - shortest);
+    return last < shortest - margin || last > longest + margin;
 }
 
 } // namespace
@@ -93,6 +108,17 @@ void ReplyCheck::note_unanswered(const Request& request, Instant now) {
         history.lost = is_recent(history.unanswered_at, now) ? std::min(history.lost + 1, most_lost_counted) : 1;
         history.unanswered_at = now;
     }
+}
+
+void ReplyCheck::note_answered(const Request& request, Duration waited) {
+    if (request.is_write()) {
+        return;
+    }
+    std::vector<Duration>& waits = histories_[Read(request)].waits;
+    if (waits.size() == waits_remembered) {
+        waits.erase(waits.begin());
+    }
+    waits.push_back(waited);
 }
 
 void ReplyCheck::note_copy(Instant now) {
@@ -156,15 +182,15 @@ ReplyCheck::Verdict ReplyCheck::judge_suspect(const Read& read, const std::vecto
     // Two blocks seldom jump to the same value, so that can afford to be slow.
     const bool is_likely_foreign = is_markedly_nearer_to_another || (own.replies.empty() && others.lost > 0);
     if ((is_likely_foreign && others.may_be_late) || (looks_foreign && may_lag(now))) {
-        return vote(read, values, std::max(3, needed), Finding::listen_and_ask_again);
+        return vote(read, values, others, std::max(3, needed), Finding::listen_and_ask_again);
     }
     // A device that is some replies behind stays so for as long as each is followed by a request at once.
     const bool needs_a_pause = others.owed > 0 || (looks_foreign && candidates_.empty());
     const Finding in_a_calm = needs_a_pause ? Finding::pause_and_ask_again : Finding::ask_again;
     if (!candidates_.empty()) {
-        return vote(read, values, needed, in_a_calm);
+        return vote(read, values, others, needed, in_a_calm);
     }
-    return vote(read, values, is_likely_foreign ? std::max(3, needed) : needed,
+    return vote(read, values, others, is_likely_foreign ? std::max(3, needed) : needed,
                 others.exist && may_lag(now) ? Finding::listen_and_ask_again : in_a_calm);
 }
 
@@ -179,7 +205,7 @@ ReplyCheck::Verdict ReplyCheck::judge_unchanged(const Read& read, const std::vec
     // Where another block holds the same, a device that stays a reply behind would hide a change for good.
     const Others others = others_of(read, values, now);
     const bool may_be_another = others.owe_these_values || (may_lag(now) && others.distance == 0);
-    return may_be_another ? vote(read, values, std::max(2, others.owed + 1), Finding::listen_and_ask_again)
+    return may_be_another ? vote(read, values, others, std::max(2, others.owed + 1), Finding::listen_and_ask_again)
                           : accept(read, values, 1);
 }
 
@@ -206,8 +232,12 @@ ReplyCheck::Others ReplyCheck::others_of(const Read& read, const std::vector<Wor
     return others;
 }
 
-ReplyCheck::Verdict ReplyCheck::vote(const Read& read, const std::vector<Word>& values, int needed,
-                                     Finding otherwise) {
+ReplyCheck::Verdict ReplyCheck::vote(const Read& read, const std::vector<Word>& values, const Others& others,
+                                     int needed, Finding otherwise) {
+    // A late reply comes at any moment, and a request's own after the device's usual time.
+    if (others.exist && ends_with_an_odd_one(histories_[read].waits)) {
+        return {otherwise};
+    }
     // The most suspect of them sets the measure.
     votes_needed_ = candidates_.empty() ? needed : std::max(votes_needed_, needed);
     candidates_.push_back(values);
@@ -216,7 +246,7 @@ ReplyCheck::Verdict ReplyCheck::vote(const Read& read, const std::vector<Word>& 
     }
     // A value that moves between two reads never comes twice.
     if (std::ssize(candidates_) >= 2 * votes_needed_ - 1) {
-        const std::vector<Word>& middle = middle_of(candidates_);
+        const std::vector<Word>& middle = middle_of(candidates_, std::min(others.owed, votes_needed_ - 1));
         return accept(read, middle, count_near(candidates_, middle));
     }
     return {otherwise};

@@ -33,6 +33,8 @@ public:
 
     /// For every request, before its reply is judged.
     void note_sent(const Request& request);
+    /// For every reply, before it is judged.
+    void note_answered(const Request& request, Duration waited);
     void note_unanswered(const Request& request, Instant now);
     /// A copy of the last reply has come.
     void note_copy(Instant now);
@@ -60,6 +62,8 @@ private:
         std::vector<std::vector<Word>> replies;
         /// How far the values have lately moved. They may move as far again without being another block's.
         int noise = 0;
+        /// How long the latest replies took to begin, the oldest first.
+        std::vector<Duration> waits;
         std::optional<Instant> unanswered_at;
         int lost = 0;
     };
@@ -83,7 +87,8 @@ private:
     [[nodiscard]] Verdict judge_suspect(const Read& read, const std::vector<Word>& values, const Others& others,
                                         int own_distance, Instant now);
     /// Adds the values to the candidates, and accepts one if there are `needed` alike, or a majority of so many.
-    [[nodiscard]] Verdict vote(const Read& read, const std::vector<Word>& values, int needed, Finding otherwise);
+    [[nodiscard]] Verdict vote(const Read& read, const std::vector<Word>& values, const Others& others, int needed,
+                               Finding otherwise);
     [[nodiscard]] Verdict accept(const Read& read, std::vector<Word> values, int replies);
 
     std::map<Read, History> histories_;

@@ -168,36 +168,60 @@ TEST(Replies, OfZonesWithTheSameNoisyValueCostAFewReadsEachAlsoAfterALoss) {
     }
 }
 
+/// Four values that lie close together. A value's remainder tells whose it is.
+void raise_zones(Rig& rig, int steps) {
+    for (int zone = 0; zone < 4; ++zone) {
+        rig.instrument().set(word(zone), (steps + zone) * 4 + zone);
+    }
+}
+
+bool shows_each_zone_its_own(Rig& rig) {
+    return std::ranges::all_of(std::array{0, 1, 2, 3}, [&](int zone) {
+        return static_cast<int>(rig.number(fmt::format("p{}", zone)).value_or(zone)) % 4 == zone;
+    });
+}
+
 TEST(Replies, ThatAreNowAndThenLateOrLostNeitherMixCloseRisingValuesNorTakeTheDeviceOffline) {
     for (unsigned seed = 1; seed <= plays / 10; ++seed) {
         Rig rig(users_line(4, 1));
         add_plain_instrument(rig, 4, false);
         std::minstd_rand random(seed);
         int frames = 0;
-        // A value's remainder tells whose it is.
-        const auto raise = [&] {
-            for (int zone = 0; zone < 4; ++zone) {
-                rig.instrument().set(word(zone), (frames + zone) * 4 + zone);
-            }
-        };
-        raise();
+        raise_zones(rig, 0);
         rig.start();
         rig.on_frame = [&] {
             ++frames;
-            raise();
+            raise_zones(rig, frames);
             if (seed % 3 == 0) {
                 rig.wire.loss = seed % 2 == 0 ? 0.15 : 0.3;
             } else if (rig.wire.faults.empty() && random() % 12 == 0) {
                 rig.wire.faults = {{.kind = Kind::delay, .delay = 310ms + static_cast<int>(random() % 690) * 1ms}};
             }
         };
-        rig.on_publish = [&] {
-            for (int zone = 0; zone < 4; ++zone) {
-                EXPECT_EQ(static_cast<int>(rig.number(fmt::format("p{}", zone)).value_or(zone)) % 4, zone) << seed;
-            }
-        };
+        rig.on_publish = [&] { EXPECT_TRUE(shows_each_zone_its_own(rig)) << seed; };
         rig.run(3min);
         EXPECT_THAT(rig.changes(EventType::state), IsEmpty()) << seed;
+    }
+}
+
+TEST(Replies, ThatAreOvertakenDoNotPassForAStepOfASlowlyRisingValue) {
+    for (unsigned seed = 1; seed <= plays / 2; ++seed) {
+        Rig rig(users_line(4, 1));
+        add_plain_instrument(rig, 4, false);
+        std::minstd_rand random(seed);
+        const Instant began = rig.clock.time;
+        const auto steps = [&] { return static_cast<int>((rig.clock.time - began) / 333ms); };
+        raise_zones(rig, 0);
+        rig.start();
+        rig.on_frame = [&] {
+            raise_zones(rig, steps());
+            if (random() % 12 == 0) {
+                rig.wire.faults = {
+                    {.kind = Kind::overtaken, .delay = 310ms + static_cast<int>(random() % 690) * 1ms}};
+            }
+        };
+        rig.on_publish = [&] { EXPECT_TRUE(shows_each_zone_its_own(rig)) << seed; };
+        rig.run(3min);
     }
 }
 
