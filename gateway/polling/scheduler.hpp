@@ -36,9 +36,9 @@ private:
         Instant due{};
         /// When its last turn began, and when the next is due if this one goes well.
         Instant last_turn{};
+        Instant due_next{};
         /// Its turns have been offered no spare time since then.
         std::optional<Instant> lean_since{};
-        Instant due_next{};
 
         /// Of those that are due together, as at the start, one that a command waits for comes first.
         [[nodiscard]] std::pair<Instant, bool> rank() const { return {due, !poller->is_asked_for()}; }
