@@ -60,7 +60,22 @@ groups:
         annotations: {summary: "The journal of {{ $labels.instance }} is {{ $labels.kind }}. The page says more."}
 
       - alert: BrokerAway
-        expr: furnace_mqtt_connected == 0
+        expr: furnace_broker_connected == 0
         for: 15m
         labels: {severity: warning}
-        annotations: {summary: "{{ $labels.instance }} has no broker. Its records wait in the journal."}
+        annotations: {summary: "The broker {{ $labels.broker }} is away. Its records wait in the journal."}
+
+      - alert: BrokerInTrouble
+        expr: furnace_broker_condition{kind=~"denied|too_large|unacknowledged|no_commands|slowed"} == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "The broker {{ $labels.broker }} shows {{ $labels.kind }}. The page says more."}
+
+      # By its low-water mark, so that a backlog that comes and goes does not count.
+      - alert: BacklogGrowing
+        expr: >
+          min_over_time(furnace_broker_backlog_records[10m])
+          > min_over_time(furnace_broker_backlog_records[10m] offset 10m) + 50
+        for: 20m
+        labels: {severity: warning}
+        annotations: {summary: "The backlog of the broker {{ $labels.broker }} has been growing for half an hour."}

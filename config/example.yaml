@@ -31,7 +31,7 @@ modbus_tcp:
   write_expiry: 800ms                 # keep it under the SCADA driver's timeout
 
 mqtt:
-  url: mqtt://localhost:1883          # mqtts:// for TLS
+  url: mqtt://localhost:1883          # mqtts:// for TLS; docs/cloud.md has several brokers, proxies and cellular links
   commands: false                     # true lets whoever can publish to the broker use the allow list
 
 http:

@@ -95,17 +95,17 @@ groups:
     defaults: {poll: live}
     points:
       - {name: device_code, holding: 121, label: "Firmware revision times 100, plus 43"}
-      - {name: probe_mv, holding: 122, label: Probe output, unit: mV, <<: *faults}
-      - {name: carbon_potential, holding: 123, label: Carbon potential,
+      - {name: probe_mv, holding: 122, label: Probe output, main: true, unit: mV, <<: *faults}
+      - {name: carbon_potential, holding: 123, label: Carbon potential, main: true,
          decimals: 2, unit: "%C", <<: *faults, calculated_from: [probe_mv, probe_temperature]}
-      - {name: dew_point, holding: 124, label: Dew point,
+      - {name: dew_point, holding: 124, label: Dew point, main: true,
          <<: [*temperature, *faults], calculated_from: [probe_mv, probe_temperature]}
-      - {name: probe_temperature, holding: 125, label: Probe temperature, <<: [*temperature, *faults]}
+      - {name: probe_temperature, holding: 125, label: Probe temperature, main: true, <<: [*temperature, *faults]}
       - {name: carbon_monoxide, holding: 126, label: Measured carbon monoxide, unit: "%", <<: *faults}
       - {name: probe_resistance, holding: 127, label: Probe resistance at the last test, decimals: 2, unit: kΩ}
       - {name: probe_response_time, holding: 128, label: Probe response time at the last test, decimals: 1, unit: s}
       - {name: probe_test_temperature, holding: 129, label: Probe temperature at the last test, <<: *temperature}
-      - {name: main_output, holding: 130, label: Main control output, decimals: 1, unit: "%",
+      - {name: main_output, holding: 130, label: Main control output, main: true, decimals: 1, unit: "%",
          access: write, stored: false}
       - {name: secondary_output, holding: 131, label: Secondary control output, decimals: 1, unit: "%",
          access: write, stored: false}
@@ -113,13 +113,13 @@ groups:
          access: write, stored: false}
       - {name: main_output_display, holding: 133, label: Main output as displayed, <<: *main_output}
       - {name: secondary_output_display, holding: 134, label: Secondary output as displayed, <<: *secondary_output}
-      - {name: mode, holding: 135, label: What the instrument is doing,
+      - {name: mode, holding: 135, label: What the instrument is doing, main: true,
          event: mode,
          choices: [control, error_130, error_140, burn_off, purge, probe_test, configuration, security]}
       - {name: setpoint_source, holding: 136, label: The set point in force,
          event: mode,
          choices: [serial_link, setpoint, setpoint2, setpoint3, setpoint4]}
-      - {name: operative_setpoint, holding: 137, label: Set point being controlled to,
+      - {name: operative_setpoint, holding: 137, label: Set point being controlled to, main: true,
          <<: *process, access: write, stored: false,
          limits: &setpoint_range [setpoint_low_limit, setpoint_high_limit]}
 

@@ -50,7 +50,7 @@ groups:
   - name: measurements
     defaults: {poll: live}
     points:
-      - {name: process_value, holding: 1, label: Process value, <<: *process}
+      - {name: process_value, holding: 1, label: Process value, main: true, <<: *process}
       - {name: status_word, holding: 4, label: The status bits as one word, type: uint16}
 
   # These repeat bits of the status word, which is read with every process value.

@@ -89,7 +89,7 @@ private:
         with_config(add("run", run, "Run the service"));
         with_json(with_config(add("health", health, "Say how the running service stands; fail if it is stuck")));
         with_json(with_config(add("check", check, "Validate a configuration")))
-            .add_flag("--live", options_.live, "Examine the instruments too, without writing");
+            .add_flag("--live", options_.live, "Try the instruments and the brokers too, without writing");
         add("demo", demo, "Run simulated instruments, Mosquitto and the gateway, on loopback")
             .add_option("--for", options_.duration, "End after this time, such as 10s");
         CLI::App& simulator = add("simulate", simulate, "Run simulated instruments on a pseudo-terminal");
@@ -161,6 +161,11 @@ private:
         CLI::App& writes =
             with_period(with_json(with_config(add("audit", audit, "Print writes and other events as CSV"))));
         writes.add_option("DEVICE", options_.device, "Only this device's");
+        CLI::App& sender =
+            with_json(with_config(add("resend", resend, "Send a period's records to a broker again")));
+        sender.add_option("--broker", options_.broker, "Its name, if there are several");
+        sender.add_option("--from", options_.from, "Such as 2026-03-14, yesterday or -8h")->required();
+        sender.add_option("--to", options_.to, "Likewise; now, if not given");
     }
 
     CLI::App app_{"A gateway from furnace instruments on RS-485 to Modbus TCP and MQTT.", "furnace-gateway"};

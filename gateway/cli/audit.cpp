@@ -6,9 +6,9 @@ namespace fg::cli {
 
 Exit audit(const Options& options) {
     return Export::run(options, [&](Export& source) {
-        const std::vector<std::string> fields{"time", "device", "seq",    "type",    "source",
-                                              "id",   "point",  "old",    "asked",   "new",
-                                              "unit", "result", "reason", "repeats", "note"};
+        const std::vector<std::string> fields{"time",   "device",  "seq",   "type", "source",     "id",
+                                              "point",  "old",     "asked", "new",  "unit",       "result",
+                                              "reason", "repeats", "note",  "user", "user_reason"};
         if (!options.json) {
             print_csv_header(fields);
         }

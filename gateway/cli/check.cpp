@@ -50,7 +50,12 @@ Json describe(const Settings& settings) {
                                     {"devices", devices}});
     }
     summary["modbus_tcp"] = settings.modbus_tcp ? Json(to_string(settings.modbus_tcp->listen)) : Json();
-    summary["mqtt"] = settings.mqtt ? Json(to_string(settings.mqtt->broker)) : Json();
+    summary["mqtt"] = settings.brokers.empty() ? Json() : Json(to_string(settings.brokers.front().route.broker));
+    summary["brokers"] = Json::array();
+    for (const MqttSettings& broker : settings.brokers) {
+        summary["brokers"].push_back(
+            {{"name", broker.name}, {"url", broker.route.url()}, {"commands", broker.commands}});
+    }
     summary["http"] = settings.http ? Json(to_string(*settings.http)) : Json();
     summary["warnings"] = review(settings);
     return summary;
@@ -58,6 +63,16 @@ Json describe(const Settings& settings) {
 
 std::string text_of(const Json& json) {
     return json.is_null() ? "off" : to_string(value_of(json));
+}
+
+std::string brokers_in_words(const Json& summary) {
+    std::vector<std::string> named;
+    for (const Json& broker : summary["brokers"]) {
+        if (broker["name"] != MqttSettings::usual_name || summary["brokers"].size() > 1) {
+            named.push_back(fmt::format("{} at {}", text_of(broker["name"]), text_of(broker["url"])));
+        }
+    }
+    return named.empty() ? text_of(summary["mqtt"]) : join(named, ", ");
 }
 
 void print(const Json& summary) {
@@ -74,7 +89,7 @@ void print(const Json& summary) {
                        allowed.empty() ? "nothing writable" : "writable: " + join(allowed, ", "));
         }
     }
-    fmt::print("Modbus TCP: {}\nMQTT: {}\nHTTP: {}\n", text_of(summary["modbus_tcp"]), text_of(summary["mqtt"]),
+    fmt::print("Modbus TCP: {}\nMQTT: {}\nHTTP: {}\n", text_of(summary["modbus_tcp"]), brokers_in_words(summary),
                text_of(summary["http"]));
     for (const Json& warning : summary["warnings"]) {
         fmt::print("Warning: {}\n", text_of(warning));

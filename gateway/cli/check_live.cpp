@@ -4,6 +4,7 @@
 #include "commissioning/review.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
+#include "mqtt/trial.hpp"
 
 #include <fmt/core.h>
 
@@ -51,6 +52,44 @@ void add_driver_timeouts(Json& line, Duration write) {
     line["single_attempt_timeout_ms"] = rounded_up(std::max<Duration>(in_all, 1s));
 }
 
+/// What the running service has met on the real topics, which a trial does not touch.
+std::vector<mqtt::Finding> troubles_of(const std::string& broker, const control::ServiceStatus& service) {
+    std::vector<mqtt::Finding> findings;
+    for (const Json& status : Json::parse(service.brokers)) {
+        for (const Json& condition : status["conditions"]) {
+            if (status["name"] == broker && condition["is_limit"] == false) {
+                findings.push_back({"the service", mqtt::Finding::Kind::refused, condition["text"]});
+            }
+        }
+    }
+    return findings;
+}
+
+Json examine_broker(MqttSettings broker, const Settings& settings, GatewayClient& gateway) {
+    fmt::print(stderr, "Trying the broker {}...\n", broker.title());
+    // Under its own id, the trial would cut the service off.
+    broker.client_id += gateway.reaches_the_service() ? "-check" : "";
+    auto findings = mqtt::try_broker(broker, settings.device_names(), [&gateway] { gateway.pause(0s); });
+    std::ranges::move(troubles_of(broker.name, gateway.health()), std::back_inserter(findings));
+    Json list = Json::array();
+    for (const mqtt::Finding& finding : findings) {
+        list.push_back({{"subject", finding.subject}, {"kind", to_string(finding.kind)}, {"text", finding.text}});
+    }
+    return {{"name", broker.name},
+            {"url", broker.route.url()},
+            {"ok", std::ranges::count(findings, mqtt::Finding::Kind::refused, &mqtt::Finding::kind) == 0},
+            {"findings", list}};
+}
+
+void print_broker(const Json& broker) {
+    std::vector<Row> rows;
+    for (const Json& finding : broker["findings"]) {
+        rows.push_back({finding["subject"].get<std::string>(), finding["text"].get<std::string>()});
+    }
+    fmt::print("The broker {} at {}\n", broker["name"].get<std::string>(), broker["url"].get<std::string>());
+    print_table(rows, "  ");
+}
+
 } // namespace
 
 Exit check_live(const Options& options) {
@@ -85,10 +124,18 @@ Exit check_live(const Options& options) {
             add_driver_timeouts(lines.back(), write);
         }
     }
+    Json brokers = Json::array();
+    for (const MqttSettings& broker : settings.brokers) {
+        brokers.push_back(examine_broker(broker, settings, gateway));
+        all_well = all_well && brokers.back()["ok"] == true;
+    }
     if (options.json) {
-        fmt::print("{}\n", dump({{"ok", all_well}, {"buses", lines}, {"warnings", review(settings)}}));
+        fmt::print(
+            "{}\n",
+            dump({{"ok", all_well}, {"buses", lines}, {"brokers", brokers}, {"warnings", review(settings)}}));
     } else {
         std::ranges::for_each(lines, print_line);
+        std::ranges::for_each(brokers, print_broker);
         for (const std::string& warning : review(settings)) {
             fmt::print("Warning: {}\n", warning);
         }

@@ -42,6 +42,7 @@ struct Options {
     std::string instruments;
     std::string link;
 
+    std::string broker;
     std::string from;
     std::string to;
     std::string every;
@@ -68,5 +69,6 @@ Exit simulate(const Options& options);
 Exit points(const Options& options);
 Exit history(const Options& options);
 Exit audit(const Options& options);
+Exit resend(const Options& options);
 
 } // namespace fg::cli

@@ -9,7 +9,6 @@
 #include <utility>
 
 namespace fg::cli {
-namespace {
 
 journal::Period period_of(const Options& options) {
     const WallTime now = system_clock().wall();
@@ -26,8 +25,6 @@ journal::Period period_of(const Options& options) {
     }
     return period;
 }
-
-} // namespace
 
 Export::Export(const Options& options, Settings settings, journal::Period period)
     : settings_(std::move(settings)), period_(period), local_(options.local),

@@ -5,6 +5,9 @@
 
 namespace fg::cli {
 
+/// From `--from` and `--to`. Throws WrongCall.
+[[nodiscard]] journal::Period period_of(const Options& options);
+
 /// What `history` and `audit` share: the journal, the period and the device that the options name.
 class Export {
 public:

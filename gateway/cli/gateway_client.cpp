@@ -15,8 +15,9 @@ void say(std::string_view line) {
 Settings settings_for_one_command(Settings settings, GatewayClient::Purpose purpose, const DeviceSettings* only) {
     DeviceId next_id = 0;
     for (LineSettings& line : settings.lines) {
-        std::erase_if(line.devices,
-                      [&](const DeviceSettings& device) { return only && device.name != only->name; });
+        std::erase_if(line.devices, [&](const DeviceSettings& device) {
+            return purpose == GatewayClient::Purpose::resend || (only && device.name != only->name);
+        });
         for (DeviceSettings& device : line.devices) {
             device.id = next_id;
             ++next_id;
@@ -71,7 +72,7 @@ GatewayClient::GatewayClient(const Settings& settings, Purpose purpose, const De
     });
     own_gateway_ =
         std::make_unique<Gateway>(settings_for_one_command(settings, purpose, only),
-                                  purpose == Purpose::write ? Gateway::Role::writer : Gateway::Role::reader);
+                                  purpose == Purpose::read ? Gateway::Role::reader : Gateway::Role::writer);
     channel_ = own_gateway_->control_server().connect_directly();
 }
 
@@ -148,6 +149,15 @@ Outcome GatewayClient::write(const DeviceSettings& device, NamedValues values, b
     std::ignore = read(device);
     return control::decode_outcome(
         ask({control::Request::Kind::write, device.name, std::move(values), disruptive}));
+}
+
+void GatewayClient::resend(journal::Resend request) {
+    std::ignore =
+        control::decode_outcome(ask({.kind = control::Request::Kind::resend, .resend = std::move(request)}));
+}
+
+control::ServiceStatus GatewayClient::health() {
+    return control::decode_status(ask({control::Request::Kind::health}));
 }
 
 void GatewayClient::trace(const std::string& device, Instant until,

@@ -1,7 +1,6 @@
 #include "cli/commands.hpp"
 #include "commissioning/review.hpp"
 #include "config/settings_reader.hpp"
-#include "mqtt/paho_connection.hpp"
 #include "service/service.hpp"
 #include "service/signals.hpp"
 #include "support/thread.hpp"
@@ -96,7 +95,6 @@ Exit stop(Gateway& gateway) {
 
 Exit run(const Options& options) {
     const Signals signals;
-    mqtt::ignore_web_proxies();
     Settings settings = load_and_review(options.config);
     log::info("furnace-gateway {} starts as {}", FG_VERSION, settings.name);
     Service service(std::move(settings));

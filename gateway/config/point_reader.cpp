@@ -19,8 +19,8 @@ std::vector<std::string> operator+(std::vector<std::string> keys, const std::vec
 }
 
 std::vector<std::string> keys_of_any_point() {
-    return {"label", "mnemonic", "access",       "poll",          "stored",       "disruptive",     "alarm",
-            "event", "acts_on",  "confirmed_by", "in_force_when", "also_changes", "calculated_from"};
+    return {"label", "mnemonic", "access",       "poll",          "stored",       "disruptive",      "alarm",
+            "event", "acts_on",  "confirmed_by", "in_force_when", "also_changes", "calculated_from", "main"};
 }
 
 /// Of a word that has a value, which a command has not.
@@ -185,6 +185,12 @@ void read_labels(const Row& row, Point& point) {
     if (const Node* alarm = row.find("alarm"); alarm && alarm->boolean()) {
         point.change = Change::alarm;
     }
+    if (const Node* main = row.find("main")) {
+        point.is_main = main->boolean();
+        if (point.is_main && !point.has_value()) {
+            main->fail(R"("main" is for a point that has a value)");
+        }
+    }
 }
 
 } // namespace
@@ -228,7 +234,7 @@ Point read_point(const Row& row, const Node& root) {
 
 Point read_bit_of_word(const Row& row) {
     const Node& node = *row.own;
-    node.allow_keys({"name", "holding", "input", "bit", "label", "mnemonic", "alarm", "event", "place"});
+    node.allow_keys({"name", "holding", "input", "bit", "label", "mnemonic", "alarm", "event", "place", "main"});
     Point point = plain_point(read_snake_case(node.at("name")), read_address(node));
     point.place.table = Table::bit;
     point.repeats = RepeatedBits{0, static_cast<Word>(1U << node.at("bit").integer(0, 15))};

@@ -9,7 +9,10 @@ namespace fg::sections {
 [[nodiscard]] WriteSettings read_writes(const Node& node, const Profile& profile);
 [[nodiscard]] std::vector<LineSettings> read_lines(const Node& node, bool served_over_modbus);
 [[nodiscard]] ModbusTcpSettings read_modbus_tcp(const Node& node);
-[[nodiscard]] MqttSettings read_mqtt(const Node& node, const Settings& settings);
+/// The settings must have their lines and their journal.
+[[nodiscard]] std::vector<MqttSettings> read_brokers(const Node& node, const Settings& settings);
+/// Of one broker.
+[[nodiscard]] Route read_route(const Node& node);
 [[nodiscard]] Endpoint read_http(const Node& node);
 
 /// A name that can stand in a topic and on a command line.

@@ -1,10 +1,8 @@
 #include "config/sections.hpp"
 
-#include <algorithm>
 #include <arpa/inet.h>
 #include <cmath>
 #include <fmt/core.h>
-#include <unistd.h>
 
 namespace fg::sections {
 namespace {
@@ -45,85 +43,6 @@ Endpoint read_listen(const Node& node, int default_port) {
     return endpoint;
 }
 
-void read_url(const Node& node, MqttSettings& mqtt) {
-    std::string_view url = node.text();
-    const std::size_t scheme_end = url.find("://");
-    const std::string scheme = lower(url.substr(0, scheme_end));
-    if (scheme_end == std::string_view::npos || (scheme != "mqtt" && scheme != "mqtts")) {
-        node.fail("\"url\" must start with mqtt:// or mqtts://");
-    }
-    if (url.find('@') != std::string_view::npos) {
-        node.fail(R"("url" cannot hold a login; use "username" and "password_file")");
-    }
-    mqtt.tls = scheme == "mqtts";
-    url.remove_prefix(scheme_end + 3);
-    mqtt.broker =
-        read_endpoint(node, url.ends_with('/') ? url.substr(0, url.size() - 1) : url, mqtt.tls ? 8883 : 1883);
-}
-
-std::string read_tls_file(const Node& section, std::string_view key, bool tls) {
-    const Node* node = section.find(key);
-    if (!node) {
-        return "";
-    }
-    if (!tls) {
-        node->fail(fmt::format("\"{}\" needs an mqtts:// url; mqtt:// is not encrypted", key));
-    }
-    std::string path = secret_path(*node);
-    if (::access(path.c_str(), R_OK) != 0) {
-        node->fail(fmt::format("{} cannot be read: {}", path, error_text(errno)));
-    }
-    return path;
-}
-
-void read_credentials(const Node& node, MqttSettings& mqtt) {
-    mqtt.ca_file = read_tls_file(node, "ca_file", mqtt.tls);
-    mqtt.cert_file = read_tls_file(node, "cert_file", mqtt.tls);
-    mqtt.key_file = read_tls_file(node, "key_file", mqtt.tls);
-    if (mqtt.cert_file.empty() && !mqtt.key_file.empty()) {
-        node.at("key_file").fail(R"("key_file" needs "cert_file")");
-    }
-    if (const Node* name = node.find("username")) {
-        mqtt.username = name->text();
-    }
-    if (const Node* file = node.find("password_file")) {
-        if (mqtt.username.empty()) {
-            file->fail(R"("password_file" needs "username")");
-        }
-        mqtt.password = read_secret_file(*file);
-    }
-}
-
-std::string read_prefix(const Node& node) {
-    std::string prefix = node.text();
-    prefix.erase(prefix.find_last_not_of('/') + 1);
-    if (prefix.empty() || prefix.size() > 256 || prefix.find_first_of("+#") != std::string::npos) {
-        node.fail(R"("topic_prefix" must be a topic of up to 256 characters, without "+" or "#")");
-    }
-    return prefix;
-}
-
-void read_deadbands(const Node& node, const Settings& settings, MqttSettings& mqtt) {
-    std::vector<std::string> names;
-    for (const DeviceSettings* device : settings.devices()) {
-        for (const Point& point : device->profile->points) {
-            if (point.has_value() && !point.is_bit() && point.choices.empty()) {
-                names.push_back(point.name);
-            }
-        }
-    }
-    for (const Node& entry : node.entries()) {
-        if (std::ranges::count(names, entry.key) == 0) {
-            entry.fail(
-                fmt::format("no device has a number called \"{}\"{}", entry.key, suggestion(entry.key, names)));
-        }
-        if (entry.number() < 0) {
-            entry.fail("a deadband cannot be negative");
-        }
-        mqtt.deadband[entry.key] = entry.number();
-    }
-}
-
 } // namespace
 
 ModbusTcpSettings read_modbus_tcp(const Node& node) {
@@ -151,33 +70,6 @@ ModbusTcpSettings read_modbus_tcp(const Node& node) {
         modbus.write_expiry = expiry->duration(10ms, 60s);
     }
     return modbus;
-}
-
-MqttSettings read_mqtt(const Node& node, const Settings& settings) {
-    node.allow_keys({"url", "protocol", "commands", "ca_file", "cert_file", "key_file", "username", "password_file",
-                     "client_id", "topic_prefix", "keep_alive", "deadband", "min_interval"});
-    MqttSettings mqtt;
-    read_url(node.at("url"), mqtt);
-    read_credentials(node, mqtt);
-    mqtt.client_id = node.find("client_id") ? node.at("client_id").text() : "furnace-gateway-" + settings.name;
-    mqtt.topic_prefix =
-        node.find("topic_prefix") ? read_prefix(node.at("topic_prefix")) : "furnace/" + settings.name;
-    if (const Node* protocol = node.find("protocol"); protocol && protocol->text() != "5.0") {
-        mqtt.protocol = protocol->choice<MqttProtocol>();
-    }
-    if (const Node* commands = node.find("commands")) {
-        mqtt.commands = commands->boolean();
-    }
-    if (const Node* time = node.find("keep_alive")) {
-        mqtt.keep_alive = time->duration(1s, 1h);
-    }
-    if (const Node* time = node.find("min_interval")) {
-        mqtt.min_interval = time->duration(0s, 60s);
-    }
-    if (const Node* deadbands = node.find("deadband")) {
-        read_deadbands(*deadbands, settings, mqtt);
-    }
-    return mqtt;
 }
 
 Endpoint read_http(const Node& node) {

@@ -97,17 +97,14 @@ Settings parse_settings(std::string bytes, const std::string& file) {
         settings.modbus_tcp = sections::read_modbus_tcp(*node);
     }
     settings.lines = sections::read_lines(root.at("buses"), settings.modbus_tcp.has_value());
-    if (const Node* node = root.find("mqtt")) {
-        settings.mqtt = sections::read_mqtt(*node, settings);
-    }
     if (const Node* node = root.find("http")) {
         settings.http = sections::read_http(*node);
     }
     if (const Node* node = root.find("journal")) {
         settings.journal = read_journal(*node);
     }
-    if (settings.mqtt) {
-        settings.journal.consumers = {MqttSettings::consumer};
+    if (const Node* node = root.find("mqtt")) {
+        settings.brokers = sections::read_brokers(*node, settings);
     }
     return settings;
 }

@@ -24,6 +24,10 @@ bool is_being_found(const Snapshot& snapshot) {
     return snapshot.is_starting() || (snapshot.exchanges == 0 && !snapshot.line_is_stuck);
 }
 
+bool journal_hangs(const StatusBoard& board) {
+    return std::ranges::count(board.journal_faults(), JournalFault::Kind::hung, &JournalFault::kind) > 0;
+}
+
 /// Throws std::runtime_error if there is none.
 DeviceId device_in(const Plant& plant, const std::string& name) {
     const DeviceSettings* device = plant.settings.find_device(name);
@@ -38,7 +42,7 @@ DeviceId device_in(const Plant& plant, const std::string& name) {
 
 Connection::Connection(Local::socket socket, Origin origin, Sources sources)
     : socket_(std::move(socket)), timer_(socket_.get_executor()), pulse_timer_(socket_.get_executor()),
-      origin_(std::move(origin)), sources_(sources) {
+      origin_(std::move(origin)), sources_(std::move(sources)) {
     socket_.non_blocking(true);
 }
 
@@ -115,9 +119,11 @@ void Connection::serve(const Request& request) {
     const auto plant = sources_.served.get()->plant;
     switch (request.kind) {
     case Request::Kind::write: submit(request); return;
+    case Request::Kind::resend: resend(request.resend); return;
     case Request::Kind::health:
-        answer(encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, sources_.board),
-                                    sources_.board.journal_fault()}));
+        answer(
+            encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, sources_.board),
+                                 sources_.board.journal_fault(), brokers_json(plant->settings, sources_.board)}));
         return;
     case Request::Kind::trace:
         activity_ = Activity::tracing;
@@ -152,6 +158,28 @@ void Connection::look_for_values(const AwaitedValues& awaited) {
         answer(encode_error(awaited.device + " could not be read in full in time; trace shows what its line does"));
     } else {
         after(look_for_values_every, [this, awaited] { look_for_values(awaited); });
+    }
+}
+
+void Connection::resend(const journal::Resend& request) {
+    const bool is_known = sources_.served.get()->plant->settings.find_broker(request.broker) != nullptr;
+    const Receipt receipt = is_known ? sources_.begin_resend(request) : nullptr;
+    if (!receipt) {
+        throw std::runtime_error(fmt::format("the running service has no broker \"{}\"; reload it with SIGHUP",
+                                             shortened(request.broker, longest_name)));
+    }
+    activity_ = Activity::awaiting_values;
+    look_for_receipt(receipt);
+}
+
+void Connection::look_for_receipt(const Receipt& receipt) {
+    const std::string fault = sources_.board.journal_fault();
+    if (*receipt == Saving::saved) {
+        answer(encode(Outcome{}));
+    } else if (*receipt == Saving::failed || journal_hangs(sources_.board)) {
+        answer(encode_error("the request is not saved, and may not be carried out: " + fault));
+    } else {
+        after(look_for_values_every, [this, receipt] { look_for_receipt(receipt); });
     }
 }
 

@@ -16,6 +16,7 @@ struct Sources {
     const Latest<const WritablePlant>& served;
     const StatusBoard& board;
     Trace& trace;
+    BeginResend begin_resend;
 };
 
 /// One command line. It answers one request at a time, and reads on meanwhile to notice if the client leaves.
@@ -46,6 +47,8 @@ private:
     void serve_next();
     void serve(const Request& request);
     void look_for_values(const AwaitedValues& awaited);
+    void resend(const journal::Resend& request);
+    void look_for_receipt(const Receipt& receipt);
     void submit(const Request& request);
     /// Shows a waiting client that the service lives, and ends the wait for a write on a line that is stuck.
     void pulse();

@@ -21,6 +21,24 @@ std::optional<T> optional_in(const Json& json) {
     return json.is_null() ? std::nullopt : std::optional(json.get<T>());
 }
 
+Json resend_json(const journal::Resend& resend) {
+    const auto& [period, last] = resend.excerpt;
+    return {{"broker", resend.broker},
+            {"after", {resend.after.events, resend.after.telemetry}},
+            {"last", {last.events, last.telemetry}},
+            {"period", {period.from.time_since_epoch().count(), period.to.time_since_epoch().count()}}};
+}
+
+journal::Resend resend_in(const Json& json) {
+    const auto number = [&](const char* key, std::size_t index) {
+        return json.at(key).at(index).get<std::int64_t>();
+    };
+    return {json.at("broker").get<std::string>(),
+            {number("after", 0), number("after", 1)},
+            {{WallTime(Duration(number("period", 0))), WallTime(Duration(number("period", 1)))},
+             {number("last", 0), number("last", 1)}}};
+}
+
 /// A snapshot, with the texts that its readings point into.
 struct Received {
     Snapshot snapshot;
@@ -53,18 +71,23 @@ std::string encode(const Request& request) {
     return dump({{"kind", request.kind},
                  {"device", request.device},
                  {"values", values},
-                 {"disruptive", request.disruptive}});
+                 {"disruptive", request.disruptive},
+                 {"resend", resend_json(request.resend)}});
 }
 
 std::string encode(const ServiceStatus& health) {
     Json json{{"healthy", health.healthy}, {"status", health.status_line}};
     set_unless_empty(json, "journal_fault", health.journal_fault);
+    if (const Json brokers = Json::parse(health.brokers); !brokers.empty()) {
+        json["brokers"] = brokers;
+    }
     return dump(json);
 }
 
 ServiceStatus decode_status(const std::string& line) {
     const Json json = parse_answer(line);
-    return {json.at("healthy").get<bool>(), json.at("status").get<std::string>(), json.value("journal_fault", "")};
+    return {json.at("healthy").get<bool>(), json.at("status").get<std::string>(), json.value("journal_fault", ""),
+            dump(json.value("brokers", Json::array()))};
 }
 
 Request decode_request(const std::string& line) {
@@ -77,6 +100,9 @@ Request decode_request(const std::string& line) {
                     json.at("disruptive").get<bool>()};
     for (const Json& pair : json.at("values")) {
         request.values.emplace_back(pair.at(0).get<std::string>(), value_of(pair.at(1)));
+    }
+    if (request.kind == Request::Kind::resend) {
+        request.resend = resend_in(json.at("resend"));
     }
     return request;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/command.hpp"
+#include "journal/cursor.hpp"
 #include "status/trace.hpp"
 
 /// What passes between the command line and the service: one line of JSON each. The format is private to the
@@ -8,12 +8,13 @@
 namespace fg::control {
 
 struct Request {
-    enum class Kind : std::uint8_t { read, reread, write, trace, health };
+    enum class Kind : std::uint8_t { read, reread, write, trace, health, resend };
 
     Kind kind = Kind::read;
     std::string device{};
     NamedValues values{};
     bool disruptive = false;
+    journal::Resend resend{};
 };
 
 struct ServiceStatus {
@@ -21,6 +22,8 @@ struct ServiceStatus {
     bool healthy = false;
     std::string status_line;
     std::string journal_fault{};
+    /// A JSON list.
+    std::string brokers = "[]";
 };
 
 [[nodiscard]] std::string encode(const Request& request);
@@ -30,6 +33,9 @@ struct ServiceStatus {
 /// With its points named, and ready to print.
 [[nodiscard]] std::string encode(const Exchange& exchange);
 [[nodiscard]] std::string encode_error(const std::string& message);
+
+/// Takes a resend to the journal. Null if there is none.
+using BeginResend = std::function<Receipt(journal::Resend)>;
 
 [[nodiscard]] Request decode_request(const std::string& line);
 /// These throw std::runtime_error with the message of an `encode_error`.

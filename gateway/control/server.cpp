@@ -21,7 +21,7 @@ constexpr const char* subject = "command line";
 
 class Server::State {
 public:
-    explicit State(Sources sources) : sources_(sources) {}
+    explicit State(Sources sources) : sources_(std::move(sources)) {}
 
     void listen() {
         const auto tried = std::make_shared<std::promise<void>>();
@@ -116,8 +116,9 @@ private:
     std::uint64_t connections_made_ = 0;
 };
 
-Server::Server(const Latest<const WritablePlant>& served, const StatusBoard& board, Trace& trace)
-    : state_(std::make_unique<State>(Sources{served, board, trace})) {}
+Server::Server(const Latest<const WritablePlant>& served, const StatusBoard& board, Trace& trace,
+               BeginResend begin_resend)
+    : state_(std::make_unique<State>(Sources{served, board, trace, std::move(begin_resend)})) {}
 
 // NOLINTNEXTLINE(bugprone-exception-escape): cancelling a timer is declared to throw, but has no way to fail
 Server::~Server() {

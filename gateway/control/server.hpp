@@ -1,6 +1,7 @@
 #pragma once
 
 #include "control/channel.hpp"
+#include "control/messages.hpp"
 #include "status/status_board.hpp"
 #include "status/trace.hpp"
 #include "support/latest.hpp"
@@ -11,7 +12,8 @@ namespace fg::control {
 class Server {
 public:
     /// Throws NoThread.
-    Server(const Latest<const WritablePlant>& served, const StatusBoard& board, Trace& trace);
+    Server(const Latest<const WritablePlant>& served, const StatusBoard& board, Trace& trace,
+           BeginResend begin_resend);
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;
     ~Server();

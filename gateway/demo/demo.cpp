@@ -3,7 +3,7 @@
 #include "config/settings_reader.hpp"
 #include "demo/stage.hpp"
 #include "model/register_map.hpp"
-#include "mqtt/paho_connection.hpp"
+#include "mqtt/client.hpp"
 #include "service/service.hpp"
 #include "service/signals.hpp"
 
@@ -74,35 +74,29 @@ bool is_good_over_modbus(int port, int unit, int address) {
 /// Listens as a dashboard would.
 class Dashboard {
 public:
-    explicit Dashboard(MqttSettings settings) {
-        settings.client_id += "-dashboard";
-        connection_ = mqtt::connect_with_paho(
-            settings, std::nullopt,
-            mqtt::Connection::Hooks{[] {}, [this](const mqtt::Message& message) { note(message); }});
-        for (const Instant deadline = system_clock().now() + 3s;
-             connection_->state() == mqtt::Connection::State::connecting && system_clock().now() < deadline;) {
-            std::this_thread::sleep_for(5ms);
-        }
-        connection_->subscribe("furnace/demo/carburizer/points/carbon_potential", {});
-        connection_->subscribe("furnace/demo/quench/points/process_value", {});
+    explicit Dashboard(MqttSettings settings) : client_(with_another_id(std::move(settings))) {
+        std::ignore = client_.subscribe("furnace/demo/carburizer/points/carbon_potential");
+        std::ignore = client_.subscribe("furnace/demo/quench/points/process_value");
     }
 
-    [[nodiscard]] bool has_seen_both() {
-        const std::lock_guard lock(mutex_);
-        return good_topics_.size() == 2;
+    void look() {
+        client_.listen_until(system_clock().now(), [this](const mqtt::Message& message) {
+            if (message.payload.find(R"("quality":"good")") != std::string::npos) {
+                good_topics_.insert(message.topic);
+            }
+        });
     }
+
+    [[nodiscard]] bool has_seen_both() const { return good_topics_.size() == 2; }
 
 private:
-    void note(const mqtt::Message& message) {
-        const std::lock_guard lock(mutex_);
-        if (message.payload.find(R"("quality":"good")") != std::string::npos) {
-            good_topics_.insert(message.topic);
-        }
+    static MqttSettings with_another_id(MqttSettings settings) {
+        settings.client_id += "-dashboard";
+        return settings;
     }
 
-    std::mutex mutex_;
+    mqtt::PlainClient client_;
     std::set<std::string> good_topics_;
-    std::unique_ptr<mqtt::Connection> connection_;
 };
 
 std::string shown(const Snapshot& snapshot, std::string_view point) {
@@ -128,7 +122,6 @@ void show(const Cache& cache) {
 
 bool run_demo(Instant end, const std::string& length) {
     const Signals signals;
-    mqtt::ignore_web_proxies();
     const ScratchFolder folder;
     const int modbus_port = free_port(5020);
     const int http_port = free_port(8080);
@@ -150,7 +143,7 @@ bool run_demo(Instant end, const std::string& length) {
     std::optional<Dashboard> dashboard;
     if (broker) {
         fmt::print(mqtt_hints, mqtt_port);
-        dashboard.emplace(*settings.mqtt);
+        dashboard.emplace(settings.brokers.front());
     } else {
         fmt::print("Mosquitto is not installed (apt install mosquitto), so the demo runs without MQTT.\n\n");
     }
@@ -163,6 +156,9 @@ bool run_demo(Instant end, const std::string& length) {
     while (system_clock().now() < end && !signals.wait_until(std::min(end, system_clock().now() + 1s))) {
         std::ignore = service.gateway().supervise();
         show(service.gateway().plant().get()->cache);
+        if (dashboard) {
+            dashboard->look();
+        }
         modbus_is_good =
             modbus_is_good || (is_good_over_modbus(modbus_port, 1, 123) && is_good_over_modbus(modbus_port, 2, 1));
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/record.hpp"
+#include "journal/cursor.hpp"
 
 namespace fg::journal {
 
@@ -16,9 +16,8 @@ struct Counters {
     /// By device.
     std::map<std::string, Counts> seq;
     Counts last_id;
-    /// By consumer, the ids up to which it has acknowledged everything.
-    std::map<std::string, Counts> cursors;
-    /// What every consumer has got. A new one starts here.
+    std::map<Consumer, Cursor> cursors;
+    /// What every consumer has got.
     Counts delivered;
 
     /// Gives the record its place in its stream.
@@ -60,6 +59,8 @@ struct Loss {
     std::int64_t count = 0;
     std::int64_t first_seq = 0;
     std::int64_t last_seq = 0;
+    /// Those that waited for them. Empty if they never reached the journal.
+    std::set<std::string> brokers{};
 };
 
 } // namespace fg::journal

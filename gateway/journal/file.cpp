@@ -3,6 +3,7 @@
 #include "journal/schema.hpp"
 #include "journal/trend.hpp"
 #include "model/json.hpp"
+#include "support/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -47,12 +48,40 @@ void load_streams(Database& database, Contents& contents) {
     }
 }
 
+Consumer consumer_called(const std::string& name) {
+    const auto parts = split(name, '/');
+    const double number = parts.size() == 2 ? parse_number(parts[1]).value_or(0) : 0;
+    return number >= 1 && number <= 1'000'000 ? Consumer{parts[0], static_cast<int>(number)} : Consumer{name};
+}
+
+/// False if the text is damaged.
+bool load_lags(const std::string& text, Stream stream, Lags& lags) {
+    try {
+        for (const Json& entry : Json::parse(text)) {
+            lags[{stream, entry.at(0).get<std::string>()}] = {entry.at(1).get<std::int64_t>(),
+                                                              entry.at(2).get<std::int64_t>()};
+        }
+        return true;
+    } catch (const Json::exception&) {
+        return false;
+    }
+}
+
 void load_cursors(Database& database, Contents& contents) {
+    const std::string sql =
+        fmt::format("SELECT consumer, delivered, {} FROM cursors WHERE stream = ?",
+                    database.number("PRAGMA user_version") >= 4 ? "lags, last, since, until" : "'[]', 0, 0, 0");
     for (const Stream stream : all_streams) {
-        for (Rows rows = database.query("SELECT consumer, delivered FROM cursors WHERE stream = ?",
-                                        static_cast<std::int64_t>(stream));
-             rows.next();) {
-            contents.counters.cursors[rows.bytes(0)][stream] = rows.integer(1);
+        for (Rows rows = database.query(sql, static_cast<std::int64_t>(stream)); rows.next();) {
+            const Consumer consumer = consumer_called(rows.bytes(0));
+            Cursor& cursor = contents.counters.cursors[consumer];
+            const bool is_whole = load_lags(rows.bytes(2), stream, cursor.lags);
+            cursor.reached[stream] = is_whole ? rows.integer(1) : contents.counters.delivered[stream];
+            if (consumer.resend != 0) {
+                cursor.excerpt = cursor.excerpt.value_or(Excerpt());
+                cursor.excerpt->last[stream] = rows.integer(3);
+                cursor.excerpt->period = {WallTime(rows.integer(4) * 1ms), WallTime(rows.integer(5) * 1ms)};
+            }
         }
     }
 }
@@ -157,10 +186,24 @@ void JournalFile::save_counters(const Counters& counters) {
     }
     database_.run("DELETE FROM cursors WHERE true");
     for (const auto& [consumer, cursor] : counters.cursors) {
-        for (const Stream stream : all_streams) {
-            database_.run("INSERT INTO cursors VALUES (?, ?, ?)", consumer, static_cast<std::int64_t>(stream),
-                          cursor[stream]);
+        save_cursor(consumer, cursor);
+    }
+}
+
+void JournalFile::save_cursor(const Consumer& consumer, const Cursor& cursor) {
+    const std::string name =
+        consumer.resend == 0 ? consumer.broker : fmt::format("{}/{}", consumer.broker, consumer.resend);
+    const Excerpt excerpt = cursor.excerpt.value_or(Excerpt{{WallTime(), WallTime()}, {}});
+    for (const Stream stream : all_streams) {
+        Json lags = Json::array();
+        for (const auto& [lane, lag] : cursor.lags) {
+            if (lane.stream == stream) {
+                lags.push_back({lane.device, lag.after, lag.count});
+            }
         }
+        database_.run("INSERT INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?)", name, static_cast<std::int64_t>(stream),
+                      cursor.reached[stream], dump(lags), excerpt.last[stream],
+                      milliseconds_of(excerpt.period.from), milliseconds_of(excerpt.period.to));
     }
 }
 

@@ -26,7 +26,7 @@ public:
 
     /// Drops some of the oldest records if the file is over its size. Returns those of them that
     /// were undelivered, or nothing if there was room.
-    [[nodiscard]] std::optional<std::vector<Loss>> make_room(Counts delivered);
+    [[nodiscard]] std::optional<std::vector<Loss>> make_room(const Counters& counters);
     /// The disk has so little left that the file may grow no more.
     [[nodiscard]] bool is_short_of_disk() const;
 
@@ -56,6 +56,7 @@ private:
     };
 
     void save_counters(const Counters& counters);
+    void save_cursor(const Consumer& consumer, const Cursor& cursor);
     void save_notes(const Notes& notes);
     void save_record(const Record& record);
     /// Stores the summary that ends because this sample belongs to another.
@@ -67,8 +68,8 @@ private:
     /// What the file may still take of the disk; empty if that cannot be told.
     [[nodiscard]] std::optional<std::int64_t> spare_disk() const;
     [[nodiscard]] std::int64_t pages_allowed();
-    [[nodiscard]] bool drop_oldest(Stream stream, const std::string& which, std::int64_t rows, Counts delivered,
-                                   std::vector<Loss>& losses);
+    [[nodiscard]] bool drop_oldest(Stream stream, const std::string& which, std::int64_t rows,
+                                   const Counters& counters, std::vector<Loss>& losses);
 
     std::string path_;
     std::int64_t max_size_ = 0;

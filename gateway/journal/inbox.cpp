@@ -130,6 +130,12 @@ void Inbox::add(std::vector<Record> records) {
     }
 }
 
+Receipt Inbox::resend(Resend request) {
+    const std::lock_guard lock(mutex_);
+    next_.resends.push_back(std::move(request));
+    return ask_for_a_save();
+}
+
 Receipt Inbox::flush() {
     const std::lock_guard lock(mutex_);
     list(repeats_.due(never));

@@ -33,6 +33,7 @@ public:
     [[nodiscard]] std::optional<std::string> note(const std::string& name) const override;
 
     void add(std::vector<Record> records);
+    [[nodiscard]] Receipt resend(Resend request);
     /// Lists the repeats that are still being counted, and asks for a save.
     [[nodiscard]] Receipt flush();
     /// While the disk does not answer, receipts fail at once, so that nobody waits for them.
@@ -44,6 +45,7 @@ public:
         std::deque<Record> records;
         /// By device and stream, how many older ones there was no room for.
         std::map<std::pair<std::string, Stream>, std::int64_t> dropped;
+        std::vector<Resend> resends;
         Notes notes;
         /// Null if nothing in it calls for a save.
         std::shared_ptr<std::atomic<Saving>> receipt;

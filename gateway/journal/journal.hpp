@@ -24,6 +24,9 @@ public:
     /// Has both threads look at the plant and the outbox.
     void wake();
     void set_sampling(bool on) { is_sampling_ = on; }
+    [[nodiscard]] Receipt resend(Resend request) { return inbox_.resend(std::move(request)); }
+    /// For a stop: from now on no sample waits for its batch to fill.
+    void end_batches() { spooler_.end_batches(); }
     /// Returns once all that it has been given is saved and on its way, or has failed to be, or at the deadline.
     void flush(Instant deadline);
     /// Saves what is left and closes the file, and waits for that until the deadline.

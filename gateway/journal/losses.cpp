@@ -1,6 +1,7 @@
 #include "journal/losses.hpp"
 
 #include "support/log.hpp"
+#include "support/text.hpp"
 
 namespace fg::journal {
 namespace {
@@ -31,13 +32,18 @@ Event event_of(const Loss& loss, Losses::Cause cause, WallTime time) {
                      {"count", static_cast<double>(loss.count)},
                      {"first_seq", static_cast<double>(loss.first_seq)},
                      {"last_seq", static_cast<double>(loss.last_seq)}};
+    if (!loss.brokers.empty()) {
+        const std::string names = join({loss.brokers.begin(), loss.brokers.end()}, ", ");
+        event.details.emplace_back("brokers", names);
+        event.reason += names == MqttSettings::usual_name ? "" : fmt::format("; {} had not got them", names);
+    }
     return event;
 }
 
 } // namespace
 
 void Losses::add(const Loss& loss, Cause cause) {
-    const auto [entry, is_first] = pending_.try_emplace({loss.device, loss.stream, cause}, loss);
+    const auto [entry, is_first] = pending_.try_emplace({loss.device, loss.stream, cause, loss.brokers}, loss);
     if (!is_first) {
         entry->second = merged(entry->second, loss);
     }

@@ -8,7 +8,7 @@ namespace fg::journal {
 
 /// Turns losses into `dropped` events: one for each device and stream, however long the loss goes on.
 ///
-/// An event grows with its loss until it is on its way to the broker. From then on it must never change.
+/// An event grows with its loss until it is on its way to a broker. From then on it must never change.
 class Losses {
 public:
     enum class Cause : std::uint8_t { full, not_saved, damaged };
@@ -19,7 +19,7 @@ public:
     /// The ids of the events so far belong to another file.
     void forget_events() { reported_.clear(); }
 
-    /// Events that have grown, in their new form. Those up to `offered` have been offered to the broker.
+    /// Events that have grown, in their new form. Those up to `offered` have been offered to a broker.
     [[nodiscard]] std::deque<Record> grown_events(std::int64_t offered) const;
     /// These have been saved.
     void confirm_growth(std::int64_t offered);
@@ -29,7 +29,7 @@ public:
     [[nodiscard]] std::vector<Record> new_events(Counters& counters, const Clock& clock, Call call);
 
 private:
-    using Key = std::tuple<std::string, Stream, Cause>;
+    using Key = std::tuple<std::string, Stream, Cause, std::set<std::string>>;
     struct Report {
         Loss loss;
         Record event;

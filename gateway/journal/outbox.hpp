@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/record.hpp"
+#include "journal/cursor.hpp"
 
 #include <atomic>
 #include <deque>
@@ -9,53 +9,112 @@
 
 namespace fg::journal {
 
-/// The head of one consumer's backlog, where it meets the journal without either waiting for the other.
+/// What one publication carries: a record, or a batch of samples that share an epoch and a layout.
+struct Parcel {
+    /// Never empty, and each can be decoded.
+    std::vector<Record> records;
+    bool is_batch = false;
+
+    [[nodiscard]] Lane lane() const { return {records.front().stream, records.front().device}; }
+};
+
+/// The head of one broker's backlog, where it meets the journal without either waiting for the other.
+/// Events go before samples, and both before a period that is sent again.
 class Outbox {
 public:
-    static constexpr std::size_t capacity = 512;
+    /// In records.
+    static constexpr Counts capacity{128, 512};
 
     /// `wake_journal` tells it that there is room.
     explicit Outbox(std::function<void()> wake_journal) : wake_journal_(std::move(wake_journal)) {}
 
-    // For the journal.
+    // For the journal. `resend` is the consumer's number.
     [[nodiscard]] bool is_connected() const { return is_connected_; }
-    [[nodiscard]] std::size_t room() const;
-    void put(DecodedRecord record);
-    /// The id up to which the consumer has acknowledged everything.
-    [[nodiscard]] std::int64_t delivered(Stream stream) const;
+    [[nodiscard]] std::int64_t room(int resend, Stream stream) const;
+    /// If its lane is held up, it is given back.
+    void put(int resend, Parcel parcel);
+    /// What it has given back since the last call, to be put again.
+    [[nodiscard]] Lags take_returned(int resend);
+    [[nodiscard]] std::set<Lane> held_lanes(int resend) const;
+    /// All that has been put, and neither acknowledged nor taken back.
+    [[nodiscard]] Lags unacknowledged(int resend) const;
     /// The ids of another file follow, so those of the records in here mean nothing any more.
     void forget_ids();
-
-    // For the consumer.
-    /// It is called for each new record, and must only wake a thread.
-    void set_listener(std::function<void()> listener);
-    /// While it is not, it is offered nothing new.
-    void set_connected(bool is_connected);
-    [[nodiscard]] std::optional<DecodedRecord> take();
-    /// Of the oldest record that was taken.
-    void acknowledge();
-    /// What was taken and not acknowledged is to be taken again.
-    void rewind();
     /// Nothing in here is to be sent any more.
     void clear();
 
+    // For the broker's session.
+    using Ticket = std::uint64_t;
+    struct Taken {
+        Ticket ticket = 0;
+        std::shared_ptr<const Parcel> parcel;
+    };
+
+    /// It is called for each new parcel, and must only wake a thread.
+    void set_listener(std::function<void()> listener);
+    /// While it is not, it is offered nothing new.
+    void set_connected(bool is_connected);
+    [[nodiscard]] std::optional<Taken> take();
+    // These three ignore a ticket that is no longer known.
+    void acknowledge(Ticket ticket);
+    /// It is to be taken again.
+    void put_back(Ticket ticket);
+    /// Its lane is held up until it is acknowledged, and takes no room meanwhile.
+    void refuse(Ticket ticket);
+    /// What was refused is to be taken again.
+    void retry_refused();
+    /// All that has not been acknowledged is to be taken again.
+    void rewind();
+
 private:
+    enum class State : std::uint8_t { waiting, taken, refused };
+
+    struct Entry {
+        Ticket ticket = 0;
+        int resend = 0;
+        std::shared_ptr<const Parcel> parcel;
+        /// Empty if it has no place in the journal.
+        std::optional<std::int64_t> after;
+        State state = State::waiting;
+        bool holds_its_lane = false;
+    };
+
+    struct Queue {
+        std::deque<Entry> entries;
+        /// In the entries that take room.
+        std::int64_t records = 0;
+    };
+
+    struct Place {
+        Queue& queue;
+        std::deque<Entry>::iterator entry;
+    };
+
+    [[nodiscard]] static std::size_t queue_of(int resend, Stream stream);
+    // These need the lock.
+    [[nodiscard]] std::optional<Place> find(Ticket ticket);
+    /// Takes it out of its queue's count.
+    void vacate(Queue& queue, const Entry& entry);
+
     const std::function<void()> wake_journal_;
     std::atomic<bool> is_connected_ = false;
     mutable std::mutex mutex_;
     std::function<void()> listener_ = [] {};
-    std::deque<DecodedRecord> records_;
-    std::size_t taken_ = 0;
-    Counts delivered_;
+    /// The most urgent first.
+    std::array<Queue, 2 * all_streams.size()> queues_;
+    Ticket last_ticket_ = 0;
+    /// Both by the consumer's number.
+    std::map<int, Lags> returned_;
+    std::map<int, std::multiset<Lane>> held_;
 };
 
-/// An outbox for each consumer, by its name. For any thread.
+/// An outbox for each broker, by its name. For any thread.
 class Outboxes {
 public:
     /// Set before any thread starts. It must only wake one.
     std::function<void()> wake_journal = [] {};
 
-    [[nodiscard]] Outbox& of(const std::string& consumer);
+    [[nodiscard]] Outbox& of(const std::string& broker);
     void forget_ids();
 
 private:

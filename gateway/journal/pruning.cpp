@@ -38,6 +38,31 @@ std::int64_t overhead_of(std::int64_t log_size) {
     return 2 * log_size + shared_memory_file + 16 * page_size;
 }
 
+/// The rows give a record's device, id, time and seq, the oldest first.
+std::vector<Loss> losses_among(Rows rows, Stream stream, const Counters& counters) {
+    std::vector<Loss> losses;
+    while (rows.next()) {
+        const Lane lane{stream, rows.bytes(0)};
+        const std::int64_t seq = rows.integer(3);
+        std::set<std::string> brokers;
+        for (const auto& [consumer, cursor] : counters.cursors) {
+            if (cursor.waits_for(lane, rows.integer(1), WallTime(rows.integer(2) * 1ms))) {
+                brokers.insert(consumer.broker);
+            }
+        }
+        const auto loss = std::ranges::find_if(
+            losses, [&](const Loss& each) { return each.device == lane.device && each.brokers == brokers; });
+        if (loss != losses.end()) {
+            ++loss->count;
+            loss->first_seq = std::min(loss->first_seq, seq);
+            loss->last_seq = std::max(loss->last_seq, seq);
+        } else if (!brokers.empty()) {
+            losses.push_back({lane.device, stream, 1, seq, seq, std::move(brokers)});
+        }
+    }
+    return losses;
+}
+
 } // namespace
 
 std::optional<std::int64_t> JournalFile::spare_disk() const {
@@ -76,7 +101,7 @@ std::int64_t JournalFile::pages_allowed() {
     return std::max(allowed, always_allowed) / page_size;
 }
 
-std::optional<std::vector<Loss>> JournalFile::make_room(Counts delivered) {
+std::optional<std::vector<Loss>> JournalFile::make_room(const Counters& counters) {
     const std::int64_t allowed = pages_allowed();
     const std::int64_t pages = database_.number("PRAGMA page_count");
     const std::int64_t free = database_.number("PRAGMA freelist_count");
@@ -92,15 +117,15 @@ std::optional<std::vector<Loss>> JournalFile::make_room(Counts delivered) {
     const std::int64_t rows = std::clamp<std::int64_t>(allowed / 2, fewest_rows_dropped, most_rows_dropped);
     Transaction transaction(database_);
     const bool dropped =
-        drop_oldest(Stream::telemetry, "true", rows, delivered, losses) ||
+        drop_oldest(Stream::telemetry, "true", rows, counters, losses) ||
         drop_oldest(Stream::events, "type NOT IN ('write', 'keypad_edit', 'configuration', 'dropped')", rows / 2,
-                    delivered, losses) ||
-        drop_oldest(Stream::events, "true", rows / 2, delivered, losses);
+                    counters, losses) ||
+        drop_oldest(Stream::events, "true", rows / 2, counters, losses);
     transaction.commit();
     return dropped ? std::optional(losses) : std::nullopt;
 }
 
-bool JournalFile::drop_oldest(Stream stream, const std::string& which, std::int64_t rows, Counts delivered,
+bool JournalFile::drop_oldest(Stream stream, const std::string& which, std::int64_t rows, const Counters& counters,
                               std::vector<Loss>& losses) {
     const std::string_view table = kind_of(stream).table;
     // The newest few stay, however small the file may be. Among them are the reports of the last loss, one for each
@@ -113,14 +138,12 @@ bool JournalFile::drop_oldest(Stream stream, const std::string& which, std::int6
     if (last == 0) {
         return false;
     }
-    for (Rows lost =
-             database_.query(fmt::format("SELECT name, count(*), min(seq), max(seq) FROM {} r JOIN devices d "
-                                         "ON d.id = device WHERE r.id > ? AND r.id <= ? AND {} GROUP BY +device",
-                                         table, which),
-                             delivered[stream], last);
-         lost.next();) {
-        losses.push_back({lost.bytes(0), stream, lost.integer(1), lost.integer(2), lost.integer(3)});
-    }
+    Rows undelivered =
+        database_.query(fmt::format("SELECT name, r.id, time, seq FROM {} r CROSS JOIN devices d ON d.id = "
+                                    "device WHERE r.id > ? AND r.id <= ? AND {} ORDER BY r.id",
+                                    table, which),
+                        counters.delivered[stream], last);
+    std::ranges::move(losses_among(std::move(undelivered), stream, counters), std::back_inserter(losses));
     // A summary goes with its last sample. Its time alone does not tell, for the clock may have stepped.
     if (stream == Stream::telemetry) {
         database_.run("DELETE FROM summaries WHERE (device, time) IN "

@@ -13,10 +13,6 @@ constexpr std::int64_t tries_for_each_stride = 2000;
 /// Beyond the ids of any journal.
 constexpr std::int64_t highest_id = 1LL << 40;
 
-bool lies_in(Period period, const Record& record) {
-    return record.time >= period.from && record.time < period.to;
-}
-
 } // namespace
 
 Reader::Reader(Database& database, OnDamage on_damage)
@@ -28,7 +24,7 @@ std::vector<Record> Reader::after(Stream stream, std::int64_t id, std::size_t at
 
 void Reader::each_event(Period period, const Visitor& visit) {
     walk(Stream::events, 0, Direction::on, [&](const Record& record) {
-        if (lies_in(period, record)) {
+        if (period.contains(record.time)) {
             show(record, visit);
         }
         return true;
@@ -59,7 +55,8 @@ void Reader::each_sample(const std::string& device, Period period, const Visitor
         reached = {samples.back().time, samples.back().id};
     }
     walk(Stream::telemetry, 0, Direction::on, [&](const Record& sample) {
-        if (sample.device == device && lies_in(period, sample) && std::pair(sample.time, sample.id) > reached) {
+        if (sample.device == device && period.contains(sample.time) &&
+            std::pair(sample.time, sample.id) > reached) {
             show_sample(sample);
         }
         return true;
@@ -132,6 +129,15 @@ void Reader::each_summary(const std::string& device, Period period,
         }
     };
     std::ignore = gets_through(ask);
+}
+
+Extent Reader::extent(Stream stream, Period period) {
+    // Naming the devices lets it use the samples' index.
+    Rows rows = database_.query(fmt::format("SELECT min(id), max(id), count(*) FROM {} WHERE device IN "
+                                            "(SELECT id FROM devices) AND time >= ? AND time < ?",
+                                            kind_of(stream).table),
+                                milliseconds_of(period.from), milliseconds_of(period.to));
+    return rows.next() ? Extent{rows.integer(0), rows.integer(1), rows.integer(2)} : Extent{};
 }
 
 std::vector<std::string> Reader::device_names() {

@@ -1,16 +1,16 @@
 #pragma once
 
-#include "journal/record.hpp"
+#include "journal/cursor.hpp"
 #include "journal/sqlite.hpp"
 
 #include <functional>
 
 namespace fg::journal {
 
-struct Period {
-    WallTime from = WallTime::min();
-    /// Not included.
-    WallTime to = WallTime::max();
+struct Extent {
+    std::int64_t first_id = 0;
+    std::int64_t last_id = 0;
+    std::int64_t count = 0;
 };
 
 /// If it throws BadRecord, that record is left out.
@@ -37,6 +37,8 @@ public:
     /// The stored summaries that start in the period, in order, up to the first that is damaged.
     void each_summary(const std::string& device, Period period,
                       const std::function<void(WallTime, const std::string&)>& visit);
+    /// Where the period's records of a stream lie.
+    [[nodiscard]] Extent extent(Stream stream, Period period);
     /// Null if it is damaged.
     [[nodiscard]] std::shared_ptr<const Layout> layout(std::int64_t id);
 

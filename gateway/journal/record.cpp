@@ -1,6 +1,7 @@
 #include "journal/record.hpp"
 
 #include "model/json.hpp"
+#include "model/main_values.hpp"
 
 #include <bit>
 #include <fmt/core.h>
@@ -73,7 +74,8 @@ bool has_value(const Value& value) {
 
 /// The values of the chosen points, packed.
 Record packed(Record record, const Profile& profile, const std::vector<Reading>& readings,
-              bool (*is_chosen)(const Point&), std::shared_ptr<const Layout>& layout) {
+              bool (*is_chosen)(const Point&), const std::vector<bool>& is_main,
+              std::shared_ptr<const Layout>& layout) {
     Json columns = Json::array();
     for (PointId id = 0; id < readings.size(); ++id) {
         const Point& point = profile.points[id];
@@ -81,6 +83,9 @@ Record packed(Record record, const Profile& profile, const std::vector<Reading>&
         if (is_chosen(point)) {
             columns.push_back({point.name, point.is_bit() ? "bit" : "number",
                                reading.decimals ? Json(*reading.decimals) : Json(), reading.unit});
+            if (id < is_main.size() && is_main[id]) {
+                columns.back().push_back(true);
+            }
             pack(record.body, point, reading);
         }
     }
@@ -120,7 +125,7 @@ Layout::Layout(std::string stored) : text(std::move(stored)) {
             const Json& name = entry.at(0);
             const Json& unit = entry.at(3);
             columns.push_back({name.get<std::string>(), entry.at(1) == "bit", decimals, unit.get<std::string>(),
-                               dump(name), dump(unit)});
+                               dump(name), dump(unit), entry.size() > 4 && entry.at(4) == true});
         }
     } catch (const Json::exception&) {
         throw BadRecord();
@@ -140,6 +145,8 @@ Record record_of(const Event& event) {
     set_unless_empty(body, "unit", event.unit);
     set_unless_empty(body, "source", event.source);
     set_unless_empty(body, "id", event.id);
+    set_unless_empty(body, "user", event.attribution.user);
+    set_unless_empty(body, "user_reason", event.attribution.reason);
     set_unless_empty(body, "result", event.result ? to_string(*event.result) : "");
     set_unless_empty(body, "reason", event.reason);
     if (event.repeats > 0) {
@@ -162,13 +169,14 @@ Event write_in(const Record& record) {
             .asked = field("asked"),
             .unit = to_string(field("unit")),
             .source = to_string(field("source")),
-            .id = to_string(field("id"))};
+            .id = to_string(field("id")),
+            .attribution = {to_string(field("user")), to_string(field("user_reason"))}};
 }
 
 Record watched_values_of(const DeviceSettings& device, const std::vector<Reading>& readings,
                          std::shared_ptr<const Layout>& layout) {
     const auto is_watched = [](const Point& point) { return point.is_watched(); };
-    return packed({Stream::telemetry, device.name}, *device.profile, readings, is_watched, layout);
+    return packed({Stream::telemetry, device.name}, *device.profile, readings, is_watched, {}, layout);
 }
 
 Record sample_of(const std::string& device, const Snapshot& snapshot, WallTime time,
@@ -176,7 +184,8 @@ Record sample_of(const std::string& device, const Snapshot& snapshot, WallTime t
     const auto is_live = [](const Point& point) {
         return point.poll_class == PollClass::live && point.has_value();
     };
-    return packed({Stream::telemetry, device, time}, *snapshot.profile, snapshot.readings, is_live, layout);
+    return packed({Stream::telemetry, device, time}, *snapshot.profile, snapshot.readings, is_live,
+                  main_values(snapshot), layout);
 }
 
 std::vector<SampledValue> values_of(const Record& sample) {

@@ -21,6 +21,8 @@ struct Column {
     /// In quotes and escaped, which is done once for all its samples.
     std::string json_name{};
     std::string json_unit{};
+    /// It was a main value when the sample was taken.
+    bool is_main = false;
 };
 
 /// The names and scales of a sample's values. Thousands of samples share one.

@@ -33,28 +33,38 @@ std::string sampled_text(const Value& value) {
     return is_plain ? fmt::to_string(*number) : dump(json_of(value));
 }
 
-void add_member(std::string& members, std::string_view key, std::string_view value) {
-    members.append(members.empty() ? "" : ",").append(key).append(":").append(value);
+void add_element(std::string& elements, std::string_view value) {
+    elements.append(elements.empty() ? "" : ",").append(value);
 }
 
-/// Put together as text: a tree of a hundred nodes for each sample slows a backlog down.
-std::string sample_text(const DecodedRecord& record, const Sample& sample) {
-    std::string values;
-    std::string qualities;
+void add_member(std::string& members, std::string_view key, std::string_view value) {
+    add_element(members, key);
+    members.append(":").append(value);
+}
+
+std::string quality_text(Quality quality) {
+    return std::string("\"").append(to_string(quality)).append("\"");
+}
+
+/// Without its closing brace.
+std::string opening_text(Json heading, const Selection& selection) {
+    if (selection.parts > 1) {
+        heading["part"] = selection.part;
+        heading["parts"] = selection.parts;
+    }
+    std::string text = dump(heading);
+    text.pop_back();
+    return text;
+}
+
+std::string units_text(const Layout& layout, const Selection& selection) {
     std::string units;
-    for (std::size_t i = 0; i < sample.values.size(); ++i) {
-        const Column& column = sample.layout->columns[i];
-        add_member(values, column.json_name, sampled_text(sample.values[i].value));
-        add_member(qualities, column.json_name,
-                   std::string("\"").append(to_string(sample.values[i].quality)).append("\""));
-        if (!column.unit.empty()) {
+    for (const std::size_t i : selection.columns) {
+        if (const Column& column = layout.columns[i]; !column.unit.empty()) {
             add_member(units, column.json_name, column.json_unit);
         }
     }
-    std::string heading = dump(heading_of(record));
-    heading.pop_back();
-    return fmt::format(R"({},"values":{{{}}},"quality":{{{}}},"units":{{{}}}}})", heading, values, qualities,
-                       units);
+    return units;
 }
 
 } // namespace
@@ -69,9 +79,48 @@ Json event_json(const DecodedRecord& record) {
     return object;
 }
 
-std::string record_text(const DecodedRecord& record) {
-    const auto* sample = std::get_if<Sample>(&record.content);
-    return sample ? sample_text(record, *sample) : dump(event_json(record));
+// These two are put together as text: a tree of a hundred nodes for each sample slows a backlog down.
+std::string sample_text(const DecodedRecord& record, const Selection& selection) {
+    const auto& sample = std::get<Sample>(record.content);
+    std::string values;
+    std::string qualities;
+    for (const std::size_t i : selection.columns) {
+        const Column& column = sample.layout->columns[i];
+        add_member(values, column.json_name, sampled_text(sample.values[i].value));
+        add_member(qualities, column.json_name, quality_text(sample.values[i].quality));
+    }
+    return fmt::format(R"({},"values":{{{}}},"quality":{{{}}},"units":{{{}}}}})",
+                       opening_text(heading_of(record), selection), values, qualities,
+                       units_text(*sample.layout, selection));
+}
+
+std::string batch_text(std::span<const DecodedRecord> samples, const Selection& selection) {
+    const Layout& layout = *std::get<Sample>(samples.front().content).layout;
+    Json heading = heading_of(samples.front());
+    heading["count"] = samples.size();
+    for (const DecodedRecord& record : samples) {
+        heading["offsets_ms"].push_back(milliseconds_of(record.time) - milliseconds_of(samples.front().time));
+    }
+    std::string values;
+    std::string qualities;
+    for (const std::size_t i : selection.columns) {
+        std::string its_values;
+        std::string its_qualities;
+        bool is_good_throughout = true;
+        for (const DecodedRecord& record : samples) {
+            const SampledValue& sampled = std::get<Sample>(record.content).values[i];
+            add_element(its_values, sampled_text(sampled.value));
+            add_element(its_qualities, quality_text(sampled.quality));
+            is_good_throughout = is_good_throughout && sampled.quality == Quality::good;
+        }
+        add_member(values, layout.columns[i].json_name, "[" + its_values + "]");
+        if (!is_good_throughout) {
+            add_member(qualities, layout.columns[i].json_name, "[" + its_qualities + "]");
+        }
+    }
+    return fmt::format(R"({},"values":{{{}}},{}"units":{{{}}}}})", opening_text(std::move(heading), selection),
+                       values, qualities.empty() ? "" : R"("quality":{)" + qualities + "},",
+                       units_text(layout, selection));
 }
 
 } // namespace fg::journal

@@ -29,9 +29,9 @@ std::vector<Event> RepeatSuppressor::add(Event event, Instant now) {
         listed.push_back(std::move(event));
         return listed;
     }
-    Key key{event.device, event.point, event.source, event.result.value_or(Result::ok)};
+    Key key{event.device, event.point, event.source, event.attribution.user, event.result.value_or(Result::ok)};
     if (entries_.size() >= most_kinds && !entries_.contains(key)) {
-        key = {event.device, "", "", std::get<Result>(key)};
+        key = {event.device, "", "", "", std::get<Result>(key)};
     }
     Entry& entry = entries_.try_emplace(key, Entry{event, first_interval, now + first_interval}).first->second;
     if (entry.listed.size() < most_values_listed && std::ranges::count(entry.listed, event.asked) == 0) {

@@ -21,8 +21,8 @@ private:
         /// The values asked for that have been listed.
         std::vector<Value> listed;
     };
-    /// Device, point, source and result.
-    using Key = std::tuple<std::string, std::string, std::string, Result>;
+    /// Device, point, source, user and result.
+    using Key = std::tuple<std::string, std::string, std::string, std::string, Result>;
 
     std::map<Key, Entry> entries_;
 };

@@ -40,6 +40,11 @@ constexpr std::array migrations{
     // A consumer without a cursor starts at `streams.delivered`, as the one broker of the earlier formats does.
     R"(CREATE TABLE cursors (consumer TEXT NOT NULL, stream INTEGER NOT NULL, delivered INTEGER NOT NULL,
                              PRIMARY KEY (consumer, stream)) WITHOUT ROWID;)",
+    // A period that is being sent again has cursors of its own, whose `consumer` is BROKER/NUMBER.
+    R"(ALTER TABLE cursors ADD COLUMN lags TEXT NOT NULL DEFAULT '[]';
+       ALTER TABLE cursors ADD COLUMN last INTEGER NOT NULL DEFAULT 0;
+       ALTER TABLE cursors ADD COLUMN since INTEGER NOT NULL DEFAULT 0;
+       ALTER TABLE cursors ADD COLUMN until INTEGER NOT NULL DEFAULT 0;)",
 };
 
 void refuse_newer(std::int64_t version) {

@@ -32,12 +32,13 @@ bool Spooler::work(const Settings& settings) {
         prepare(settings);
         is_ready = true;
     });
+    follow_brokers(settings);
     Inbox::Batch batch = inbox_.take();
     take_in(batch, settings);
     bool is_saved = false;
     if (is_ready && clock_.now() >= save_due_) {
         attempt([&] {
-            save(settings);
+            save();
             is_saved = true;
         });
     }
@@ -47,7 +48,7 @@ bool Spooler::work(const Settings& settings) {
     }
     bool has_more = false;
     if (is_saved) {
-        attempt([&] { has_more = prune(); });
+        attempt([&] { has_more = prune(settings); });
     }
     try {
         has_more = feed(settings) || has_more;
@@ -159,6 +160,9 @@ void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
     for (Record& record : batch.records) {
         add(std::move(record));
     }
+    for (const Resend& resend : batch.resends) {
+        begin_resend(resend, settings);
+    }
     if (batch.receipt) {
         save_due_ = Instant();
     }
@@ -174,9 +178,9 @@ void Spooler::add(Record record) {
     }
 }
 
-void Spooler::save(const Settings& settings) {
+void Spooler::save() {
     Counters& counters = contents_.counters;
-    advance_cursors(settings);
+    advance_cursors();
     if (folder_->file()->has_an_overlong_log()) {
         folder_->fold_log();
     }
@@ -225,21 +229,19 @@ void Spooler::note_save_time(Duration time) {
     }
 }
 
-bool Spooler::prune() {
+bool Spooler::prune(const Settings& settings) {
     JournalFile& file = *folder_->file();
     if (file.has_a_long_log()) {
         folder_->fold_log();
         on_progress();
     }
-    const auto dropped = file.make_room(contents_.counters.delivered);
+    const auto dropped = file.make_room(contents_.counters);
     for (const Loss& loss : dropped.value_or(std::vector<Loss>{})) {
-        losses_.add(loss, Losses::Cause::full);
-        faults_.announce(FaultReporter::Kind::full,
-                         "the journal is full, and drops records that the broker has not got");
+        note_dropped(loss);
     }
-    if (const auto grown = losses_.grown_events(offered_events()); !grown.empty()) {
+    if (const auto grown = losses_.grown_events(offered_events(settings)); !grown.empty()) {
         file.save(grown, contents_);
-        losses_.confirm_growth(offered_events());
+        losses_.confirm_growth(offered_events(settings));
     }
     std::ranges::move(losses_.new_events(contents_.counters, clock_, Losses::Call::routine),
                       std::back_inserter(unsaved_));
@@ -271,15 +273,16 @@ void Spooler::close(const Settings& settings) {
     retry_at_ = Instant();
     attempt([&] {
         prepare(settings);
+        follow_brokers(settings);
         Inbox::Batch batch = inbox_.take();
         take_in(batch, settings);
         while (failure_ && unsaved_.size() > records_in_a_part) {
             save_a_part();
-            std::ignore = prune();
+            std::ignore = prune(settings);
         }
         // Nothing more is sent, so this save has all that was.
         contents_.counters.is_provisional = false;
-        save(settings);
+        save();
         folder_->close();
     });
     log_unsaved();

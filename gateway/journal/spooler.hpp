@@ -1,16 +1,16 @@
 #pragma once
 
+#include "journal/feed.hpp"
 #include "journal/folder.hpp"
 #include "journal/inbox.hpp"
 #include "journal/losses.hpp"
-#include "journal/outbox.hpp"
 
 namespace fg::journal {
 
 /// Numbers what comes to the inbox, keeps it on disk and feeds it to the outboxes, through whatever goes wrong with
 /// the disk. While it cannot write, it holds a bounded number in memory and forwards them from there. For one
 /// thread at a time.
-class Spooler {
+class Spooler final : RecordSource {
 public:
     Spooler(Inbox& inbox, Outboxes& outboxes, StatusBoard& board, FaultReporter& faults, const Clock& clock);
 
@@ -18,6 +18,9 @@ public:
     bool work(const Settings& settings);
     /// Saves what is left, and how far each consumer has got.
     void close(const Settings& settings);
+
+    /// From now on no sample waits for its batch to fill. For any thread.
+    void end_batches() { ends_batches_ = true; }
 
     /// Called whenever the disk has answered.
     std::function<void()> on_progress = [] {};
@@ -30,9 +33,9 @@ private:
     void leave_the_folder();
     void take_in(Inbox::Batch& batch, const Settings& settings);
     void add(Record record);
-    void save(const Settings& settings);
+    void save();
     void save_a_part();
-    [[nodiscard]] bool prune();
+    [[nodiscard]] bool prune(const Settings& settings);
     void note_save_time(Duration time);
     void log_unsaved();
 
@@ -43,14 +46,21 @@ private:
     void begin_provisional_epoch();
 
     // In spooler_cursors.cpp: how far each consumer has got, and what it gets next.
-    void follow_consumers(const Settings& settings);
-    void advance_cursors(const Settings& settings);
+    void follow_brokers(const Settings& settings);
+    /// Where a broker starts that the journal does not know.
+    [[nodiscard]] Cursor first_cursor(const Settings& settings) const;
+    void report_abandoned(const std::string& broker, std::int64_t count);
+    void begin_resend(const Resend& resend, const Settings& settings);
+    void advance_cursors();
+    void note_dropped(const Loss& loss);
     /// The id up to which events have been offered to any consumer.
-    [[nodiscard]] std::int64_t offered_events() const;
+    [[nodiscard]] std::int64_t offered_events(const Settings& settings) const;
     [[nodiscard]] bool feed(const Settings& settings);
-    void feed_from_file(Stream stream, Outbox& outbox, std::int64_t& fed);
-    [[nodiscard]] bool feed_from_memory(Stream stream, Outbox& outbox, std::int64_t& fed);
-    [[nodiscard]] std::int64_t backlog(Counts fed, const Outbox& outbox);
+    [[nodiscard]] Page page(Stream stream, std::int64_t after, std::size_t at_most) override;
+    [[nodiscard]] Page page_from_file(Stream stream, std::int64_t after, std::size_t at_most);
+    [[nodiscard]] Page page_from_memory(Stream stream, std::int64_t after, std::size_t at_most);
+    [[nodiscard]] Counts last_ids() const override { return contents_.counters.last_id; }
+    void report_damaged(const Record& record, const std::string& broker) override;
 
     Inbox& inbox_;
     Outboxes& outboxes_;
@@ -63,8 +73,8 @@ private:
     bool has_adopted_ = false;
     /// The ids up to which the file has everything that it has not dropped.
     Counts saved_;
-    /// By consumer, the ids up to which its outbox has been given everything.
-    std::map<std::string, Counts> fed_;
+    std::map<Consumer, Feed> feeds_;
+    std::atomic<bool> ends_batches_ = false;
     std::deque<Record> unsaved_;
     Losses losses_;
     /// The kind of fault that keeps it from saving.

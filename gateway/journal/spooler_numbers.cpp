@@ -65,7 +65,10 @@ void Spooler::go_on_in(const Counters& found) {
     counters.delivered = found.delivered;
     saved_ = found.last_id;
     counters.cursors = found.cursors;
-    fed_.clear();
+    for (auto& [consumer, feed] : feeds_) {
+        feed.close_batches();
+    }
+    feeds_.clear();
     outboxes_.forget_ids();
     losses_.forget_events();
 }

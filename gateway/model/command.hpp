@@ -63,13 +63,19 @@ struct PointWrite {
 
 struct Origin {
     Via via = Via::cli;
-    /// The client's address or user, where that is known.
+    /// The client's address or user, or the broker's name, where that is known.
     std::string host{};
     /// Tells apart the connections of one host.
     std::uint64_t connection = 0;
 
     [[nodiscard]] std::string source() const;
     friend bool operator==(const Origin&, const Origin&) = default;
+};
+
+/// What a command says of who sent it and why. Nothing vouches for it.
+struct Attribution {
+    std::string user;
+    std::string reason;
 };
 
 /// A connection to the Modbus TCP server.
@@ -87,6 +93,7 @@ struct Command {
     Duration expiry = 5s;
     /// The person at the command line accepts that it may stop control or cut the link.
     bool disruptive = false;
+    Attribution attribution{};
 };
 
 /// Who waits for a command's outcome. Both are called from any thread.

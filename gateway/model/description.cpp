@@ -129,13 +129,46 @@ void describe_modbus_tcp(const Section& section, const ModbusTcpSettings& modbus
     section.add("write_expiry", modbus.write_expiry);
 }
 
+void describe_route(const Section& section, const Route& route) {
+    section.add("url", route.url());
+    if (const std::size_t query = route.websocket_path.find('?'); query != std::string::npos) {
+        section.add_secret("url_query", route.websocket_path.substr(query));
+    }
+    section.add("ca_file", route.ca_file);
+    section.add("cert_file", route.cert_file);
+    section.add("key_file", route.key_file);
+    section.add("alpn", join(route.alpn, ", "));
+    section.add("proxy", route.proxy ? to_string(*route.proxy) : "");
+    section.add_secret("proxy_login", route.proxy_login);
+}
+
+/// Only what differs from the usual, so that an upgrade is no change of the configuration.
+void describe_thinning(const Section& section, const MqttSettings& mqtt) {
+    const MqttSettings usual;
+    section.add("retain", mqtt.limits.retain ? "" : "false");
+    section.add("max_qos", mqtt.limits.max_qos == 0 ? "0" : "");
+    if (mqtt.limits.max_packet_size != usual.limits.max_packet_size) {
+        section.add("max_packet_size", fmt::format("{}B", mqtt.limits.max_packet_size));
+    }
+    section.add("max_rate", mqtt.max_rate ? fmt::format("{}", *mqtt.max_rate) : "");
+    section.add("points", mqtt.points.kind == PointChoice::Kind::main
+                              ? "main"
+                              : join({mqtt.points.listed.begin(), mqtt.points.listed.end()}, ", "));
+    if (mqtt.publish != usual.publish) {
+        std::vector<std::string> kinds{"status"};
+        for (const Published kind : mqtt.publish) {
+            kinds.emplace_back(to_string(kind));
+        }
+        section.add("publish", join(kinds, ", "));
+    }
+    section.add("batch", mqtt.batch > 0s ? duration_text(mqtt.batch) : "");
+}
+
 void describe_mqtt(const Section& section, const MqttSettings& mqtt) {
-    section.add("url", (mqtt.tls ? "mqtts://" : "mqtt://") + to_string(mqtt.broker));
+    describe_route(section, mqtt.route);
+    describe_thinning(section, mqtt);
     section.add("protocol", mqtt.protocol);
     section.add_switch("commands", mqtt.commands);
-    section.add("ca_file", mqtt.ca_file);
-    section.add("cert_file", mqtt.cert_file);
-    section.add("key_file", mqtt.key_file);
     section.add("username", mqtt.username);
     section.add_secret("password", mqtt.password);
     section.add("client_id", mqtt.client_id);
@@ -168,8 +201,8 @@ Description describe(const Settings& settings) {
     if (settings.modbus_tcp) {
         describe_modbus_tcp(top.below("modbus_tcp"), *settings.modbus_tcp);
     }
-    if (settings.mqtt) {
-        describe_mqtt(top.below("mqtt"), *settings.mqtt);
+    for (const MqttSettings& broker : settings.brokers) {
+        describe_mqtt(broker.is_named() ? top.below("mqtt").below(broker.name) : top.below("mqtt"), broker);
     }
     top.add("http.listen", settings.http ? to_string(*settings.http) : "");
     top.add("journal.sample_interval", settings.journal.sample_interval);

@@ -53,6 +53,7 @@ struct Event {
     bool countable = false;
     /// If not 0, it stands for this many attempts that are not listed, itself included.
     std::uint64_t repeats = 0;
+    Attribution attribution{};
 };
 
 } // namespace fg

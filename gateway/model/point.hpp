@@ -145,6 +145,8 @@ struct Point {
     PollClass poll_class = PollClass::setting;
     Change change = Change::none;
     bool disruptive = false;
+    /// One of the few that say how the furnace runs.
+    bool is_main = false;
     /// Its address is disruptive or secret on a model in its profile's `unsafe_for`.
     bool unsafe_elsewhere = false;
 

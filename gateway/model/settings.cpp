@@ -1,17 +1,11 @@
 #include "model/settings.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
 
 namespace fg {
 
 bool WriteRule::admits(Via way) const {
     return !via || std::ranges::count(*via, way) > 0;
-}
-
-std::string to_string(const Endpoint& endpoint) {
-    const bool ipv6 = endpoint.host.find(':') != std::string::npos;
-    return fmt::format("{}:{}", ipv6 ? "[" + endpoint.host + "]" : endpoint.host, endpoint.port);
 }
 
 Duration LineSettings::character_time() const {
@@ -25,14 +19,6 @@ bool LineSettings::has_framing_of(const LineSettings& other) const {
         return std::tie(line.baud, line.parity, line.stop_bits, line.kernel_rs485, line.rts);
     };
     return framing(*this) == framing(other);
-}
-
-bool MqttSettings::has_connection_of(const MqttSettings& other) const {
-    const auto connection = [](const MqttSettings& mqtt) {
-        return std::tie(mqtt.broker, mqtt.tls, mqtt.ca_file, mqtt.cert_file, mqtt.key_file, mqtt.username,
-                        mqtt.password, mqtt.client_id, mqtt.topic_prefix, mqtt.protocol, mqtt.keep_alive);
-    };
-    return connection(*this) == connection(other);
 }
 
 bool Network::contains(const IpAddress& other) const {
@@ -66,6 +52,11 @@ std::vector<std::string> Settings::device_names() const {
         names.push_back(device->name);
     }
     return names;
+}
+
+const MqttSettings* Settings::find_broker(std::string_view broker_name) const {
+    const auto found = std::ranges::find(brokers, broker_name, &MqttSettings::name);
+    return found == brokers.end() ? nullptr : &*found;
 }
 
 } // namespace fg

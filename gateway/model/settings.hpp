@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/broker_settings.hpp"
 #include "model/profile.hpp"
 #include "support/time.hpp"
 
@@ -67,14 +68,6 @@ struct DeviceSettings {
     /// Whether a write that comes this way may go beyond the allow list.
     [[nodiscard]] bool in_maintenance(Via via) const { return writes && writes->maintenance && via == Via::cli; }
 };
-
-struct Endpoint {
-    std::string host;
-    std::uint16_t port = 0;
-    friend bool operator==(const Endpoint&, const Endpoint&) = default;
-};
-
-[[nodiscard]] std::string to_string(const Endpoint& endpoint);
 
 /// libmodbus takes any other rate for 9600, without a word.
 inline constexpr std::array baud_rates{600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200};
@@ -149,43 +142,9 @@ struct ModbusTcpSettings {
     Duration write_expiry = 800ms;
 };
 
-enum class MqttProtocol : std::uint8_t { v5, v311 };
-
-constexpr auto names_of(MqttProtocol /*tag*/) {
-    using enum MqttProtocol;
-    return std::to_array<Name<MqttProtocol>>({{v5, "5"}, {v311, "3.1.1"}});
-}
-
-struct MqttSettings {
-    /// Of its cursor in the journal.
-    static constexpr const char* consumer = "mqtt";
-
-    Endpoint broker;
-    bool tls = false;
-    std::string ca_file;
-    std::string cert_file;
-    std::string key_file;
-    std::string username;
-    std::string password;
-    std::string client_id;
-    /// Without the last slash.
-    std::string topic_prefix;
-    MqttProtocol protocol = MqttProtocol::v5;
-    bool commands = false;
-    Duration keep_alive = 20s;
-    Duration min_interval = 0s;
-    /// By point name, in the point's unit.
-    std::map<std::string, double, std::less<>> deadband;
-
-    /// Whether a connection that was made for the other can serve these settings too.
-    [[nodiscard]] bool has_connection_of(const MqttSettings& other) const;
-};
-
 struct JournalSettings {
     Duration sample_interval = 5s;
     std::uint64_t max_size = 2'000'000'000;
-    /// Those that get every record, each at its own pace.
-    std::vector<std::string> consumers;
 };
 
 struct Settings {
@@ -193,7 +152,7 @@ struct Settings {
     std::string state_dir = "/var/lib/furnace-gateway";
     std::vector<LineSettings> lines;
     std::optional<ModbusTcpSettings> modbus_tcp;
-    std::optional<MqttSettings> mqtt;
+    std::vector<MqttSettings> brokers;
     std::optional<Endpoint> http;
     JournalSettings journal;
 
@@ -201,6 +160,7 @@ struct Settings {
     [[nodiscard]] std::vector<const DeviceSettings*> devices() const;
     [[nodiscard]] const DeviceSettings* find_device(std::string_view device_name) const;
     [[nodiscard]] std::vector<std::string> device_names() const;
+    [[nodiscard]] const MqttSettings* find_broker(std::string_view broker_name) const;
 };
 
 } // namespace fg

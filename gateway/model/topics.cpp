@@ -30,6 +30,14 @@ std::string records(const std::string& device, std::string_view stream) {
     return below(device, stream);
 }
 
+std::string batches(const std::string& device) {
+    return below(device, "telemetry_batch");
+}
+
+std::string check(const std::string& device) {
+    return below(device, "check");
+}
+
 std::string with_prefix(const MqttSettings& settings, std::string_view topic) {
     return fmt::format("{}/{}", settings.topic_prefix, topic);
 }

@@ -12,6 +12,9 @@ inline constexpr const char* all_commands = "+/set/+";
 [[nodiscard]] std::string result(const std::string& device);
 /// Of the journal's records, by the name of their stream.
 [[nodiscard]] std::string records(const std::string& device, std::string_view stream);
+[[nodiscard]] std::string batches(const std::string& device);
+/// Where `check --live` tries whether the broker takes what lies beside it.
+[[nodiscard]] std::string check(const std::string& device = "");
 
 [[nodiscard]] std::string with_prefix(const MqttSettings& settings, std::string_view topic);
 

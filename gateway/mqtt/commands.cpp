@@ -15,11 +15,22 @@ constexpr std::size_t longest_name = 128;
 
 } // namespace
 
+Commands::Commands(std::string broker, const Latest<const WritablePlant>& served, std::function<void()> wake)
+    : broker_(std::move(broker)), served_(served) {
+    results_->wake = std::move(wake);
+}
+
+Commands::~Commands() {
+    const std::lock_guard lock(results_->mutex);
+    results_->wake = nullptr;
+}
+
 void Commands::receive(const Message& message) {
     const auto served = served_.get();
     const Settings& settings = served->plant->settings;
+    const MqttSettings* broker = settings.find_broker(broker_);
     // A reload may have taken the broker or this prefix away a moment ago.
-    const auto target = settings.mqtt ? topics::target_of_command(*settings.mqtt, message.topic) : std::nullopt;
+    const auto target = broker ? topics::target_of_command(*broker, message.topic) : std::nullopt;
     // An empty retained message only clears the topic.
     if (!target || target->device.size() > longest_name || (message.retained && message.payload.empty())) {
         return;
@@ -27,8 +38,10 @@ void Commands::receive(const Message& message) {
     const std::string point = printable(target->point.substr(0, longest_name));
     const CommandPayload payload = parse_command(message.payload);
     const Client client{
-        [this, payload, topic = topics::with_prefix(*settings.mqtt, topics::result(target->device))](
-            const Outcome& outcome) { answer({topic, result_payload(payload, outcome), 1}); }};
+        [results = results_, payload, name = target->device,
+         topic = topics::with_prefix(*broker, topics::result(target->device))](const Outcome& outcome) {
+            results->add({{topic, result_payload(payload, outcome), 1}, name, outcome.point});
+        }};
     const DeviceSettings* device = settings.find_device(target->device);
     if (!device) {
         client.reply({Result::invalid,
@@ -37,8 +50,12 @@ void Commands::receive(const Message& message) {
                       point});
         return;
     }
-    const Command command{device->id, {Via::mqtt}, payload.id, {{point, payload.value.value_or(Value())}}};
-    if (!settings.mqtt->commands) {
+    const Command command{.device = device->id,
+                          .origin = {Via::mqtt, broker->is_named() ? broker->name : ""},
+                          .id = payload.id,
+                          .writes = {{point, payload.value.value_or(Value())}},
+                          .attribution = payload.attribution};
+    if (!broker->commands) {
         served->commands->refuse(
             command, {Result::not_allowed, R"(commands over MQTT are off; "commands: true" turns them on)"},
             client);
@@ -52,24 +69,24 @@ void Commands::receive(const Message& message) {
     }
 }
 
-void Commands::answer(Message result) {
-    {
-        const std::lock_guard lock(mutex_);
-        if (results_.size() == most_results_waiting) {
-            results_.pop_front();
-        }
-        results_.push_back(std::move(result));
+void Commands::Results::add(CommandResult result) {
+    const std::lock_guard lock(mutex);
+    if (waiting.size() == most_results_waiting) {
+        waiting.pop_front();
     }
-    wake_();
+    waiting.push_back(std::move(result));
+    if (wake) {
+        wake();
+    }
 }
 
-std::optional<Message> Commands::next_result() {
-    const std::lock_guard lock(mutex_);
-    if (results_.empty()) {
+std::optional<CommandResult> Commands::next_result() {
+    const std::lock_guard lock(results_->mutex);
+    if (results_->waiting.empty()) {
         return std::nullopt;
     }
-    Message first = std::move(results_.front());
-    results_.pop_front();
+    CommandResult first = std::move(results_->waiting.front());
+    results_->waiting.pop_front();
     return first;
 }
 

@@ -1,30 +1,36 @@
 #pragma once
 
-#include "mqtt/connection.hpp"
-#include "status/plant.hpp"
+#include "mqtt/dialect.hpp"
 #include "support/latest.hpp"
-
-#include <deque>
 
 namespace fg::mqtt {
 
-/// Turns messages on `<device>/set/<point>` into commands, and keeps their results until they can be sent.
+/// Turns one broker's messages on `<device>/set/<point>` into commands, and keeps their results until they can be
+/// sent.
 class Commands {
 public:
-    Commands(const Latest<const WritablePlant>& served, std::function<void()> wake)
-        : served_(served), wake_(std::move(wake)) {}
+    /// `wake` is called from any thread, but not after this has gone.
+    Commands(std::string broker, const Latest<const WritablePlant>& served, std::function<void()> wake);
+    Commands(const Commands&) = delete;
+    Commands& operator=(const Commands&) = delete;
+    ~Commands();
 
-    /// Both may be called from any thread.
     void receive(const Message& message);
-    [[nodiscard]] std::optional<Message> next_result();
+    [[nodiscard]] std::optional<CommandResult> next_result();
 
 private:
-    void answer(Message result);
+    /// A write may outlast the broker's place in the configuration.
+    struct Results {
+        std::mutex mutex;
+        std::deque<CommandResult> waiting;
+        std::function<void()> wake;
 
+        void add(CommandResult result);
+    };
+
+    const std::string broker_;
     const Latest<const WritablePlant>& served_;
-    std::function<void()> wake_;
-    std::mutex mutex_;
-    std::deque<Message> results_;
+    const std::shared_ptr<Results> results_ = std::make_shared<Results>();
 };
 
 } // namespace fg::mqtt

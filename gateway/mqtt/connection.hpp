@@ -1,56 +1,142 @@
 #pragma once
 
-#include "model/settings.hpp"
+#include "mqtt/packet_reader.hpp"
+#include "uplink/link.hpp"
 
+#include <deque>
 #include <functional>
+#include <memory>
+#include <utility>
 
 namespace fg::mqtt {
 
-struct Message {
-    std::string topic;
-    std::string payload;
-    int qos = 0;
-    bool retained = false;
-    /// Under MQTT 5, the broker forgets it after this; 0 for never.
-    std::chrono::seconds expiry{};
+/// What the broker has made of a publication or a subscription.
+struct Answer {
+    enum class Verdict : std::uint8_t { taken, denied, over_quota };
+
+    Verdict verdict = Verdict::taken;
+    /// In words. Empty if it was taken, or simply not authorised.
+    std::string reason{};
 };
 
-/// One connection to the broker, from the attempt to its end. It never waits for the network.
+/// One connection to a broker, from the attempt to its end. It keeps to the broker's terms, never waits, and ends
+/// when an answer does not come. For one thread.
 class Connection {
 public:
     enum class State : std::uint8_t { connecting, up, down };
 
-    struct Hooks {
-        /// Something has happened. Called from any thread.
-        std::function<void()> wake;
-        /// Called from any thread.
-        std::function<void(const Message&)> received;
+    struct Ending {
+        enum class Kind : std::uint8_t {
+            lost,
+            /// As some brokers answer a topic that they deny.
+            closed,
+            /// A quick retry will not change it.
+            refused,
+            over_quota,
+            /// The broker has answered other things, but not this one.
+            unacknowledged,
+            /// The gateway has broken a limit that it could not know. `limits` keeps to it.
+            new_limit,
+        };
+
+        Kind kind = Kind::lost;
+        std::string cause;
+        BrokerLimits limits{};
     };
 
-    virtual ~Connection() = default;
+    /// Never called if the connection ends first.
+    using Done = std::function<void(const Answer&)>;
+    using Received = std::function<void(const Message&)>;
 
-    [[nodiscard]] virtual State state() const = 0;
-    /// Why it is down, in words.
-    [[nodiscard]] virtual std::string cause() const = 0;
-    /// It is down because the broker or its certificate said no, which a quick retry will not change.
-    [[nodiscard]] virtual bool was_refused() const = 0;
+    /// It keeps to the settings' limits from the start, its will included.
+    Connection(std::unique_ptr<uplink::Link> link, MqttSettings settings, std::optional<Message> will,
+               const Clock& clock);
 
-    /// Told whether the broker took it. Never called if the connection ends first.
-    using Done = std::function<void(bool taken)>;
-    /// Messages that the broker had stored are not wanted.
-    virtual void subscribe(const std::string& filter, Done done) = 0;
-    /// `done` may be empty, and then the answer to a message of QoS 0 wakes nobody.
-    virtual void publish(const Message& message, Done done) = 0;
-    /// Runs the `Done` of what has been answered, in the order of sending, on the caller's thread.
-    virtual void collect() = 0;
-    /// Publishes that have not been collected.
-    [[nodiscard]] virtual std::size_t unfinished(int qos) const = 0;
+    /// Takes in what has come, and calls each `Done` whose answer is among it.
+    void receive(const Received& received);
+    /// Call it last, before a wait. It pings if that is due, and returns when to call both again.
+    [[nodiscard]] Instant keep_alive();
+
+    [[nodiscard]] State state() const { return state_; }
+    /// From CONNECT to CONNACK.
+    [[nodiscard]] Duration time_to_accept() const { return time_to_accept_; }
+    [[nodiscard]] const Ending& ending() const { return ending_; }
+    /// The broker's, within those of the settings.
+    [[nodiscard]] const Terms& terms() const { return terms_; }
+    /// Of packets in both directions, since the last call.
+    [[nodiscard]] std::uint64_t take_byte_count() { return std::exchange(bytes_, 0); }
+
+    /// How many publications of this QoS can be sent now.
+    [[nodiscard]] std::size_t room(int qos) const;
+    [[nodiscard]] bool fits(const Message& message) const {
+        return packet_size(message) <= terms_.limits.max_packet_size;
+    }
+    /// It must fit and have room. One that goes at QoS 0 counts as taken once a later ping is answered. Only
+    /// one that asks for QoS 0 may lack `done`.
+    void publish(Message message, Done done);
+    /// Calls it once the broker has answered a ping that follows all that is sent so far.
+    void confirm(Done done) { next_ping_.done.push_back(std::move(done)); }
+    void subscribe(const std::string& filter, Done done);
     /// Leaves without causing the will.
-    virtual void disconnect(Instant deadline) = 0;
-};
+    void disconnect();
 
-/// Begins to connect.
-using Connect = std::function<std::unique_ptr<Connection>(
-    const MqttSettings& settings, const std::optional<Message>& will, Connection::Hooks hooks)>;
+private:
+    /// A packet that needs an answer.
+    struct Awaited {
+        PacketType answer = PacketType::pingresp;
+        PacketId id = 0;
+        std::string topic{};
+        std::vector<Done> done{};
+        /// For a ping: the publications of QoS 0 since the last.
+        std::size_t publications = 0;
+        /// Its own, and those sent since the one before.
+        std::size_t bytes = 0;
+        /// When the answer to a later one came.
+        Instant overtaken_at = never;
+    };
+
+    void take_in(const Packet& packet, const Received& received);
+    void take_connack(const Packet& connack);
+    void take_answer(const Packet& packet);
+    void dismissed(const Packet& packet, Ending ending);
+    void note_closed_link();
+    void end(Ending ending);
+
+    void send(const std::string& packet);
+    void send_and_await(const std::string& packet, Awaited awaited);
+    void ping();
+    [[nodiscard]] PacketId next_id();
+    [[nodiscard]] Message within_limits(Message message) const;
+    [[nodiscard]] Instant ping_due() const;
+    [[nodiscard]] Duration time_for_an_answer() const;
+    [[nodiscard]] Instant answer_due() const;
+    void give_up_waiting();
+
+    std::unique_ptr<uplink::Link> link_;
+    const MqttSettings settings_;
+    const std::optional<Message> will_;
+    const Clock& clock_;
+    PacketReader reader_;
+    State state_ = State::connecting;
+    bool has_asked_ = false;
+    bool has_been_up_ = false;
+    Duration time_to_accept_{};
+    Ending ending_;
+    Terms terms_;
+
+    std::deque<Awaited> awaited_;
+    /// Since when the first of them has been the first.
+    Instant waiting_since_;
+    /// What the next ping will stand for.
+    Awaited next_ping_;
+    /// By QoS, the publications that are neither answered nor followed by an answered ping.
+    std::array<std::size_t, 2> in_flight_{};
+    std::size_t pings_in_flight_ = 0;
+    PacketId last_id_ = 0;
+    Instant sent_at_;
+    Instant heard_at_;
+    std::size_t bytes_since_awaited_ = 0;
+    std::uint64_t bytes_ = 0;
+};
 
 } // namespace fg::mqtt

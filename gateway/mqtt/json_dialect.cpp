@@ -1,49 +1,88 @@
 #include "mqtt/json_dialect.hpp"
 
-#include "journal/record_json.hpp"
 #include "model/topics.hpp"
 #include "mqtt/payloads.hpp"
 
 namespace fg::mqtt {
 
-void JsonDialect::follow(std::shared_ptr<const Plant> plant) {
-    plant_ = std::move(plant);
-    retained_.follow(plant_);
-    leftovers_.follow(plant_->settings);
+void JsonDialect::follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) {
+    prefix_ = topics::with_prefix(broker, "");
+    retained_.follow(plant, broker);
+    records_.follow(std::move(plant), broker);
+    leftovers_.follow(retained_.take_choice().value());
 }
 
-void JsonDialect::begin_session() {
-    retained_.forget();
+void JsonDialect::begin_session(const BrokerLimits& limits) {
+    limits_ = limits;
+    retained_.forget("");
+    retained_.set_broker_retains(limits.retain);
     leftovers_.rewind();
 }
 
-Message JsonDialect::status(bool online) const {
-    return {with_prefix(topics::status()), gateway_status_payload(online, online ? board_.journal_fault() : ""), 1,
-            true};
+Message JsonDialect::farewell() const {
+    return {with_prefix(topics::status()), gateway_status_payload(Presence::offline, ""), 1, true};
 }
 
-Message JsonDialect::message_for(const journal::DecodedRecord& record) const {
-    return {with_prefix(topics::records(record.device, kind_of(record.stream).name)), record_text(record), 1};
-}
-
-std::vector<std::string> JsonDialect::topics_to_clear(std::size_t at_most) {
-    auto left = leftovers_.take(at_most);
-    for (std::string& topic : left) {
-        topic = with_prefix(topic);
+std::optional<Message> JsonDialect::status(Pacing pacing) {
+    // Retained values hold while the status is online, so an earlier run's are replaced first, if that is quick.
+    const bool is_renewed = retained_.is_renewed(pacing);
+    if (!is_renewed && pacing == Pacing::free) {
+        return std::nullopt;
     }
-    return left;
+    const Presence presence = is_renewed ? Presence::online : Presence::renewing;
+    return fitted(
+        {with_prefix(topics::status()), gateway_status_payload(presence, board_.journal_fault()), 1, true});
 }
 
-void JsonDialect::cleared(const std::string& topic) {
-    leftovers_.cleared(topic.substr(with_prefix("").size()));
+std::vector<Message> JsonDialect::changes(Instant now, std::size_t at_most, Pacing pacing) {
+    std::vector<Message> messages = retained_.changes(now, at_most, pacing);
+    for (Message& message : messages) {
+        message = fitted(std::move(message));
+    }
+    if (auto choice = retained_.take_choice()) {
+        leftovers_.follow(std::move(*choice));
+    }
+    return messages;
+}
+
+std::optional<Message> JsonDialect::change_behind(const CommandResult& result, Instant now) {
+    auto message = retained_.change_of(result.device, result.point, now);
+    return message ? std::optional(fitted(std::move(*message))) : std::nullopt;
+}
+
+std::string JsonDialect::family_of(const std::string& topic) const {
+    // Only the topic of a point has three levels below the prefix.
+    const std::string_view below = std::string_view(topic).substr(std::min(prefix_.size(), topic.size()));
+    return std::ranges::count(below, '/') == 2 ? topic.substr(0, topic.rfind('/')) + "/+" : topic;
+}
+
+std::optional<std::string> JsonDialect::topic_to_clear() {
+    const auto topic = limits_.retain ? leftovers_.take() : std::nullopt;
+    return topic ? std::optional(with_prefix(*topic)) : std::nullopt;
 }
 
 std::string JsonDialect::command_filter() const {
     return with_prefix(topics::all_commands);
 }
 
+std::optional<CommandResult> JsonDialect::next_result() {
+    auto result = commands_.next_result();
+    if (result) {
+        result->message = fitted(std::move(result->message));
+    }
+    return result;
+}
+
 std::string JsonDialect::with_prefix(std::string_view topic) const {
-    return topics::with_prefix(*plant_->settings.mqtt, topic);
+    return prefix_ + std::string(topic);
+}
+
+std::string JsonDialect::without_prefix(const std::string& topic) const {
+    return topic.substr(prefix_.size());
+}
+
+Message JsonDialect::fitted(Message message) const {
+    return shortened_to_fit(std::move(message), limits_.max_packet_size);
 }
 
 } // namespace fg::mqtt

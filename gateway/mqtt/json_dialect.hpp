@@ -1,9 +1,8 @@
 #pragma once
 
 #include "mqtt/commands.hpp"
-#include "mqtt/dialect.hpp"
 #include "mqtt/leftovers.hpp"
-#include "mqtt/retained_topics.hpp"
+#include "mqtt/record_messages.hpp"
 #include "status/status_board.hpp"
 
 namespace fg::mqtt {
@@ -12,33 +11,44 @@ namespace fg::mqtt {
 class JsonDialect final : public Dialect {
 public:
     /// `wake` tells the session of a new result.
-    JsonDialect(const Latest<const WritablePlant>& served, const StatusBoard& board, Recorder& recorder,
-                std::function<void()> wake)
-        : board_(board), leftovers_(recorder), commands_(served, std::move(wake)) {}
+    JsonDialect(const std::string& broker, const Latest<const WritablePlant>& served, const StatusBoard& board,
+                Recorder& recorder, std::function<void()> wake)
+        : board_(board), leftovers_(broker, recorder), commands_(broker, served, std::move(wake)) {}
 
-    void follow(std::shared_ptr<const Plant> plant) override;
-    void begin_session() override;
+    void follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) override;
+    void begin_session(const BrokerLimits& limits) override;
+    void renew(const std::string& device) override { retained_.forget(device); }
 
-    [[nodiscard]] Message status(bool online) const override;
-    [[nodiscard]] std::vector<Message> changes(Instant now, std::size_t at_most) override {
-        return retained_.changes(now, at_most);
-    }
+    [[nodiscard]] Message farewell() const override;
+    [[nodiscard]] std::optional<Message> status(Pacing pacing) override;
+    [[nodiscard]] std::vector<Message> changes(Instant now, std::size_t at_most, Pacing pacing) override;
+    [[nodiscard]] std::optional<Message> change_behind(const CommandResult& result, Instant now) override;
+    [[nodiscard]] bool owes_a_status() const override { return retained_.owes_a_status(); }
     [[nodiscard]] Instant next_due() const override { return retained_.next_due(); }
-    [[nodiscard]] Message message_for(const journal::DecodedRecord& record) const override;
+    [[nodiscard]] std::vector<Message> messages_for(const journal::Parcel& parcel) override {
+        return records_.messages_for(parcel, limits_.max_packet_size);
+    }
 
-    [[nodiscard]] std::vector<std::string> topics_to_clear(std::size_t at_most) override;
-    void cleared(const std::string& topic) override;
+    [[nodiscard]] std::string family_of(const std::string& topic) const override;
+
+    [[nodiscard]] std::optional<std::string> topic_to_clear() override;
+    void cleared(const std::string& topic) override { leftovers_.cleared(without_prefix(topic)); }
+    void put_back(const std::string& topic) override { leftovers_.put_back(without_prefix(topic)); }
 
     [[nodiscard]] std::string command_filter() const override;
     void receive(const Message& message) override { commands_.receive(message); }
-    [[nodiscard]] std::optional<Message> next_result() override { return commands_.next_result(); }
+    [[nodiscard]] std::optional<CommandResult> next_result() override;
 
 private:
     [[nodiscard]] std::string with_prefix(std::string_view topic) const;
+    [[nodiscard]] std::string without_prefix(const std::string& topic) const;
+    [[nodiscard]] Message fitted(Message message) const;
 
     const StatusBoard& board_;
-    std::shared_ptr<const Plant> plant_;
+    std::string prefix_;
+    BrokerLimits limits_;
     RetainedTopics retained_;
+    RecordMessages records_;
     Leftovers leftovers_;
     Commands commands_;
 };

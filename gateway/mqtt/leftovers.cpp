@@ -3,16 +3,16 @@
 #include "model/json.hpp"
 #include "model/topics.hpp"
 
+#include <utility>
+
 namespace fg::mqtt {
 namespace {
 
-constexpr const char* note_name = "retained";
-
-std::set<std::string> retained_of(const Profile& profile) {
+std::set<std::string> retained_of(const ChosenPoints& chosen) {
     std::set<std::string> points{""};
-    for (const Point& point : profile.points) {
-        if (point.has_value()) {
-            points.insert(point.name);
+    for (PointId id = 0; id < chosen.is_chosen.size(); ++id) {
+        if (chosen.is_chosen[id]) {
+            points.insert(chosen.profile->points[id].name);
         }
     }
     return points;
@@ -24,20 +24,19 @@ std::string topic_of(const std::string& device, const std::string& point) {
 
 } // namespace
 
-void Leftovers::follow(const Settings& settings) {
-    const auto before = configured_;
-    configured_.clear();
-    for (const DeviceSettings* device : settings.devices()) {
-        configured_[device->name] = device->profile;
-    }
+Leftovers::Leftovers(const std::string& broker, Recorder& recorder)
+    : note_name_(broker == MqttSettings::usual_name ? "retained" : "retained/" + broker), recorder_(recorder) {}
+
+void Leftovers::follow(RetainedChoice choice) {
+    const RetainedChoice before = std::exchange(configured_, std::move(choice));
     const Points left_before = left_;
     left_.clear();
     for (const auto& [device, points] : left_before) {
         add_leftovers_of(device, points);
     }
-    for (const auto& [device, profile] : before) {
-        if (!configured_.contains(device) || configured_.at(device) != profile) {
-            add_leftovers_of(device, retained_of(*profile));
+    for (const auto& [device, chosen] : before) {
+        if (!configured_.contains(device) || configured_.at(device) != chosen) {
+            add_leftovers_of(device, retained_of(chosen));
         }
     }
     recall();
@@ -45,7 +44,7 @@ void Leftovers::follow(const Settings& settings) {
 }
 
 void Leftovers::add_leftovers_of(const std::string& device, const std::set<std::string>& points) {
-    const auto kept = configured_.contains(device) ? retained_of(*configured_.at(device)) : std::set<std::string>{};
+    const auto kept = configured_.contains(device) ? retained_of(configured_.at(device)) : std::set<std::string>{};
     for (const std::string& point : points) {
         if (!kept.contains(point)) {
             left_[device].insert(point);
@@ -54,7 +53,7 @@ void Leftovers::add_leftovers_of(const std::string& device, const std::set<std::
 }
 
 void Leftovers::recall() {
-    const auto text = has_recalled_ ? std::nullopt : recorder_.note(note_name);
+    const auto text = has_recalled_ ? std::nullopt : recorder_.note(note_name_);
     if (!text) {
         return;
     }
@@ -78,8 +77,8 @@ void Leftovers::note() {
     }
     // Most devices share their points with others.
     std::map<std::set<std::string>, std::vector<std::string>> groups;
-    for (const auto& [device, profile] : configured_) {
-        groups[retained_of(*profile)].push_back(device);
+    for (const auto& [device, chosen] : configured_) {
+        groups[retained_of(chosen)].push_back(device);
     }
     for (const auto& [device, points] : left_) {
         groups[points].push_back(device);
@@ -88,23 +87,19 @@ void Leftovers::note() {
     for (const auto& [points, devices] : groups) {
         list.push_back({{"devices", devices}, {"points", points}});
     }
-    recorder_.set_note(note_name, dump(list));
+    recorder_.set_note(note_name_, dump(list));
 }
 
-std::vector<std::string> Leftovers::take(std::size_t at_most) {
+std::optional<std::string> Leftovers::take() {
     recall();
-    std::vector<std::string> to_clear;
     for (const auto& [device, points] : left_) {
         for (const std::string& point : points) {
-            if (taken_.size() >= at_most) {
-                return to_clear;
-            }
             if (std::string topic = topic_of(device, point); taken_.insert(topic).second) {
-                to_clear.push_back(std::move(topic));
+                return topic;
             }
         }
     }
-    return to_clear;
+    return std::nullopt;
 }
 
 void Leftovers::cleared(const std::string& topic) {

@@ -9,9 +9,38 @@ namespace {
 /// This also bounds the nesting.
 constexpr std::size_t longest_command = 4096;
 constexpr std::size_t longest_id = 128;
+constexpr std::size_t longest_user = 128;
+constexpr std::size_t longest_claimed_reason = 512;
+/// Longer than a time, and than any word that clients compare.
+constexpr std::size_t shortest_shortened_text = 32;
 
 CommandPayload unusable(std::string reason) {
     return {tl::unexpected(std::move(reason))};
+}
+
+/// Earlier versions ignored these fields, so nothing in them may fail a command.
+std::string claimed(const Json& command, const char* key, std::size_t longest) {
+    const Json field = command.value(key, Json());
+    if (field.is_null()) {
+        return "";
+    }
+    return printable(shortened(field.is_string() ? field.get<std::string>() : dump(field), longest));
+}
+
+/// Null if it has none. What tells a client which command or point is meant stays whole.
+std::string* longest_text_in(Json& json) {
+    std::string* longest = json.get_ptr<std::string*>();
+    if (!json.is_structured()) {
+        return longest;
+    }
+    for (const auto& member : json.items()) {
+        std::string* text =
+            member.key() == "id" || member.key() == "point" ? nullptr : longest_text_in(member.value());
+        if (text && (!longest || text->size() > longest->size())) {
+            longest = text;
+        }
+    }
+    return longest;
 }
 
 } // namespace
@@ -32,8 +61,28 @@ std::string device_status_payload(const Snapshot& snapshot) {
     return dump(payload);
 }
 
-std::string gateway_status_payload(bool online, std::string_view journal_fault) {
-    Json payload{{"state", online ? "online" : "offline"}};
+Message shortened_to_fit(Message message, std::size_t most_bytes) {
+    if (packet_size(message) <= most_bytes) {
+        return message;
+    }
+    Json json = Json::parse(message.payload, nullptr, false);
+    while (json.is_object() && packet_size(message) > most_bytes) {
+        std::string* text = longest_text_in(json);
+        if (!text || text->size() <= shortest_shortened_text) {
+            break;
+        }
+        *text = shortened(*text, text->size() * 2 / 3);
+        json["shortened"] = true;
+        message.payload = dump(json);
+    }
+    return message;
+}
+
+std::string gateway_status_payload(Presence presence, std::string_view journal_fault) {
+    Json payload{{"state", presence == Presence::offline ? "offline" : "online"}};
+    if (presence == Presence::renewing) {
+        payload["retained"] = "renewing";
+    }
     if (!journal_fault.empty()) {
         payload["journal"] = "failing";
         payload["reason"] = journal_fault;
@@ -75,6 +124,7 @@ CommandPayload parse_command(std::string_view payload) {
     if (command.id.size() > longest_id || (command.id.empty() && !id.is_null() && !id.is_string())) {
         return unusable(R"("id" must be a number, or a text of up to 128 bytes)");
     }
+    command.attribution = {claimed(json, "user", longest_user), claimed(json, "reason", longest_claimed_reason)};
     return command;
 }
 

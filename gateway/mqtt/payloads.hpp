@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/command.hpp"
+#include "mqtt/message.hpp"
 
 #include <tl/expected.hpp>
 
@@ -8,7 +9,17 @@ namespace fg::mqtt {
 
 [[nodiscard]] std::string point_payload(const Point& point, const Reading& reading);
 [[nodiscard]] std::string device_status_payload(const Snapshot& snapshot);
-[[nodiscard]] std::string gateway_status_payload(bool online, std::string_view journal_fault);
+
+enum class Presence : std::uint8_t {
+    offline,
+    /// Online, while some retained values may still be those of an earlier connection.
+    renewing,
+    online,
+};
+[[nodiscard]] std::string gateway_status_payload(Presence presence, std::string_view journal_fault);
+
+/// If a JSON object is too long for the packet size, its longest texts lose their middle, and it says so.
+[[nodiscard]] Message shortened_to_fit(Message message, std::size_t most_bytes);
 
 struct CommandPayload {
     /// The value, or why there is none.
@@ -16,6 +27,7 @@ struct CommandPayload {
     std::string id{};
     /// The client gave the id as a number, and gets it back as one.
     bool numeric_id = false;
+    Attribution attribution{};
 };
 
 [[nodiscard]] CommandPayload parse_command(std::string_view payload);

@@ -1,37 +1,69 @@
 #include "mqtt/publisher.hpp"
 
 #include "mqtt/json_dialect.hpp"
-#include "mqtt/paho_connection.hpp"
 #include "support/thread.hpp"
 
 namespace fg::mqtt {
 
-Publisher::Publisher(const Latest<const WritablePlant>& served, journal::Outbox& outbox, StatusBoard& board,
-                     Recorder& recorder)
-    : dialect_(std::make_unique<JsonDialect>(served, board, recorder, [this] { wake(); })),
-      session_(served, *dialect_, outbox, board,
-               {connect_with_paho, system_clock(), [this] { wake(); },
-                [this](Instant deadline) { wakeup_.wait_until(deadline); }}) {}
+Publisher::Publisher(const std::string& broker, const Surroundings& surroundings)
+    : dialect_(std::make_unique<JsonDialect>(broker, surroundings.served, surroundings.board, surroundings.recorder,
+                                             [this] { wake(); })),
+      session_(broker, surroundings.served, *dialect_, surroundings.outboxes.of(broker), surroundings.board,
+               {[this](const Route& route) { return reactor_.open(route); }, system_clock(), [this] { wake(); },
+                [this](Instant deadline) { reactor_.wait_until(deadline); }}),
+      thread_(start_thread("MQTT", [this] { run(); })) {}
 
-void Publisher::start() {
-    if (!thread_.joinable()) {
-        thread_ = start_thread("MQTT", [this] { run(); });
-    }
-}
-
-void Publisher::stop(Instant deadline) {
-    stop_by_ = deadline;
+void Publisher::stop_by(Instant deadline) {
+    Instant not_yet = never;
+    stop_by_.compare_exchange_strong(not_yet, deadline);
     wake();
-    if (thread_.joinable()) {
-        thread_.join();
-    }
 }
 
 void Publisher::run() {
     while (stop_by_.load() == never) {
-        wakeup_.wait_until(session_.step());
+        const Instant next = session_.step();
+        is_idle_ = !session_.has_a_broker();
+        reactor_.wait_until(next);
     }
     session_.end_connection(stop_by_);
+}
+
+void Publishers::prepare(const Settings& settings) {
+    const std::lock_guard lock(mutex_);
+    for (const MqttSettings& broker : settings.brokers) {
+        if (!publishers_.contains(broker.name)) {
+            publishers_.emplace(broker.name, std::make_unique<Publisher>(broker.name, surroundings_));
+        }
+    }
+}
+
+void Publishers::wake() {
+    const std::lock_guard lock(mutex_);
+    for (const auto& [broker, publisher] : publishers_) {
+        publisher->wake();
+    }
+}
+
+void Publishers::reap() {
+    const auto plant = surroundings_.served.get()->plant;
+    // They are joined after the lock is given up, for a line may want it.
+    std::vector<std::unique_ptr<Publisher>> ended;
+    const std::lock_guard lock(mutex_);
+    for (auto& [broker, publisher] : publishers_) {
+        if (publisher->is_idle() && !plant->settings.find_broker(broker)) {
+            ended.push_back(std::move(publisher));
+        }
+    }
+    std::erase_if(publishers_, [](const auto& entry) { return !entry.second; });
+}
+
+void Publishers::stop(Instant deadline) {
+    std::map<std::string, std::unique_ptr<Publisher>> ended;
+    const std::lock_guard lock(mutex_);
+    ended.swap(publishers_);
+    for (const auto& [broker, publisher] : ended) {
+        publisher->stop_by(deadline);
+    }
 }
 
 } // namespace fg::mqtt

@@ -1,35 +1,63 @@
 #pragma once
 
 #include "mqtt/session.hpp"
-#include "support/wakeup.hpp"
+#include "uplink/reactor.hpp"
 
 #include <thread>
 
 namespace fg::mqtt {
 
-/// Runs a session with a real broker, in a thread of its own.
+/// What the publishers share. All of it outlives them.
+struct Surroundings {
+    const Latest<const WritablePlant>& served;
+    journal::Outboxes& outboxes;
+    StatusBoard& board;
+    Recorder& recorder;
+};
+
+/// Runs a session with one real broker, in a thread of its own.
 class Publisher {
 public:
-    Publisher(const Latest<const WritablePlant>& served, journal::Outbox& outbox, StatusBoard& board,
-              Recorder& recorder);
+    /// Throws NoThread.
+    Publisher(const std::string& broker, const Surroundings& surroundings);
     Publisher(const Publisher&) = delete;
     Publisher& operator=(const Publisher&) = delete;
-    ~Publisher() { stop(system_clock().now()); }
+    /// Waits for the stop.
+    ~Publisher() { stop_by(system_clock().now()); }
 
-    /// Does nothing if it runs already. Throws NoThread.
-    void start();
-    void wake() { wakeup_.notify(); }
-    /// Sends the results that wait and says goodbye, as far as that can be done by the deadline.
-    void stop(Instant deadline);
+    void wake() { reactor_.wake(); }
+    /// Has it send the results that wait and say goodbye, as far as that can be done by the first such deadline.
+    void stop_by(Instant deadline);
+    [[nodiscard]] bool is_idle() const { return is_idle_; }
 
 private:
     void run();
 
-    Wakeup wakeup_;
+    uplink::Reactor reactor_;
     std::unique_ptr<Dialect> dialect_;
     Session session_;
     std::atomic<Instant> stop_by_ = never;
+    std::atomic<bool> is_idle_ = false;
     std::jthread thread_;
+};
+
+/// A publisher for each broker. Only `wake` is for any thread.
+class Publishers {
+public:
+    explicit Publishers(Surroundings surroundings) : surroundings_(surroundings) {}
+
+    /// Starts those that the settings need, each of which waits until they are served. Throws NoThread.
+    void prepare(const Settings& settings);
+    void wake();
+    /// Ends those that have taken leave of a broker that is no longer served.
+    void reap();
+    /// They all say goodbye at once.
+    void stop(Instant deadline);
+
+private:
+    const Surroundings surroundings_;
+    std::mutex mutex_;
+    std::map<std::string, std::unique_ptr<Publisher>> publishers_;
 };
 
 } // namespace fg::mqtt

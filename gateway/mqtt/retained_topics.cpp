@@ -1,16 +1,21 @@
 #include "mqtt/retained_topics.hpp"
 
+#include "model/main_values.hpp"
 #include "model/topics.hpp"
 #include "mqtt/payloads.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace fg::mqtt {
 namespace {
 
 constexpr Duration repeat_interval = 1min;
 constexpr std::chrono::seconds lifetime = 3min;
+constexpr Duration reminder_interval = 10min;
+/// Brokers that limit the rate also take only one retained message a second on a topic.
+constexpr Duration spacing_under_a_rate = 1s;
 
 bool expires(const Point& point) {
     return point.poll_class == PollClass::live || (point.poll_class != PollClass::setting && !point.stored);
@@ -21,105 +26,226 @@ bool same_status(const Snapshot& one, const Snapshot& other) {
            one.warnings == other.warnings;
 }
 
+/// Only the drift of a measurement is ever held back: never a quality, a state or a setting.
+bool is_drift(const Point& point, const Reading& reading, const Reading& published) {
+    return reading.number && published.number && reading.quality == published.quality &&
+           reading.unit == published.unit && expires(point) && !point.is_bit() && point.choices.empty();
+}
+
 } // namespace
 
-void RetainedTopics::follow(std::shared_ptr<const Plant> plant) {
+void RetainedTopics::follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) {
+    const bool had_points = broker_ != nullptr && broker_->publish.contains(Published::points);
+    broker_ = &broker;
     std::map<std::string, Device> earlier;
     for (Device& device : devices_) {
         earlier[device.settings->name] = std::move(device);
     }
     devices_.clear();
-    first_ = 0;
     for (const DeviceSettings* settings : plant->settings.devices()) {
         Device& device = devices_.emplace_back(std::move(earlier[settings->name]));
-        if (!device.settings || device.settings->profile != settings->profile) {
-            device = {.points = std::vector<std::optional<LastPublished>>(settings->profile->points.size())};
+        // With the points, a status begins or ceases to expire.
+        if (!device.settings || device.settings->profile != settings->profile ||
+            had_points != broker.publish.contains(Published::points)) {
+            device = {};
         }
         device.settings = settings;
         // A deadband may have changed.
-        device.seen.reset();
+        device.due = Instant();
+        choose_points(device, *plant->cache.get(settings->id));
     }
     plant_ = std::move(plant);
+    has_new_choice_ = true;
 }
 
-void RetainedTopics::forget() {
-    for (Device& device : devices_) {
-        device = {device.settings,
-                  std::vector<std::optional<LastPublished>>(device.settings->profile->points.size())};
+void RetainedTopics::choose_points(Device& device, const Snapshot& snapshot) {
+    std::vector<bool> is_chosen = main_values(snapshot);
+    for (PointId id = 0; id < is_chosen.size(); ++id) {
+        const Point& point = snapshot.profile->points[id];
+        is_chosen[id] = point.has_value() && broker_->publish.contains(Published::points) &&
+                        broker_->points.includes(device.settings->name, point.name, is_chosen[id]);
+    }
+    if (is_chosen != device.is_chosen) {
+        std::erase_if(device.points, [&](const auto& entry) { return !is_chosen[entry.first]; });
+        device.is_chosen = std::move(is_chosen);
+        has_new_choice_ = true;
     }
 }
 
-std::vector<Message> RetainedTopics::changes(Instant now, std::size_t at_most) {
+std::optional<RetainedChoice> RetainedTopics::take_choice() {
+    if (!std::exchange(has_new_choice_, false)) {
+        return std::nullopt;
+    }
+    RetainedChoice choice;
+    for (const Device& device : devices_) {
+        choice[device.settings->name] = {device.settings->profile, device.is_chosen};
+    }
+    return choice;
+}
+
+void RetainedTopics::forget(const std::string& name) {
+    for (Device& device : devices_) {
+        if (name.empty() || name == device.settings->name) {
+            device = {device.settings, device.is_chosen};
+        }
+    }
+    is_renewed_ = is_renewed_ && !name.empty();
+}
+
+bool RetainedTopics::is_renewed(Pacing pacing) {
+    is_renewed_ = is_renewed_ || std::ranges::all_of(devices_, [&](const Device& device) {
+                      return std::ssize(device.points) == std::ranges::count(device.is_chosen, true) &&
+                             (device.status || pacing == Pacing::paced);
+                  });
+    return is_renewed_;
+}
+
+std::vector<Message> RetainedTopics::changes(Instant now, std::size_t at_most, Pacing pacing) {
+    std::vector<Change> found;
+    for (Device& device : devices_) {
+        gather(device, now, found);
+    }
+    put_in_order(found, at_most, pacing);
     std::vector<Message> messages;
-    // The devices take turns at being first, so that none is left out on a slow link.
-    for (std::size_t count = 0; count < devices_.size() && messages.size() < at_most; ++count) {
-        gather(devices_[first_], now, at_most, messages);
-        first_ = (first_ + 1) % devices_.size();
+    for (const Change& change : found) {
+        if (messages.size() < at_most) {
+            messages.push_back(publish(*change.device, change.point, now));
+        } else {
+            change.device->due = now;
+        }
     }
     return messages;
 }
 
-void RetainedTopics::gather(Device& device, Instant now, std::size_t at_most,
-                            std::vector<Message>& messages) const {
+void RetainedTopics::gather(Device& device, Instant now, std::vector<Change>& changes) {
     const auto snapshot = plant_->cache.get(device.settings->id);
     if (snapshot == device.seen && now < device.due) {
         return;
     }
-    const MqttSettings& mqtt = *plant_->settings.mqtt;
-    const std::string& name = device.settings->name;
-    device.seen.reset();
+    device.seen = snapshot;
     device.due = never;
-    for (PointId id = 0; id < device.points.size(); ++id) {
+    if (broker_->points.kind == PointChoice::Kind::main) {
+        choose_points(device, *snapshot);
+    }
+    const auto consider = [&](Instant due, const Change& change) {
+        if (due <= now) {
+            changes.push_back(change);
+        } else {
+            device.due = std::min(device.due, due);
+        }
+    };
+    auto next = device.points.begin();
+    for (PointId id = 0; id < device.is_chosen.size(); ++id) {
         const Point& point = snapshot->profile->points[id];
-        const Reading& reading = snapshot->readings[id];
-        auto& published = device.points[id];
-        if (!point.has_value()) {
-            continue;
+        if (next != device.points.end() && next->first == id) {
+            const LastPublished& published = next->second;
+            const Reading& reading = snapshot->readings[id];
+            const bool is_routine =
+                reading.same_as(published.reading) || is_drift(point, reading, published.reading);
+            // A setting that is read for the first time is no news.
+            const bool is_first_value = !expires(point) && published.reading.quality == Quality::bad;
+            const Rank rank = is_first_value ? Rank::setting : Rank::urgent;
+            consider(point_due(device, id, published),
+                     {&device, id, is_routine ? Rank::drift : rank, published.at});
+            ++next;
+        } else if (device.is_chosen[id]) {
+            changes.push_back({&device, id, expires(point) ? Rank::urgent : Rank::setting, Instant()});
         }
-        if (!published || when_to_publish(point, reading, *published) <= now) {
-            if (messages.size() == at_most) {
-                return;
-            }
-            messages.push_back({topics::with_prefix(mqtt, topics::point(name, point.name)),
-                                point_payload(point, reading), 0, true, expires(point) ? lifetime : 0s});
-            published = LastPublished{reading, now};
-        }
-        device.due = std::min(device.due, when_to_publish(point, reading, *published));
     }
     // After the points, so that whoever waits for "online" finds them there.
-    if (!device.status || !same_status(*device.status, *snapshot) || now >= device.status_at + repeat_interval) {
-        if (messages.size() == at_most) {
-            return;
-        }
-        messages.push_back(
-            {topics::with_prefix(mqtt, topics::status(name)), device_status_payload(*snapshot), 0, true, lifetime});
-        device.status = snapshot;
-        device.status_at = now;
-    }
-    device.due = std::min(device.due, device.status_at + repeat_interval);
-    device.seen = snapshot;
+    consider(status_due(device), {&device, std::nullopt, Rank::status, device.status_at});
 }
 
-Instant RetainedTopics::when_to_publish(const Point& point, const Reading& reading,
-                                        const LastPublished& published) const {
-    const Instant repeat = expires(point) ? published.at + repeat_interval : never;
+void RetainedTopics::put_in_order(std::vector<Change>& changes, std::size_t at_most, Pacing pacing) {
+    if (pacing == Pacing::free && changes.size() <= at_most) {
+        return;
+    }
+    const auto place = [&](const Change& change) {
+        if (pacing == Pacing::free) {
+            return change.rank == Rank::drift ? std::pair(1, change.since) : std::pair(0, Instant());
+        }
+        const bool must_wait = change.rank >= Rank::drift && change.rank != next_turn_;
+        return std::pair(static_cast<int>(std::min(change.rank, Rank::drift)) + (must_wait ? 1 : 0), change.since);
+    };
+    std::ranges::stable_sort(changes, {}, place);
+    if (!changes.empty()) {
+        next_turn_ = next_turn_ == Rank::drift ? Rank::setting : Rank::drift;
+    }
+}
+
+std::optional<Message> RetainedTopics::change_of(const std::string& name, const std::string& point, Instant now) {
+    const DeviceSettings* settings = plant_->settings.find_device(name);
+    const auto id = settings ? settings->profile->find(point) : std::nullopt;
+    if (!id || !devices_.at(settings->id).is_chosen[*id]) {
+        return std::nullopt;
+    }
+    Device& device = devices_.at(settings->id);
+    device.seen = plant_->cache.get(settings->id);
+    device.due = now;
+    const auto published = device.points.find(*id);
+    if (published != device.points.end() && device.seen->readings[*id].same_as(published->second.reading)) {
+        return std::nullopt;
+    }
+    return publish(device, id, now);
+}
+
+Message RetainedTopics::publish(Device& device, std::optional<PointId> id, Instant now) const {
+    const std::string& name = device.settings->name;
+    if (!id) {
+        device.status = device.seen;
+        device.status_at = now;
+        device.due = std::min(device.due, status_due(device));
+        return {topics::with_prefix(*broker_, topics::status(name)), device_status_payload(*device.seen), 0, true,
+                broker_->publish.contains(Published::points) ? lifetime : 0s};
+    }
+    const Point& point = device.seen->profile->points[*id];
+    const LastPublished& published = device.points[*id] = {device.seen->readings[*id], now};
+    device.due = std::min(device.due, point_due(device, *id, published));
+    return {topics::with_prefix(*broker_, topics::point(name, point.name)), point_payload(point, published.reading),
+            0, true, expires(point) ? lifetime : 0s};
+}
+
+Instant RetainedTopics::point_due(const Device& device, PointId id, const LastPublished& published) const {
+    const Point& point = device.seen->profile->points[id];
+    const Reading& reading = device.seen->readings[id];
+    const Instant repeat = expires(point) ? published.at + repeat_interval : reminder_after(published.at);
     if (reading.same_as(published.reading)) {
         return repeat;
     }
-    // Only the drift of a measurement is ever held back: never a quality, a state or a setting.
-    const bool drifted = reading.number && published.reading.number &&
-                         reading.quality == published.reading.quality && reading.unit == published.reading.unit &&
-                         expires(point) && !point.is_bit() && point.choices.empty();
-    if (!drifted) {
-        return published.at;
+    if (!is_drift(point, reading, published.reading)) {
+        return published.at + least_spacing();
     }
-    const MqttSettings& settings = *plant_->settings.mqtt;
-    const auto deadband = settings.deadband.find(point.name);
-    if (deadband != settings.deadband.end() &&
-        std::abs(*reading.number - *published.reading.number) < deadband->second * (1 - 1e-9)) {
+    const double deadband = broker_->deadband_of(device.settings->name, point.name);
+    if (std::abs(*reading.number - *published.reading.number) < deadband * (1 - 1e-9)) {
         return repeat;
     }
-    return published.at + settings.min_interval;
+    return published.at + std::max(broker_->min_interval, least_spacing());
+}
+
+Instant RetainedTopics::status_due(const Device& device) const {
+    if (!device.status) {
+        return Instant();
+    }
+    if (!same_status(*device.status, *device.seen)) {
+        return device.status_at + least_spacing();
+    }
+    // Without the points it vouches for nothing, so a metered link is spared its repeats.
+    return broker_->publish.contains(Published::points) ? device.status_at + repeat_interval
+                                                        : reminder_after(device.status_at);
+}
+
+Instant RetainedTopics::reminder_after(Instant published) const {
+    return broker_retains_ ? never : published + reminder_interval;
+}
+
+Duration RetainedTopics::least_spacing() const {
+    return broker_->max_rate ? spacing_under_a_rate : 0s;
+}
+
+bool RetainedTopics::owes_a_status() const {
+    return std::ranges::any_of(devices_, [](const Device& device) {
+        return !device.status || !same_status(*device.status, *device.seen);
+    });
 }
 
 Instant RetainedTopics::next_due() const {

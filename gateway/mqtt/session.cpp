@@ -1,234 +1,241 @@
 #include "mqtt/session.hpp"
 
+#include "mqtt/reasons.hpp"
+
 namespace fg::mqtt {
 namespace {
 
-constexpr std::size_t points_in_flight = 256;
-constexpr std::size_t results_in_flight = 256;
-/// Small, because on a slow link a result waits behind these.
-constexpr std::size_t records_in_flight = 16;
-constexpr std::size_t clearings_in_flight = 16;
 constexpr Duration shortest_back_off = 250ms;
 constexpr Duration longest_back_off = 4s;
 constexpr Duration longest_back_off_when_refused = 60s;
-/// Nothing wakes it when values grow too old, or a connection ends without a callback.
+/// Nothing wakes it when values grow too old.
 constexpr Duration longest_sleep = 1s;
 /// A session that ends sooner, as when two gateways share a client id, does not reset the back-off.
 constexpr Duration stable_session = 5s;
-constexpr Duration repeat_status_every = 1min;
-constexpr Duration wait_after_a_refusal = 30s;
+/// Once may be chance.
+constexpr int endings_that_show_a_rule = 2;
+/// Two endings with a session of this length between them are not in a row.
+constexpr Duration long_session = 2min;
+constexpr Duration wait_to_subscribe_again = 10min;
 constexpr Duration time_for_goodbye = 1s;
 constexpr Duration time_for_the_status = 200ms;
 
 } // namespace
 
-Session::Session(const Latest<const WritablePlant>& served, Dialect& dialect, journal::Outbox& outbox,
-                 StatusBoard& board, Environment environment)
-    : served_(served), dialect_(dialect), outbox_(outbox), board_(board), environment_(std::move(environment)),
-      clock_(environment_.clock) {
+Session::Session(std::string broker, const Latest<const WritablePlant>& served, Dialect& dialect,
+                 journal::Outbox& outbox, StatusBoard& board, Environment environment)
+    : broker_(std::move(broker)), served_(served), dialect_(dialect), outbox_(outbox), board_(board),
+      environment_(std::move(environment)), clock_(environment_.clock), conditions_(broker_, board, clock_),
+      sender_(dialect, outbox, conditions_, clock_) {
     outbox.set_listener(environment_.wake);
+}
+
+Session::~Session() {
+    outbox_.set_listener([] {});
 }
 
 Instant Session::step() {
     follow_reload();
-    Instant next = plant_ ? keep_connected() : never;
-    if (in_session_) {
-        next = send();
+    const Instant latest = clock_.now() + longest_sleep;
+    if (!plant_) {
+        return latest;
     }
-    return std::min(next, clock_.now() + longest_sleep);
+    conditions_.expire();
+    if (!connection_ && clock_.now() >= retry_at_) {
+        connect();
+    }
+    if (connection_) {
+        receive();
+    }
+    if (connection_ && connection_->state() == Connection::State::down) {
+        note_the_end();
+    }
+    if (!connection_) {
+        return std::min(latest, retry_at_);
+    }
+    if (connection_->state() == Connection::State::connecting) {
+        return std::min(latest, connection_->keep_alive());
+    }
+    if (!in_session_) {
+        begin_session();
+    }
+    subscribe();
+    const Instant more_to_send = sender_.send();
+    return std::min({latest, more_to_send, connection_->keep_alive()});
 }
 
 void Session::follow_reload() {
     const auto latest = served_.get()->plant;
-    const auto& wanted = latest->settings.mqtt;
+    const MqttSettings* wanted = latest->settings.find_broker(broker_);
     if (latest == plant_ || (!plant_ && !wanted)) {
         return;
     }
-    if (!plant_ || !wanted || !wanted->has_connection_of(settings())) {
+    if (!plant_ || !wanted || !wanted->has_connection_of(*settings_)) {
         end_connection(clock_.now() + time_for_goodbye);
-        connection_fault_ = FaultLog("MQTT broker " + (wanted ? to_string(wanted->broker) : ""));
+        conditions_.forget_all();
+        const std::string subject = "MQTT broker " + (wanted ? wanted->title() : "");
+        connection_fault_ = FaultLog(subject);
+        conditions_.set_subject(subject);
+        learned_limits_ = {};
         back_off_ = {};
     }
-    // A reload is what follows a renewed certificate or a mended login.
+    // A reload is what follows a renewed certificate, a mended login or a new access rule.
     retry_at_ = Instant();
-    if (!wanted) {
-        plant_.reset();
-        outbox_.clear();
-        results_.clear();
-        return;
+    subscribe_at_ = Instant();
+    settings_ = wanted;
+    plant_ = wanted ? latest : nullptr;
+    if (wanted) {
+        dialect_.follow(plant_, *wanted);
+        sender_.follow(*wanted);
     }
-    plant_ = latest;
-    dialect_.follow(plant_);
 }
 
-Instant Session::keep_connected() {
-    const Instant now = clock_.now();
-    if (connection_ && connection_->state() == Connection::State::down) {
-        connection_->collect();
-        connection_fault_.occurred(connection_->cause());
-        board_.set_broker_fault(connection_->cause());
-        outbox_.set_connected(false);
-        const bool was_stable = in_session_ && now - session_began_ > stable_session;
-        in_session_ = false;
-        back_off_ =
-            std::clamp<Duration>(was_stable ? 0s : 2 * back_off_, shortest_back_off,
-                                 connection_->was_refused() ? longest_back_off_when_refused : longest_back_off);
-        retry_at_ = now + back_off_;
-        connection_.reset();
-    }
-    if (!connection_ && now >= retry_at_) {
-        connection_ = environment_.connect(
-            settings(), dialect_.status(false),
-            Connection::Hooks{environment_.wake, [this](const Message& message) { dialect_.receive(message); }});
-    }
-    if (connection_ && !in_session_ && connection_->state() == Connection::State::up) {
-        begin_session();
-    }
-    return connection_ ? never : retry_at_;
+void Session::connect() {
+    MqttSettings settings = *settings_;
+    settings.limits = settings.limits.within(learned_limits_);
+    connection_ = std::make_unique<Connection>(environment_.open(settings_->route), std::move(settings),
+                                               dialect_.farewell(), clock_);
+    subscription_ = Subscription::none;
+}
+
+void Session::receive() {
+    connection_->receive([this](const Message& message) { dialect_.receive(message); });
+    board_.update_broker(broker_, [this](BrokerStatus& status) { status.bytes += connection_->take_byte_count(); });
 }
 
 void Session::begin_session() {
     if (!connection_fault_.active()) {
-        log::info("MQTT broker {}: connected", to_string(settings().broker));
+        log::info("MQTT broker {}: connected", settings_->title());
     }
     connection_fault_.ended("connected");
-    board_.set_broker_fault("");
+    conditions_.set_limits(limits_in_words(connection_->terms(), *settings_));
+    board_.update_broker(broker_, [](BrokerStatus& status) { status.fault.clear(); });
     in_session_ = true;
     session_began_ = clock_.now();
-    dialect_.begin_session();
-    published_status_.clear();
-    results_sent_ = 0;
-    records_sent_ = 0;
-    backlog_resumes_.reset();
-    outbox_.rewind();
-    outbox_.set_connected(true);
-    connection_->subscribe(dialect_.command_filter(), [this](bool taken) {
-        if (!taken && settings().commands) {
-            log::warning("MQTT: the broker refuses the subscription to {}, so no command will arrive",
-                         dialect_.command_filter());
-        }
-    });
+    sender_.begin(*connection_);
 }
 
-Instant Session::send() {
-    const Instant now = clock_.now();
-    connection_->collect();
-    // Taken before the points are, so that a result never overtakes the value that it reports.
-    while (results_.size() < results_in_flight) {
-        auto result = dialect_.next_result();
-        if (!result) {
-            break;
-        }
-        results_.push_back(std::move(*result));
-    }
-    const bool all_published = send_changes(now);
-    // Retained values hold while the status is online, so an earlier run's are replaced first.
-    if (const Message online = dialect_.status(true); (all_published && online.payload != published_status_) ||
-                                                      (!published_status_.empty() && now >= status_due_)) {
-        connection_->publish(online, {});
-        published_status_ = online.payload;
-        status_due_ = now + repeat_status_every;
-    }
-    send_results();
-    clear_leftovers();
-    send_backlog();
-    return all_published ? std::min({dialect_.next_due(), status_due_,
-                                     records_sent_ == 0 ? backlog_resumes_.value_or(never) : never})
-                         : never;
-}
-
-bool Session::send_changes(Instant now) {
-    const std::size_t room = points_in_flight - connection_->unfinished(0);
-    const auto changes = dialect_.changes(now, room);
-    const bool is_all = changes.size() < room;
-    // Only when more are waiting for room is it worth waking up as these leave.
-    const Connection::Done wake_up = [](bool /*taken*/) {};
-    for (const Message& message : changes) {
-        connection_->publish(message, is_all ? Connection::Done() : wake_up);
-    }
-    return is_all;
-}
-
-void Session::send_results() {
-    for (; results_sent_ < results_.size(); ++results_sent_) {
-        connection_->publish(results_[results_sent_], [this](bool /*taken*/) {
-            results_.pop_front();
-            --results_sent_;
-        });
-    }
-}
-
-void Session::send_backlog() {
-    if (backlog_resumes_ && records_sent_ == 0 && clock_.now() >= *backlog_resumes_) {
-        backlog_resumes_.reset();
-        outbox_.rewind();
-    }
-    if (backlog_resumes_) {
+void Session::note_the_end() {
+    using enum Connection::Ending::Kind;
+    const Connection::Ending ending = connection_->ending();
+    if (ending.kind == new_limit) {
+        learned_limits_ = ending.limits;
+        retry_at_ = clock_.now();
+        drop_connection(ending.cause);
         return;
     }
-    // All are made first, so that the connection's thread wakes once for them and not for each.
-    for (const Message& message : next_records(records_in_flight - records_sent_)) {
-        ++records_sent_;
-        connection_->publish(message, [this, topic = message.topic](bool taken) {
-            --records_sent_;
-            if (!taken && !backlog_resumes_) {
-                delivery_fault_.occurred("the broker refuses " + topic +
-                                         "; the backlog waits until its access rules allow it");
-                backlog_resumes_ = clock_.now() + wait_after_a_refusal;
-            } else if (!backlog_resumes_) {
-                delivery_fault_.ended("the broker takes the backlog again");
-                outbox_.acknowledge();
-            }
-        });
+    connection_fault_.occurred(ending.cause);
+    if (in_session_) {
+        // The broker may have been set up anew.
+        learned_limits_ = {};
+        const bool is_in_a_row = ending.kind == unacknowledged && clock_.now() - session_began_ < long_session;
+        unacknowledged_endings_ =
+            (is_in_a_row ? unacknowledged_endings_ : 0) + (ending.kind == unacknowledged ? 1 : 0);
+        note_unanswered_subscription();
+    }
+    if (ending.kind == unacknowledged) {
+        conditions_.announce(BrokerCondition::unacknowledged, ending.cause);
+    }
+    // Some brokers drop what exceeds their quota without a word.
+    if (ending.kind == over_quota ||
+        (ending.kind == unacknowledged && unacknowledged_endings_ >= endings_that_show_a_rule)) {
+        sender_.slow_down();
+    }
+    const bool has_closed_on_a_topic = ending.kind == closed && in_session_ && subscription_ != Subscription::asked;
+    // A search gets further with each connection, so it need not back off.
+    const bool is_a_search = has_closed_on_a_topic && sender_.note_closing(clock_.now() - session_began_);
+    back_off_ = is_a_search ? shortest_back_off : back_off_after(ending);
+    retry_at_ = clock_.now() + back_off_;
+    drop_connection(ending.cause);
+}
+
+Duration Session::back_off_after(const Connection::Ending& ending) {
+    const bool was_stable = in_session_ && clock_.now() - session_began_ > stable_session;
+    const bool was_refused = ending.kind == Connection::Ending::Kind::refused;
+    return std::clamp<Duration>(was_stable ? 0s : 2 * back_off_, shortest_back_off,
+                                was_refused ? longest_back_off_when_refused : longest_back_off);
+}
+
+void Session::note_unanswered_subscription() {
+    if (subscription_ != Subscription::asked) {
+        return;
+    }
+    ++closed_subscriptions_;
+    if (closed_subscriptions_ >= endings_that_show_a_rule) {
+        subscribe_at_ = clock_.now() + wait_to_subscribe_again;
+        conditions_.set(
+            BrokerCondition::no_commands,
+            fmt::format("the broker closes the connection on the subscription to {}, so the gateway goes "
+                        "on without, and no command will arrive",
+                        dialect_.command_filter()));
     }
 }
 
-std::vector<Message> Session::next_records(std::size_t at_most) {
-    std::vector<Message> messages;
-    while (messages.size() < at_most) {
-        const auto record = outbox_.take();
-        if (!record) {
-            break;
+void Session::subscribe() {
+    if (!settings_->commands) {
+        conditions_.clear(BrokerCondition::no_commands);
+        return;
+    }
+    if (subscription_ != Subscription::none || clock_.now() < subscribe_at_) {
+        return;
+    }
+    subscription_ = Subscription::asked;
+    connection_->subscribe(dialect_.command_filter(), [this](const Answer& answer) {
+        closed_subscriptions_ = 0;
+        if (answer.verdict == Answer::Verdict::taken) {
+            subscription_ = Subscription::answered;
+            conditions_.clear(BrokerCondition::no_commands);
+            return;
         }
-        messages.push_back(dialect_.message_for(*record));
-    }
-    return messages;
-}
-
-void Session::clear_leftovers() {
-    for (const std::string& topic : dialect_.topics_to_clear(clearings_in_flight)) {
-        connection_->publish({topic, "", 1, true}, [this, topic](bool /*taken*/) { dialect_.cleared(topic); });
-    }
+        subscription_ = Subscription::none;
+        subscribe_at_ = clock_.now() + wait_to_subscribe_again;
+        conditions_.set(BrokerCondition::no_commands,
+                        fmt::format("the broker refuses the subscription to {}, so no command will arrive",
+                                    dialect_.command_filter()));
+    });
 }
 
 void Session::end_connection(Instant deadline) {
     if (in_session_) {
-        // The last records would follow on the next connection, but a result is sent now or never.
-        send_last_results(deadline - time_for_the_status);
-        deadline = std::min(deadline, clock_.now() + time_for_the_status);
-        bool is_heard = false;
-        connection_->publish(dialect_.status(false), [&is_heard](bool /*taken*/) { is_heard = true; });
-        while (!is_heard && connection_->state() == Connection::State::up && clock_.now() < deadline) {
-            environment_.wait_until(deadline);
-            connection_->collect();
-        }
-        // If it was not heard, the connection is dropped instead, and the will says the same.
-        if (is_heard) {
-            connection_->disconnect(deadline);
-        }
+        say_goodbye(deadline);
     }
-    in_session_ = false;
-    board_.set_broker_fault("not connected yet");
-    outbox_.set_connected(false);
-    connection_.reset();
+    drop_connection(BrokerStatus().fault);
 }
 
-void Session::send_last_results(Instant deadline) {
-    std::ignore = send();
-    while (!results_.empty() && connection_->state() == Connection::State::up && clock_.now() < deadline) {
-        environment_.wait_until(deadline);
-        std::ignore = send();
+void Session::say_goodbye(Instant deadline) {
+    const auto go_on_until = [this](Instant limit, const std::function<bool()>& is_done) {
+        receive();
+        while (connection_->state() == Connection::State::up && !is_done() && clock_.now() < limit) {
+            // The pace wakes nobody.
+            environment_.wait_until(std::min({limit, connection_->keep_alive(), clock_.now() + 10ms}));
+            receive();
+        }
+    };
+    // The last records would follow on the next connection, but a result is sent now or never.
+    go_on_until(deadline - time_for_the_status, [this] {
+        std::ignore = sender_.send();
+        return !sender_.owes_results();
+    });
+    bool is_sent = false;
+    bool is_heard = false;
+    go_on_until(std::min(deadline, clock_.now() + time_for_the_status), [&] {
+        is_sent = is_sent || sender_.send_farewell([&is_heard](const Answer& answer) {
+            is_heard = answer.verdict == Answer::Verdict::taken;
+        });
+        return is_heard;
+    });
+    // If it was not heard, the connection is dropped instead, and the will says the same.
+    if (is_heard) {
+        connection_->disconnect();
+        environment_.wait_until(clock_.now());
     }
+}
+
+void Session::drop_connection(const std::string& cause) {
+    in_session_ = false;
+    sender_.end();
+    connection_.reset();
+    board_.update_broker(broker_, [&](BrokerStatus& status) { status.fault = cause; });
 }
 
 } // namespace fg::mqtt

@@ -1,75 +1,79 @@
 #pragma once
 
-#include "journal/outbox.hpp"
-#include "mqtt/dialect.hpp"
-#include "status/status_board.hpp"
+#include "mqtt/sender.hpp"
 #include "support/fault_log.hpp"
 #include "support/latest.hpp"
 
 namespace fg::mqtt {
 
-/// Keeps connecting to one broker, and sends first the present state, then results, and last the journal's backlog.
-/// It follows a reload by itself, and keeps its connection if it can. It has no thread, so it runs in simulated
-/// time too.
+/// Keeps connecting to one broker, and has a `Sender` use each connection. It follows a reload by itself, and keeps
+/// its connection if it can. It has no thread, so it runs in simulated time too.
 class Session {
 public:
     struct Environment {
-        Connect connect;
+        std::function<std::unique_ptr<uplink::Link>(const Route&)> open;
         const Clock& clock;
         /// Called from any thread when there is something to do.
         std::function<void()> wake;
-        /// Returns at that time, or after `wake`. Only the end of a connection waits.
+        /// Returns at that time, after `wake`, or when a link has news. Only the end of a connection waits.
         std::function<void(Instant)> wait_until;
     };
 
-    Session(const Latest<const WritablePlant>& served, Dialect& dialect, journal::Outbox& outbox,
-            StatusBoard& board, Environment environment);
+    Session(std::string broker, const Latest<const WritablePlant>& served, Dialect& dialect,
+            journal::Outbox& outbox, StatusBoard& board, Environment environment);
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session();
 
     /// Does what can be done now, and returns when to call it again.
     [[nodiscard]] Instant step();
     /// Sends the results that wait and says goodbye, as far as that can be done by the deadline.
     void end_connection(Instant deadline);
+    /// False while the configuration lacks its broker.
+    [[nodiscard]] bool has_a_broker() const { return plant_ != nullptr; }
 
 private:
+    enum class Subscription : std::uint8_t { none, asked, answered };
+
     void follow_reload();
-    /// Both return when there is next something to do.
-    [[nodiscard]] Instant keep_connected();
-    [[nodiscard]] Instant send();
+    void connect();
+    void receive();
     void begin_session();
-    /// False if there was no room for all.
-    [[nodiscard]] bool send_changes(Instant now);
-    void send_results();
-    void send_backlog();
-    [[nodiscard]] std::vector<Message> next_records(std::size_t at_most);
-    void clear_leftovers();
-    void send_last_results(Instant deadline);
+    void note_the_end();
+    /// When to try again.
+    [[nodiscard]] Duration back_off_after(const Connection::Ending& ending);
+    void note_unanswered_subscription();
+    void subscribe();
+    void say_goodbye(Instant deadline);
+    void drop_connection(const std::string& cause);
 
-    [[nodiscard]] const MqttSettings& settings() const { return *plant_->settings.mqtt; }
-
+    const std::string broker_;
     const Latest<const WritablePlant>& served_;
     Dialect& dialect_;
     journal::Outbox& outbox_;
     StatusBoard& board_;
     const Environment environment_;
     const Clock& clock_;
-    /// Null while the configuration has no broker.
+    /// Both are null while the configuration lacks the broker.
     std::shared_ptr<const Plant> plant_;
+    const MqttSettings* settings_ = nullptr;
 
-    FaultLog connection_fault_{"MQTT broker"};
-    FaultLog delivery_fault_{"MQTT"};
+    FaultLog connection_fault_{""};
+    Conditions conditions_;
+    Sender sender_;
 
+    /// What the broker has shown by refusing, for the next connection.
+    BrokerLimits learned_limits_;
     bool in_session_ = false;
     Instant session_began_;
     Instant retry_at_;
     Duration back_off_{};
-    std::string published_status_;
-    Instant status_due_;
-    /// Taken from the commands, and not yet acknowledged.
-    std::deque<Message> results_;
-    std::size_t results_sent_ = 0;
-    std::size_t records_sent_ = 0;
-    /// Set while the broker refuses the backlog.
-    std::optional<Instant> backlog_resumes_;
+    /// Connections in a row that have ended for want of an acknowledgement.
+    int unacknowledged_endings_ = 0;
+    Subscription subscription_ = Subscription::none;
+    /// Connections in a row that the broker has closed instead of answering the subscription.
+    int closed_subscriptions_ = 0;
+    Instant subscribe_at_;
 
     std::unique_ptr<Connection> connection_;
 };

@@ -49,8 +49,11 @@ void keep_unchanged_profiles(Settings& settings, const Settings& before) {
 Gateway::Gateway(Settings settings, Role role)
     : role_(role),
       journal_(role == Role::reader ? nullptr : std::make_unique<journal::Journal>(plant_, outboxes_, board_)),
-      mqtt_(writable_plant_, outboxes_.of(MqttSettings::consumer), board_, recorder()),
-      control_(writable_plant_, board_, trace_), lines_({recorder(), trace_, [this] { mqtt_.wake(); }}) {
+      publishers_({writable_plant_, outboxes_, board_, recorder()}),
+      control_(
+          writable_plant_, board_, trace_,
+          [this](journal::Resend request) { return journal_ ? journal_->resend(std::move(request)) : nullptr; }),
+      lines_({recorder(), trace_, [this] { publishers_.wake(); }}) {
     if (journal_) {
         // The lines come after the journal, which tells them what the last run has left. It has no device to sample
         // until then.
@@ -63,10 +66,8 @@ Gateway::Gateway(Settings settings, Role role)
     }
     lines_.prepare(settings);
     configure(std::move(settings));
-    if (role_ == Role::service && plant_.get()->settings.mqtt) {
-        mqtt_.start();
-    }
     if (role_ == Role::service) {
+        publishers_.prepare(plant_.get()->settings);
         journal_->set_sampling(true);
         control_.listen();
     }
@@ -96,9 +97,7 @@ void Gateway::configure(Settings settings) {
 
 void Gateway::prepare_reload(const Settings& settings) {
     lines_.prepare(settings);
-    if (settings.mqtt) {
-        mqtt_.start();
-    }
+    publishers_.prepare(settings);
 }
 
 void Gateway::reload(Settings settings) {
@@ -106,12 +105,13 @@ void Gateway::reload(Settings settings) {
     run_log_->record_reload(settings);
     configure(std::move(settings));
     journal_->wake();
-    mqtt_.wake();
+    publishers_.wake();
 }
 
 bool Gateway::supervise() {
     run_log_->tick();
     lines_.reap();
+    publishers_.reap();
     const auto stuck = stuck_line(*plant_.get());
     if (stuck && stuck != stuck_line_) {
         log::error("line {}: its devices are offline, because it is stuck; the serial port's driver may hang",
@@ -140,9 +140,10 @@ std::vector<Debt> Gateway::stop_lines(const std::function<void()>& meanwhile) {
 void Gateway::finish(Instant deadline) {
     stage_ = Stage::finished;
     if (journal_) {
+        journal_->end_batches();
         journal_->flush(system_clock().now() + time_for_the_last_records);
     }
-    mqtt_.stop(deadline - time_for_the_last_records);
+    publishers_.stop(deadline - time_for_the_last_records);
     if (journal_) {
         journal_->close(deadline);
     }

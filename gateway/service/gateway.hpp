@@ -8,7 +8,7 @@
 
 namespace fg {
 
-/// The lines, the journal, the broker's client and the command line's socket. All outlast a reload.
+/// The lines, the journal, the brokers' clients and the command line's socket. All outlast a reload.
 class Gateway {
 public:
     enum class Role : std::uint8_t {
@@ -64,7 +64,7 @@ private:
     /// Null for a reader.
     std::unique_ptr<journal::Journal> journal_;
     std::optional<RunLog> run_log_;
-    mqtt::Publisher mqtt_;
+    mqtt::Publishers publishers_;
     control::Server control_;
     Lines lines_;
     std::optional<std::string> stuck_line_;

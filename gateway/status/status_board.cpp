@@ -1,9 +1,28 @@
 #include "status/status_board.hpp"
 
+#include "model/json.hpp"
+#include "support/text.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
 
 namespace fg {
+namespace {
+
+std::string broker_in_words(const MqttSettings& broker, const BrokerStatus& status) {
+    std::vector<std::string> details;
+    if (broker.is_named() && !status.fault.empty()) {
+        details.push_back(status.fault);
+    }
+    for (const auto& [kind, text] : status.conditions) {
+        details.push_back(text);
+    }
+    return fmt::format("broker {}{}{}", broker.is_named() ? broker.name + " " : "",
+                       status.fault.empty() ? "connected" : "not connected",
+                       details.empty() ? "" : " (" + join(details, "; ") + ")");
+}
+
+} // namespace
 
 void StatusBoard::set_journal_faults(std::vector<JournalFault> faults) {
     const std::lock_guard lock(mutex_);
@@ -23,25 +42,34 @@ std::string StatusBoard::journal_fault() const {
     return all;
 }
 
-void StatusBoard::set_broker_fault(std::string cause) {
+void StatusBoard::update_broker(const std::string& name, const std::function<void(BrokerStatus&)>& change) {
     const std::lock_guard lock(mutex_);
-    broker_fault_ = std::move(cause);
+    change(brokers_[name]);
 }
 
-std::string StatusBoard::broker_fault() const {
+BrokerStatus StatusBoard::broker(const std::string& name) const {
     const std::lock_guard lock(mutex_);
-    return broker_fault_;
+    const auto found = brokers_.find(name);
+    return found == brokers_.end() ? BrokerStatus() : found->second;
 }
 
-void StatusBoard::set_backlog(const std::string& consumer, std::int64_t count) {
-    const std::lock_guard lock(mutex_);
-    backlogs_[consumer] = count;
-}
-
-std::int64_t StatusBoard::backlog(const std::string& consumer) const {
-    const std::lock_guard lock(mutex_);
-    const auto found = backlogs_.find(consumer);
-    return found == backlogs_.end() ? 0 : found->second;
+std::string brokers_json(const Settings& settings, const StatusBoard& board) {
+    Json list = Json::array();
+    for (const MqttSettings& broker : settings.brokers) {
+        const BrokerStatus status = board.broker(broker.name);
+        Json conditions = Json::array();
+        for (const auto& [kind, text] : status.conditions) {
+            conditions.push_back({{"kind", to_string(kind)}, {"text", text}, {"is_limit", is_limit(kind)}});
+        }
+        list.push_back({{"name", broker.name},
+                        {"address", to_string(broker.route.broker)},
+                        {"connected", status.fault.empty()},
+                        {"fault", status.fault},
+                        {"backlog", status.backlog},
+                        {"bytes", status.bytes},
+                        {"conditions", conditions}});
+    }
+    return dump(list);
 }
 
 std::optional<std::string> stuck_line(const Plant& plant) {
@@ -63,8 +91,8 @@ std::string status_line(const Plant& plant, const StatusBoard& board) {
     if (const auto line = stuck_line(plant)) {
         text += fmt::format("; the line {} is stuck", *line);
     }
-    if (plant.settings.mqtt) {
-        text += board.broker_fault().empty() ? "; broker connected" : "; broker not connected";
+    for (const MqttSettings& broker : plant.settings.brokers) {
+        text += "; " + broker_in_words(broker, board.broker(broker.name));
     }
     if (const std::string fault = board.journal_fault(); !fault.empty()) {
         text += "; " + fault;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "status/broker_status.hpp"
 #include "status/plant.hpp"
 
 namespace fg {
@@ -26,7 +27,7 @@ constexpr auto names_of(JournalFault::Kind /*tag*/) {
                                                     {damaged, "damaged"}});
 }
 
-/// How the journal and the broker stand, so that every front end says the same. For any thread.
+/// How the journal and the brokers stand, so that every front end says the same. For any thread.
 class StatusBoard {
 public:
     void set_journal_faults(std::vector<JournalFault> faults);
@@ -37,24 +38,22 @@ public:
     void report_damage() { damage_reported_ = true; }
     [[nodiscard]] bool take_damage_report() { return damage_reported_.exchange(false); }
 
-    /// Why there is no connection; empty while there is one.
-    void set_broker_fault(std::string cause);
-    [[nodiscard]] std::string broker_fault() const;
-
-    /// How many records a consumer of the journal has not acknowledged.
-    void set_backlog(const std::string& consumer, std::int64_t count);
-    [[nodiscard]] std::int64_t backlog(const std::string& consumer) const;
+    /// Changes the status of the broker of that name.
+    void update_broker(const std::string& name, const std::function<void(BrokerStatus&)>& change);
+    [[nodiscard]] BrokerStatus broker(const std::string& name) const;
 
 private:
     mutable std::mutex mutex_;
     std::vector<JournalFault> journal_faults_;
-    std::string broker_fault_ = "not connected yet";
     std::atomic<bool> damage_reported_ = false;
-    std::map<std::string, std::int64_t> backlogs_;
+    std::map<std::string, BrokerStatus> brokers_;
 };
 
 /// A line whose thread makes no progress, if there is one.
 [[nodiscard]] std::optional<std::string> stuck_line(const Plant& plant);
+
+/// How each broker stands, as a JSON list.
+[[nodiscard]] std::string brokers_json(const Settings& settings, const StatusBoard& board);
 
 /// How the whole gateway stands, in one line.
 [[nodiscard]] std::string status_line(const Plant& plant, const StatusBoard& board);

@@ -54,15 +54,11 @@ std::string HealthReport::json(const Sources& sources) {
     for (const ScadaClient& client : sources.scada_clients()) {
         clients.push_back({{"host", client.host}, {"idle_s", client.idle / 1s}});
     }
-    Json broker;
-    if (sources.settings.mqtt) {
-        broker = {{"address", to_string(sources.settings.mqtt->broker)},
-                  {"fault", sources.board.broker_fault()},
-                  {"backlog", sources.board.backlog(MqttSettings::consumer)}};
-    }
+    const Json brokers = Json::parse(brokers_json(sources.settings, sources.board));
     return dump({{"lines", lines},
                  {"scada_clients", clients},
-                 {"broker", broker},
+                 {"broker", brokers.empty() ? Json() : brokers.front()},
+                 {"brokers", brokers},
                  {"journal_fault", sources.board.journal_fault()}});
 }
 

@@ -111,6 +111,31 @@ void add_journal(Metrics& metrics, const std::vector<JournalFault>& faults) {
     }
 }
 
+void add_brokers(Metrics& metrics, const Sources& sources) {
+    bool all_connected = true;
+    std::int64_t largest_backlog = 0;
+    for (const MqttSettings& broker : sources.settings.brokers) {
+        const BrokerStatus status = sources.board.broker(broker.name);
+        const Labels labels{{"broker", broker.name}};
+        metrics.add("broker_connected", "1 while there is a connection to this broker.", labels,
+                    status.fault.empty() ? 1 : 0);
+        metrics.add("broker_backlog_records", "Samples and events that this broker has not acknowledged.", labels,
+                    static_cast<double>(status.backlog));
+        metrics.add("broker_bytes_total", "Bytes of MQTT packets to and from this broker.", labels,
+                    static_cast<double>(status.bytes));
+        for (const auto& [kind, name] : names_of(BrokerCondition{})) {
+            metrics.add("broker_condition", "1 while this limit or trouble of the broker stands.",
+                        {{"broker", broker.name}, {"kind", std::string(name)}},
+                        status.conditions.contains(kind) ? 1 : 0);
+        }
+        all_connected = all_connected && status.fault.empty();
+        largest_backlog = std::max(largest_backlog, status.backlog);
+    }
+    metrics.add("mqtt_connected", "1 while there is a connection to every broker.", {}, all_connected ? 1 : 0);
+    metrics.add("backlog_records", "The largest of the brokers' backlogs.", {},
+                static_cast<double>(largest_backlog));
+}
+
 } // namespace
 
 std::string metrics_text(const Sources& sources) {
@@ -124,11 +149,8 @@ std::string metrics_text(const Sources& sources) {
     metrics.add("modbus_clients", "Open Modbus TCP connections.", {},
                 static_cast<double>(sources.scada_clients().size()));
     add_journal(metrics, sources.board.journal_faults());
-    if (sources.settings.mqtt) {
-        metrics.add("mqtt_connected", "1 while there is a connection to the broker.", {},
-                    sources.board.broker_fault().empty() ? 1 : 0);
-        metrics.add("backlog_records", "Samples and events that the broker has not acknowledged.", {},
-                    static_cast<double>(sources.board.backlog(MqttSettings::consumer)));
+    if (!sources.settings.brokers.empty()) {
+        add_brokers(metrics, sources);
     }
     return metrics.take_text();
 }

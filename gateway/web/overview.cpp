@@ -1,5 +1,6 @@
 #include "instruments/driver.hpp"
 #include "model/json.hpp"
+#include "model/main_values.hpp"
 #include "model/register_map.hpp"
 #include "model/topics.hpp"
 #include "web/sources.hpp"
@@ -18,29 +19,6 @@ Json describe(const Snapshot& snapshot, PointId id) {
                {"shown", value_text(point, snapshot.readings[id])}};
     entry.update(json_of(point, snapshot.readings[id]));
     return entry;
-}
-
-/// The values of a card, the main one first.
-std::vector<OverviewValue> headline(const Profile& profile) {
-    constexpr std::size_t usual_count = 4;
-    std::vector<OverviewValue> values = profile.overview;
-    for (PointId id = 0; profile.overview.empty() && id < profile.points.size() && values.size() < usual_count;
-         ++id) {
-        if (profile.points[id].poll_class == PollClass::live && profile.points[id].has_value()) {
-            values.push_back({{.otherwise = id}, ""});
-        }
-    }
-    return values;
-}
-
-/// By the last known words, so that a card keeps its shape while the device is away.
-PointId chosen_point(const Lookup<PointId>& lookup, const Snapshot& snapshot) {
-    for (const auto& each : lookup.cases) {
-        if (std::cmp_equal(each.word, snapshot.readings[*lookup.source].raw.value_or(no_value))) {
-            return chosen_point(each.then, snapshot);
-        }
-    }
-    return *lookup.otherwise;
 }
 
 const char* title_of(DeviceState state) {
@@ -113,6 +91,17 @@ private:
     std::vector<Json> list_;
 };
 
+/// On the first broker that gets the point; empty if none does.
+std::string topic_of(const Settings& settings, const DeviceSettings& device, const Point& point, bool is_main) {
+    for (const MqttSettings& broker : settings.brokers) {
+        if (broker.publish.contains(Published::points) &&
+            broker.points.includes(device.name, point.name, is_main)) {
+            return topics::with_prefix(broker, topics::point(device.name, point.name));
+        }
+    }
+    return "";
+}
+
 Json card_of(const DeviceSettings& device, const Snapshot& snapshot) {
     Json values = Json::array();
     for (const auto& [point, caption] : headline(*device.profile)) {
@@ -150,6 +139,7 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
         card["probe_levels"] = {{"warning", device.probe_warning}, {"alarm", device.probe_alarm}};
     }
     Json& points = card["points"];
+    const std::vector<bool> is_main = main_values(*snapshot);
     for (PointId id = 0; id < snapshot->readings.size(); ++id) {
         const Point& point = device.profile->points[id];
         if (!point.has_value()) {
@@ -159,9 +149,7 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
         entry["mnemonic"] = point.mnemonic;
         entry["address"] = to_string(point.place);
         entry["float_address"] = json_or_null(float_address(point));
-        entry["topic"] = sources.settings.mqtt
-                             ? topics::with_prefix(*sources.settings.mqtt, topics::point(device.name, point.name))
-                             : "";
+        entry["topic"] = topic_of(sources.settings, device, point, is_main[id]);
         entry["has_trend"] = point.poll_class == PollClass::live && !point.is_bit();
     }
     return dump(card);

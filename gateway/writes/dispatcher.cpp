@@ -62,7 +62,8 @@ void Dispatcher::carry_out(const Command& command, const Client& client) {
                        clock_.now() + command.expiry,
                        client,
                        command.disruptive && device.in_maintenance(command.origin.via),
-                       clock_.now()};
+                       clock_.now(),
+                       command.attribution};
     for (const PointWrite& write : command.writes) {
         const auto allowed = validate(device, command, write);
         if (!allowed) {
@@ -104,6 +105,7 @@ void Dispatcher::conclude(const Command& command, const PointWrite& culprit, Out
         event.source = command.origin.source();
         event.id = command.id;
     }
+    event.attribution = command.attribution;
     event.result = outcome.result;
     event.reason = outcome.reason;
     event.countable = true;

@@ -41,6 +41,7 @@ Event write_event(const DeviceSettings& device, const QueuedWrite& queued, const
     event.unit = reading.unit;
     event.source = queued.origin.source();
     event.id = queued.id;
+    event.attribution = queued.attribution;
     return event;
 }
 

@@ -22,6 +22,7 @@ struct QueuedWrite {
     Client client;
     bool disruptive = false;
     Instant queued_at{};
+    Attribution attribution{};
     /// How far its deadline has been moved for what the line had to do first.
     Duration postponed_by{};
 };

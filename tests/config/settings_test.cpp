@@ -49,9 +49,9 @@ TEST(Configuration, HasSafeDefaults) {
     EXPECT_EQ(line.devices[0].settling_time, 60s);
     EXPECT_EQ(line.devices[0].writes->lease, 30s);
     EXPECT_FALSE(line.devices[1].writes);
-    EXPECT_FALSE(settings.mqtt->commands);
-    EXPECT_EQ(settings.mqtt->broker.port, 1883);
-    EXPECT_EQ(settings.mqtt->topic_prefix, "furnace/line3");
+    EXPECT_FALSE(settings.brokers.at(0).commands);
+    EXPECT_EQ(settings.brokers.at(0).route.broker.port, 1883);
+    EXPECT_EQ(settings.brokers.at(0).topic_prefix, "furnace/line3");
     EXPECT_THAT(settings_for(ac20, "", "modbus_tcp:").modbus_tcp->write_from, IsEmpty());
 }
 
@@ -92,7 +92,8 @@ TEST(Configuration, IsRefusedWithFileLineAndCause) {
         {"key: 42", "key_file: /nonexistent", "f.yaml:11: /nonexistent: cannot be read"},
         {"/28", "/33", R"(f.yaml:19: "192.0.2.0/33" is not an IP address)"},
         {":502", ":70000", R"(f.yaml:18: "listen" needs a host and a port)"},
-        {"mqtt://localhost", "tls://localhost", R"(f.yaml:21: "url" must start with mqtt:// or mqtts://)"},
+        {"mqtt://localhost", "tls://localhost",
+         R"(f.yaml:21: "url" must start with mqtt://, mqtts://, ws:// or wss://)"},
         {"mqtt://localhost", "mqtt://localhost\n  ca_file: /dev/null",
          R"(f.yaml:22: "ca_file" needs an mqtts:// url)"},
         {"mqtt://localhost", "\"mqtt://localhost", "a quote on this line or before it is never closed"},

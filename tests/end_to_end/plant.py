@@ -53,11 +53,14 @@ class Simulator(Process):
 
 class Broker(Process):
     def __init__(self, folder, more="", anonymous=True):
+        folder.mkdir(exist_ok=True)
         self.port = free_port()
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+        self.log_file = folder / "mosquitto.log"
         self.config = folder / f"mosquitto-{self.port}.conf"
         self.config.write_text(
             f"user root\nper_listener_settings true\npersistence true\npersistence_location {folder}/\n"
-            f"max_queued_messages 0\nlog_dest file {folder}/mosquitto.log\n"
+            f"max_queued_messages 0\nlog_dest file {self.log_file}\n"
             f"listener {self.port} 127.0.0.1\nallow_anonymous {str(anonymous).lower()}\n{more}\n"
         )
 
@@ -65,6 +68,20 @@ class Broker(Process):
         self.process = subprocess.Popen([MOSQUITTO, "-c", self.config], stderr=subprocess.DEVNULL)
         wait_for(lambda: listening(self.port))
         return self
+
+
+class Proxy(Process):
+    """Tinyproxy, which makes tunnels to one port only."""
+
+    def __init__(self, folder, tunnel_port, more=""):
+        self.port = free_port()
+        self.log_file = folder / "tinyproxy.log"
+        config = folder / "tinyproxy.conf"
+        config.write_text(
+            f'Port {self.port}\nListen 127.0.0.1\nConnectPort {tunnel_port}\nLogFile "{self.log_file}"\n{more}\n'
+        )
+        self.process = subprocess.Popen(["tinyproxy", "-d", "-c", config], stdout=subprocess.DEVNULL)
+        wait_for(lambda: listening(self.port))
 
 
 class Gateway(Process):
@@ -178,14 +195,18 @@ class Plant:
         self.gateway = self.keep(Gateway(self.folder, text + more))
         return self.gateway
 
+    def add_broker(self, name, more="", anonymous=True):
+        """One of several, which `configure` does not know of."""
+        return self.keep(Broker(self.folder / name, more, anonymous)).start()
+
     def scada(self, *online_units):
         wait_for(lambda: listening(self.modbus_port))
         scada = self.keep(Scada(self.modbus_port))
         wait_for(lambda: all(scada.words(unit, 60000) == [1] for unit in online_units))
         return scada
 
-    def listen(self, **options):
-        return self.keep(Listener(self.broker.port, **options))
+    def listen(self, broker=None, **options):
+        return self.keep(Listener((broker or self.broker).port, **options))
 
     def fetch(self, path, method="GET"):
         """The answer over HTTP, with its `text`, whatever its status."""
@@ -202,6 +223,14 @@ class Plant:
         answer = self.fetch(f"/api/{path}")
         assert answer.status == 200, answer.text
         return json.loads(answer.text)
+
+    def metrics(self):
+        lines = self.fetch("/metrics").text.splitlines()
+        return {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")}
+
+    def broker_health(self, name):
+        wait_for(lambda: listening(self.http_port))
+        return next(broker for broker in self.api("health")["brokers"] if broker["name"] == name)
 
     def mbpoll(self, *arguments):
         """The values that mbpoll prints."""

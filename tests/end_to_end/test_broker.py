@@ -5,7 +5,8 @@ import subprocess
 from basics import wait_for
 
 
-def test_it_reconnects_after_the_brokers_disconnect_and_claims_no_connection_meanwhile(plant):
+def dynamic_security(plant):
+    """Starts a broker with the login "gateway", and returns the way to administer it."""
     logins = plant.folder / "logins.json"
     subprocess.run(["mosquitto_ctrl", "dynsec", "init", logins, "admin", "secret"], check=True)
     rules = json.loads(logins.read_text())
@@ -20,6 +21,11 @@ def test_it_reconnects_after_the_brokers_disconnect_and_claims_no_connection_mea
 
     administer("createClient", "gateway", "-p", "word")
     (plant.folder / "password").write_text("word")
+    return administer
+
+
+def test_it_reconnects_after_the_brokers_disconnect_and_claims_no_connection_meanwhile(plant):
+    administer = dynamic_security(plant)
     plant.simulate()
     mqtt = plant.listen()
     gateway = plant.configure(mqtt="commands: true, username: gateway, password_file: password", more=plant.http)
@@ -34,3 +40,19 @@ def test_it_reconnects_after_the_brokers_disconnect_and_claims_no_connection_mea
     wait_for(lambda: "broker connected" in gateway.run("health").stdout)
     mqtt.latest("status", state="online")
     assert mqtt.ask("carburizer", "setpoint", "1.15")["result"] == "ok"
+
+
+def test_a_refused_subscription_is_named_and_the_data_flows(plant):
+    administer = dynamic_security(plant)
+    administer("createRole", "deaf")
+    administer("addRoleACL", "deaf", "subscribePattern", "#", "deny")
+    administer("addClientRole", "gateway", "deaf")
+    plant.simulate()
+    mqtt = plant.listen()
+    gateway = plant.configure(mqtt="commands: true, username: gateway, password_file: password")
+    report = gateway.run("check", "--live")
+    assert "REFUSED: the subscription to furnace/test/+/set/+" in report.stdout and report.returncode == 1
+    assert mqtt.raw("status") == [] and mqtt.all("quench/check") == [{"check": True}]
+    gateway.start()
+    mqtt.latest("quench/status", state="online")
+    wait_for(lambda: "no command will arrive" in gateway.run("health").stdout)

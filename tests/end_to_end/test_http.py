@@ -4,12 +4,9 @@ import json
 import socket
 import subprocess
 
+import pytest
+
 from basics import BACKLOG, ROOT, listening, wait_for
-
-
-def metrics(plant):
-    lines = plant.fetch("/metrics").text.splitlines()
-    return {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")}
 
 
 def status_of(plant, request):
@@ -22,13 +19,13 @@ def test_promtool_accepts_the_metrics_and_a_bad_value_is_absent(serving):
     assert serving.client.write("write_register", 1, 138, 200) == 3
     subprocess.run(["promtool", "check", "metrics"], input=serving.fetch("/metrics").text.encode(), check=True)
     carbon = 'furnace_value{device="carburizer",point="carbon_potential",unit="%C"}'
-    found = metrics(serving)
+    found = serving.metrics()
     assert (found[carbon], found["furnace_modbus_clients"], found["furnace_mqtt_connected"]) == (0.85, 1, 1)
     assert found['furnace_writes_total{line="rs485",device="carburizer",result="out_of_range"}'] == 1
     assert found['furnace_exchanges_total{line="rs485",device="quench",outcome="ok"}'] > 0
     serving.sim("set 1 W125 30005")
-    wait_for(lambda: metrics(serving)['furnace_quality{device="carburizer",point="carbon_potential"}'] == 2)
-    assert carbon not in metrics(serving)
+    wait_for(lambda: serving.metrics()['furnace_quality{device="carburizer",point="carbon_potential"}'] == 2)
+    assert carbon not in serving.metrics()
 
 
 def test_promtool_accepts_the_rules_and_they_fire_on_the_gateways_own_metrics(serving):
@@ -36,7 +33,7 @@ def test_promtool_accepts_the_rules_and_they_fire_on_the_gateways_own_metrics(se
     subprocess.run(["promtool", "check", "rules", rules], check=True)
 
     def firing(*alerts):
-        series = [{"series": name, "values": f"{value:f}+0x30"} for name, value in metrics(serving).items()]
+        series = [{"series": name, "values": f"{value:f}+0x30"} for name, value in serving.metrics().items()]
         expected = [{"labels": f'{{alertname="{name}"}}', "value": 1} for name in alerts]
         test = {
             "interval": "1m",
@@ -56,6 +53,25 @@ def test_promtool_accepts_the_rules_and_they_fire_on_the_gateways_own_metrics(se
     serving.sim("unplug 2", "set 1 W127 2500", "set 1 W123 30005")
     serving.broker.stop()
     wait_for(lambda: firing("InstrumentUnavailable", "ProbeWearing", "MeasurementBad", "BrokerAway"), interval=0.5)
+
+
+@pytest.mark.parametrize(
+    "backlog, fires",
+    [("0+10x60", True), ("5000-50x60", False), ("3000+0x60", False), ("0 90 200 400 " * 15, False)],
+)
+def test_only_a_backlog_that_keeps_growing_raises_its_alert(tmp_path, backlog, fires):
+    expression = 'count(ALERTS{alertname="BacklogGrowing", alertstate="firing", broker="cloud"})'
+    test = {
+        "interval": "1m",
+        "input_series": [{"series": 'furnace_broker_backlog_records{broker="cloud"}', "values": backlog.strip()}],
+        "promql_expr_test": [
+            {"expr": expression, "eval_time": "45m", "exp_samples": [{"labels": "{}", "value": 1}] if fires else []}
+        ],
+    }
+    (tmp_path / "test.json").write_text(
+        json.dumps({"rule_files": [str(ROOT / "config/alerts.yaml")], "tests": [test]})
+    )
+    subprocess.run(["promtool", "test", "rules", tmp_path / "test.json"], check=True)
 
 
 def test_health_shows_the_line_the_clients_and_the_backlog(serving):

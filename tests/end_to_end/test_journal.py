@@ -12,7 +12,7 @@ import pytest
 
 from basics import BACKLOG, ROOT, wait_for
 
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
 RELEASED_FORMATS = [1]
 QUICK = "journal: {sample_interval: 50ms}"
 

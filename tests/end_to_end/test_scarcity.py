@@ -131,7 +131,9 @@ def with_few_threads(plant):
 def test_without_threads_it_serves_on_and_reconnects_later(plant):
     plant.simulate()
     broker = plant.make_broker().start()
-    gateway = plant.configure(more=plant.http).start(env=with_few_threads(plant))
+    # A name needs a thread to be looked up.
+    gateway = plant.configure(url=f"mqtt://localhost:{broker.port}", more=plant.http)
+    gateway.start(env=with_few_threads(plant))
     scada = plant.scada(1, 2)
     dashboard = plant.listen()
     dashboard.latest("status", state="online")

@@ -110,8 +110,10 @@ def test_nothing_is_writable_by_default(plant):
     plant.configure(modbus="stale: exception", mqtt="").start()
     assert plant.scada(1).write("write_register", 1, 138, 100) == 1
     mqtt.latest("status", state="online")
-    assert mqtt.ask("carburizer", "setpoint", "1")["result"] == "not_allowed"
-    assert plant.sim.writes() == []
+    mqtt.send("carburizer", "setpoint", "1")
+    assert plant.gateway.stop() == 0
+    mqtt.latest("status", state="offline")
+    assert mqtt.all("carburizer/result") == [] and plant.sim.writes() == []
 
 
 @pytest.mark.parametrize("protocol", ["5", "3.1.1"])

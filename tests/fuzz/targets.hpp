@@ -14,15 +14,17 @@ using Target = std::function<void(std::string_view)>;
 [[nodiscard]] Target rtu_replies();
 [[nodiscard]] Target modbus_requests();
 [[nodiscard]] Target commands();
+[[nodiscard]] Target broker_packets();
 [[nodiscard]] Target configurations();
 [[nodiscard]] Target profiles();
 [[nodiscard]] Target command_lines();
 
 /// By the name of their folder in `inputs`. Throws std::out_of_range.
 [[nodiscard]] inline Target target_named(const std::string& name) {
-    const std::map<std::string, Target (*)()> makers{{"rtu", rtu_replies},  {"modbus_tcp", modbus_requests},
-                                                     {"command", commands}, {"configuration", configurations},
-                                                     {"profile", profiles}, {"command_line", command_lines}};
+    const std::map<std::string, Target (*)()> makers{{"rtu", rtu_replies},      {"modbus_tcp", modbus_requests},
+                                                     {"command", commands},     {"configuration", configurations},
+                                                     {"profile", profiles},     {"command_line", command_lines},
+                                                     {"broker", broker_packets}};
     return makers.at(name)();
 }
 

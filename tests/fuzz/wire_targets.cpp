@@ -4,7 +4,9 @@
 #include "modbus_tcp/protocol.hpp"
 #include "model/json.hpp"
 #include "mqtt/commands.hpp"
+#include "mqtt/packet_reader.hpp"
 #include "rig/rig.hpp"
+#include "uplink/proxy.hpp"
 
 #include <set>
 
@@ -103,17 +105,50 @@ struct BrokerSide : GuardedLine {
         constexpr std::array points{"setpoint", "integral_time", "alarm_reset", "setpoint2"};
         const std::string point = points.at(static_cast<std::uint8_t>(input.front()) % points.size());
         commands.receive({"furnace/test/furnace/set/" + point, std::string(input.substr(1))});
-        std::optional<mqtt::Message> result;
+        std::optional<mqtt::CommandResult> result;
         run_until([&] { return (result = commands.next_result()).has_value(); });
-        require(Json::parse(result->payload).at("result").is_string(), "a result is JSON");
+        require(Json::parse(result->message.payload).at("result").is_string(), "a result is JSON");
         require(!commands.next_result(), "a command gets one result");
         require_only_allowed_writes();
     }
 
-    mqtt::Commands commands{served, [] {}};
+    mqtt::Commands commands{MqttSettings::usual_name, served, [] {}};
 };
 
+/// What is read, as one text, until the bytes are refused.
+std::string packets_in(std::string_view bytes, MqttProtocol protocol, std::size_t piece) {
+    mqtt::PacketReader reader(protocol);
+    std::string read;
+    try {
+        for (std::size_t at = 0; at < bytes.size(); at += piece) {
+            reader.add(bytes.substr(at, piece));
+            while (const auto packet = reader.next()) {
+                require(is_utf8(packet->reason), "a broker's reason can be shown");
+                require(packet->terms.most_in_flight > 0, "something can be sent");
+                read += fmt::format("{} {} {} {} {};", static_cast<int>(packet->type), packet->id, packet->code,
+                                    packet->message.topic, packet->message.payload);
+            }
+        }
+    } catch (const mqtt::BadPacket&) {
+        read += "refused";
+    }
+    return read;
+}
+
+void read_as_from_a_broker(std::string_view input) {
+    for (const MqttProtocol protocol : {MqttProtocol::v5, MqttProtocol::v311}) {
+        require(packets_in(input, protocol, 1) == packets_in(input, protocol, input.size()),
+                "it does not matter how the network cuts the bytes");
+    }
+    const auto failure = uplink::tunnel_failure(input, {.proxy = Endpoint{"proxy", 3128}});
+    require(failure ? is_utf8(failure->cause) : input.starts_with("HTTP/1."), "a proxy's answer can be shown");
+}
+
 } // namespace
+
+Target broker_packets() {
+    return read_as_from_a_broker;
+}
 
 Target rtu_replies() {
     return find_a_reply;

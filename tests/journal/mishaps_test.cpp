@@ -267,9 +267,9 @@ TEST_F(Mishaps, NoRecordIsSkippedWhenTheBrokerMakesRoomWhileTheyAreFedFromMemory
     sample(2000);
     std::int64_t last_seq = 0;
     const auto take_all = [&] {
-        while (const auto record = now->outbox.take()) {
-            now->outbox.acknowledge();
-            EXPECT_EQ(Json::parse(record_text(*record))["seq"], ++last_seq);
+        while (const auto taken = now->outbox.take()) {
+            now->outbox.acknowledge(taken->ticket);
+            EXPECT_EQ(taken->parcel->records.at(0).seq, ++last_seq);
         }
     };
     now->outbox.set_connected(true);
@@ -280,7 +280,7 @@ TEST_F(Mishaps, NoRecordIsSkippedWhenTheBrokerMakesRoomWhileTheyAreFedFromMemory
     });
     do {
         work();
-    } while (now->board.backlog(MqttSettings::consumer) > 0);
+    } while (now->board.broker("mqtt").backlog > 0);
     broker = {};
     EXPECT_EQ(last_seq, 2000);
 }

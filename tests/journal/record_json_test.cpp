@@ -3,18 +3,22 @@
 #include <gtest/gtest.h>
 
 #include <bit>
+#include <numeric>
 #include <random>
 
 namespace fg::test {
 namespace {
 
 std::string text_of_sample(const std::string& layout, std::vector<journal::SampledValue> values) {
-    return journal::record_text(
+    journal::Selection all{std::vector<std::size_t>(values.size())};
+    std::iota(all.columns.begin(), all.columns.end(), 0);
+    return journal::sample_text(
         {.stream = Stream::telemetry,
          .time = WallTime(1'700'000'000'250ms),
          .seq = 7,
          .epoch = 0xBEEF,
-         .content = journal::Sample{std::make_shared<journal::Layout>(layout), std::move(values)}});
+         .content = journal::Sample{std::make_shared<journal::Layout>(layout), std::move(values)}},
+        all);
 }
 
 TEST(SampleText, HasEachKindOfValueWithItsQualityAndUnit) {

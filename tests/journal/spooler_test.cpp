@@ -19,9 +19,9 @@ TEST_F(Journal, CountsARecordDeliveredOnlyWhenItIsAcknowledged) {
     open();
     now->outbox.set_connected(true);
     sample(3);
+    const auto first = now->outbox.take();
     std::ignore = now->outbox.take();
-    std::ignore = now->outbox.take();
-    now->outbox.acknowledge();
+    now->outbox.acknowledge(first->ticket);
     close();
     open();
     sample(1);
@@ -93,35 +93,8 @@ TEST(CrowdedJournal, HasOneDroppedEventForEachOf32Devices) {
     EXPECT_EQ(total, 32 * 200);
 }
 
-TEST_F(Journal, KeepsACursorForEachConsumerAcrossARestart) {
-    const auto numbers_for = [&](const std::string& consumer) {
-        journal::Outbox& outbox = now->outboxes.of(consumer);
-        outbox.set_connected(true);
-        std::vector<std::int64_t> numbers;
-        for (work(); const auto record = outbox.take(); work()) {
-            outbox.acknowledge();
-            numbers.push_back(record->seq);
-        }
-        outbox.set_connected(false);
-        return numbers;
-    };
-    settings.journal.consumers = {"quick", "slow"};
-    open();
-    sample(1);
-    EXPECT_THAT(numbers_for("slow"), ElementsAre(1));
-    sample(2);
-    EXPECT_THAT(numbers_for("quick"), ElementsAre(1, 2, 3));
-    EXPECT_EQ(now->board.backlog("quick"), 0);
-    EXPECT_EQ(now->board.backlog("slow"), 2);
-    close();
-    open();
-    sample(1);
-    EXPECT_THAT(numbers_for("quick"), ElementsAre(4));
-    EXPECT_THAT(numbers_for("slow"), ElementsAre(2, 3, 4));
-}
-
 TEST_F(Journal, DropsAuditRecordsLast) {
-    settings.journal.consumers.clear();
+    settings.brokers.clear();
     settings.journal.max_size = 300'000;
     open();
     for (int i = 0; i < 2000; ++i) {

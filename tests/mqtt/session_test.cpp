@@ -1,166 +1,56 @@
-#include "mqtt/json_dialect.hpp"
-#include "mqtt/session.hpp"
-#include "rig/journal_rig.hpp"
+#include "rig/broker_rig.hpp"
 
 namespace fg::test {
 namespace {
 
-using State = mqtt::Connection::State;
-
-/// What the broker has seen, over all connections, and how it answers.
-struct FakeBroker {
-    State state = State::up;
-    bool refuses_login = false;
-    bool acknowledges = true;
-    std::string denied_topic;
-    /// Messages of QoS 0 that a slow link has not taken yet.
-    std::size_t unsent = 0;
-    int awaited_points = 0;
-    int connections = 0;
-    int goodbyes = 0;
-    std::optional<mqtt::Message> will;
-    std::vector<std::string> filters;
-    std::vector<mqtt::Message> messages;
-    mqtt::Connection::Hooks hooks;
-};
-
-class FakeConnection final : public mqtt::Connection {
-public:
-    explicit FakeConnection(FakeBroker& broker) : broker_(broker) {}
-
-    [[nodiscard]] State state() const override { return broker_.state; }
-    [[nodiscard]] std::string cause() const override { return "it has gone"; }
-    [[nodiscard]] bool was_refused() const override { return broker_.refuses_login; }
-    void subscribe(const std::string& filter, Done /*done*/) override { broker_.filters.push_back(filter); }
-    void disconnect(Instant /*deadline*/) override { ++broker_.goodbyes; }
-    [[nodiscard]] std::size_t unfinished(int qos) const override {
-        return qos == 0 ? broker_.unsent : unanswered_.size();
-    }
-
-    void publish(const mqtt::Message& message, Done done) override {
-        broker_.messages.push_back(message);
-        if (done) {
-            broker_.awaited_points += message.qos == 0 ? 1 : 0;
-            unanswered_.emplace_back(message.topic, std::move(done));
-        }
-    }
-
-    void collect() override {
-        while (broker_.acknowledges && !unanswered_.empty()) {
-            unanswered_.front().second(unanswered_.front().first != broker_.denied_topic);
-            unanswered_.pop_front();
-        }
-    }
-
-private:
-    FakeBroker& broker_;
-    std::deque<std::pair<std::string, Done>> unanswered_;
-};
-
-struct Publishing : testing::Test, JournalRig {
-    Publishing() {
-        open();
-        dialect.emplace(served, now->board, now->inbox, [] {});
-        const auto connect = [this](const MqttSettings& /*settings*/, const std::optional<mqtt::Message>& will,
-                                    mqtt::Connection::Hooks hooks) {
-            ++broker.connections;
-            broker.will = will;
-            broker.hooks = std::move(hooks);
-            return std::make_unique<FakeConnection>(broker);
-        };
-        session.emplace(served, *dialect, now->outbox, now->board,
-                        mqtt::Session::Environment{
-                            connect, clock, [] {},
-                            [this](Instant deadline) { clock.time = std::min(deadline, clock.time + 1ms); }});
-    }
-
-    void pass(Duration time) {
-        for (const Instant end = clock.time + time; clock.time < end; run(50ms)) {
-            work();
-            std::ignore = session->step();
-        }
-    }
-
-    /// One field of each message on the topic, as text.
-    [[nodiscard]] std::vector<std::string> seen(const std::string& topic, const char* field) const {
-        std::vector<std::string> found;
-        for (const mqtt::Message& message : broker.messages) {
-            if (message.topic == "furnace/test/" + topic) {
-                found.push_back(message.payload.empty() ? "cleared"
-                                                        : to_string(value_of(Json::parse(message.payload)[field])));
-            }
-        }
-        return found;
-    }
-
-    FakeBroker broker;
-    std::optional<mqtt::JsonDialect> dialect;
-    std::optional<mqtt::Session> session;
-};
+struct Publishing : testing::Test, BrokerRig {};
 
 TEST_F(Publishing, SaysOnlineOnlyAfterEveryPointAndLeavesAWill) {
     pass(1s);
     EXPECT_EQ(broker.messages.back().topic, "furnace/test/status");
-    EXPECT_THAT(seen("status", "state"), ElementsAre("online"));
+    EXPECT_EQ(broker.messages.back().payload, R"({"state":"online"})");
     EXPECT_THAT(seen("furnace/points/carbon_potential", "value"), ElementsAre("0.85"));
     EXPECT_THAT(broker.filters, ElementsAre("furnace/test/+/set/+"));
     EXPECT_EQ(broker.will->payload, R"({"state":"offline"})");
     EXPECT_TRUE(broker.will->retained);
 }
 
-TEST_F(Publishing, AsksToBeWokenForPointsOnlyWhileOthersWaitForRoom) {
-    broker.unsent = 250;
-    std::ignore = session->step();
-    EXPECT_EQ(broker.messages.size(), 6U);
-    EXPECT_EQ(broker.awaited_points, 6);
-    broker.unsent = 0;
-    pass(1s);
-    EXPECT_THAT(seen("status", "state"), ElementsAre("online"));
-    EXPECT_EQ(broker.awaited_points, 6);
-}
-
 TEST_F(Publishing, SendsAgainWhatWasNotAcknowledgedAndKeepsFewInFlight) {
     sample(2);
     pass(1s);
-    broker.acknowledges = false;
+    broker.is_silent = true;
     sample(30);
     pass(1s);
     EXPECT_EQ(seen("furnace/telemetry", "seq").size(), 2U + 16U);
-    broker.state = State::down;
+    broker.is_reachable = false;
     pass(1s);
-    EXPECT_EQ(now->board.broker_fault(), "it has gone");
-    broker = {};
+    EXPECT_EQ(status().fault, "it has gone");
+    broker.is_reachable = true;
+    broker.is_silent = false;
+    broker.messages.clear();
     pass(10s);
     const auto numbers = seen("furnace/telemetry", "seq");
     ASSERT_EQ(numbers.size(), 30U);
     EXPECT_EQ(numbers.front(), "3");
     EXPECT_EQ(numbers.back(), "32");
-    EXPECT_EQ(now->board.backlog(MqttSettings::consumer), 0);
+    EXPECT_EQ(status().backlog, 0);
 }
 
 TEST_F(Publishing, AsksLessOftenOfABrokerThatRefusesTheLogin) {
-    broker.state = State::down;
+    broker.is_reachable = false;
     pass(1min);
     EXPECT_THAT(broker.connections, testing::AllOf(testing::Ge(15), testing::Le(20)));
-    broker = {.state = State::down, .refuses_login = true};
+    broker.is_reachable = true;
+    broker.connections = 0;
+    broker.connack_code = [](bool, int) { return 0x86; };
     pass(2min);
     EXPECT_THAT(broker.connections, testing::AllOf(testing::Ge(2), testing::Le(6)));
-}
-
-TEST_F(Publishing, KeepsABacklogThatIsDeniedUntilItIsTaken) {
-    broker.denied_topic = "furnace/test/furnace/telemetry";
-    sample(1);
-    pass(20s);
-    EXPECT_EQ(now->board.backlog(MqttSettings::consumer), 1);
-    broker.denied_topic.clear();
-    pass(15s);
-    EXPECT_THAT(seen("furnace/telemetry", "seq"), ElementsAre("1", "1"));
-    EXPECT_EQ(now->board.backlog(MqttSettings::consumer), 0);
+    EXPECT_THAT(status().fault, HasSubstr("wrong user name or password"));
 }
 
 TEST_F(Publishing, SendsTheLastResultBeforeItsGoodbye) {
     pass(1s);
-    broker.hooks.received({"furnace/test/furnace/set/setpoint", "1.1"});
+    broker.deliver("furnace/test/furnace/set/setpoint", "1.1");
     session->end_connection(clock.time + 1s);
     EXPECT_THAT(seen("furnace/result", "result"), ElementsAre("not_allowed"));
     EXPECT_EQ(broker.messages.back().payload, R"({"state":"offline"})");
@@ -169,7 +59,7 @@ TEST_F(Publishing, SendsTheLastResultBeforeItsGoodbye) {
 
 TEST_F(Publishing, LeavesItToTheWillIfItsGoodbyeIsNotHeard) {
     pass(1s);
-    broker.acknowledges = false;
+    broker.is_silent = true;
     const Instant deadline = clock.time + 1s;
     session->end_connection(deadline);
     EXPECT_LE(clock.time, deadline);
@@ -181,10 +71,79 @@ TEST_F(Publishing, ClearsARenamedDeviceOnTheSameConnection) {
     Settings renamed = settings;
     renamed.lines[0].devices[0].name = "oven";
     reload(renamed);
-    pass(3s);
+    run(3s);
+    pass(1s);
     EXPECT_THAT(seen("furnace/points/setpoint", "quality"), ElementsAre("good", "cleared"));
     EXPECT_THAT(seen("oven/status", "state"), ElementsAre("online"));
     EXPECT_EQ(broker.connections, 1);
+}
+
+TEST_F(Publishing, EndsAConnectionWhoseAcknowledgementIsWithheldAndGoesOn) {
+    broker.puback_code = [this](const mqtt::Message& message) {
+        const bool is_withheld = broker.connections == 1 && message.payload.starts_with(R"({"seq":2,)");
+        return is_withheld ? std::nullopt : std::optional(0);
+    };
+    sample(3);
+    pass(19s);
+    EXPECT_EQ(broker.connections, 1);
+    pass(3s);
+    EXPECT_EQ(broker.connections, 2);
+    EXPECT_THAT(seen("furnace/telemetry", "seq"), ElementsAre("1", "3", "2"));
+    EXPECT_THAT(condition(BrokerCondition::unacknowledged), HasSubstr("furnace/test/furnace/telemetry"));
+    EXPECT_EQ(status().conditions.size(), 1U);
+    EXPECT_EQ(status().backlog, 0);
+    pass(5min);
+    EXPECT_THAT(status().conditions, IsEmpty());
+}
+
+TEST_F(Publishing, TellsALoneWithheldAcknowledgementFromALinkThatIsDead) {
+    pass(1s);
+    broker.is_silent = true;
+    sample(1);
+    pass(30s);
+    EXPECT_THAT(status().fault, HasSubstr("the connection was lost: it does not answer"));
+    EXPECT_THAT(status().conditions, IsEmpty());
+    broker.is_silent = false;
+    broker.puback_code = [](const mqtt::Message& message) {
+        return message.topic.ends_with("telemetry") ? std::nullopt : std::optional(0);
+    };
+    pass(50s);
+    EXPECT_THAT(condition(BrokerCondition::unacknowledged), HasSubstr("telemetry"));
+}
+
+TEST_F(Publishing, GoesOnWithoutASubscriptionThatCostsItsConnection) {
+    broker.suback_code.reset();
+    sample(1);
+    pass(1min);
+    EXPECT_EQ(broker.connections, 3);
+    EXPECT_THAT(seen("furnace/telemetry", "seq"), ElementsAre("1"));
+    EXPECT_THAT(condition(BrokerCondition::no_commands), HasSubstr("closes the connection"));
+    broker.suback_code = 1;
+    pass(10min);
+    EXPECT_THAT(status().conditions, IsEmpty());
+}
+
+TEST_F(Publishing, KeepsAResultQuickOnANarrowLinkWithABacklog) {
+    broker.time_for_a_byte = 125us;
+    sample(600);
+    pass(30s);
+    const Instant asked = clock.time;
+    broker.answers.emplace_front(asked, std::string("\x30\x25\x00\x21", 4) + "furnace/test/furnace/set/setpoint" +
+                                            '\0' + '1');
+    pass(5s);
+    const auto result = std::ranges::find(broker.messages, "furnace/test/furnace/result", &mqtt::Message::topic);
+    ASSERT_NE(result, broker.messages.end());
+    EXPECT_LT(result->at - asked, 1s);
+    EXPECT_GT(status().backlog, 0);
+    EXPECT_EQ(broker.connections, 1);
+}
+
+TEST(Subscribing, IsLeftOutWithoutCommands) {
+    BrokerRig rig("commands: false");
+    rig.broker.suback_code.reset();
+    rig.pass(5s);
+    EXPECT_THAT(rig.broker.filters, IsEmpty());
+    EXPECT_THAT(rig.seen("status", "state"), ElementsAre("online"));
 }
 
 } // namespace

@@ -33,20 +33,31 @@ TEST(CommandPayloads, ThatCouldMeanTwoThingsOrNothingAreRefused) {
     EXPECT_EQ(mqtt::parse_command(R"({"id": "abc"})").id, "abc");
 }
 
+TEST(CommandPayloads, NameTheirUserAndReasonAndNeverFailForThem) {
+    const auto plain = mqtt::parse_command(R"({"value": 1, "user": "Zoë", "reason": "load 7\n"})");
+    EXPECT_EQ(plain.attribution.user, "Zoë");
+    EXPECT_EQ(plain.attribution.reason, "load 7?");
+    const auto odd =
+        mqtt::parse_command(R"({"value": 1, "user": 17, "reason": ")" + std::string(3000, 'x') + "\"}");
+    EXPECT_EQ(odd.value.value(), Value(1.0));
+    EXPECT_EQ(odd.attribution.user, "17");
+    EXPECT_EQ(odd.attribution.reason, std::string(256, 'x') + "..." + std::string(256, 'x'));
+}
+
 struct Topics : testing::Test, Rig {
     Topics()
         : Rig(settings_for(ac20, "",
                            "mqtt: {url: 'mqtt://broker', min_interval: 5s, deadband: {probe_temperature: 3}}")) {
         start();
-        retained.follow(served.get()->plant);
-        std::ignore = retained.changes(clock.time, 1000);
+        retained.follow(served.get()->plant, served.get()->plant->settings.brokers.at(0));
+        std::ignore = retained.changes(clock.time, 1000, mqtt::Pacing::free);
     }
 
     /// The topics that are published within that time, without their beginning.
     std::vector<std::string> published_within(Duration time) {
         run(time);
         std::vector<std::string> topics;
-        for (const mqtt::Message& message : retained.changes(clock.time, 1000)) {
+        for (const mqtt::Message& message : retained.changes(clock.time, 1000, mqtt::Pacing::free)) {
             topics.push_back(split(message.topic, '/').back());
         }
         return topics;
@@ -75,10 +86,10 @@ TEST_F(Topics, HoldBackDriftButNeverAQualityOrASetting) {
 }
 
 TEST_F(Topics, AreAllToldOnceThroughANarrowWindow) {
-    retained.forget();
+    retained.forget("");
     std::vector<std::string> topics;
-    for (auto changes = retained.changes(clock.time, 7); !changes.empty();
-         changes = retained.changes(clock.time, 7)) {
+    for (auto changes = retained.changes(clock.time, 7, mqtt::Pacing::free); !changes.empty();
+         changes = retained.changes(clock.time, 7, mqtt::Pacing::free)) {
         EXPECT_LE(changes.size(), 7U);
         std::ranges::transform(changes, std::back_inserter(topics), &mqtt::Message::topic);
     }

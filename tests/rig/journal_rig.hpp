@@ -4,6 +4,7 @@
 #include "journal/record_json.hpp"
 #include "journal/schema.hpp"
 #include "journal/spooler.hpp"
+#include "mqtt/record_messages.hpp"
 #include "rig/testing.hpp"
 
 namespace fg::test {
@@ -17,15 +18,15 @@ struct JournalRig : Rig {
         explicit Run(const Clock& clock)
             : faults(board, clock), inbox(clock, [] {}), spooler(inbox, outboxes, board, faults, clock) {}
         journal::Outboxes outboxes;
-        journal::Outbox& outbox = outboxes.of(MqttSettings::consumer);
+        journal::Outbox& outbox = outboxes.of(MqttSettings::usual_name);
         StatusBoard board;
         journal::FaultReporter faults;
         journal::Inbox inbox;
         journal::Spooler spooler;
     };
 
-    explicit JournalRig(const std::string& devices = ac20)
-        : Rig(settings_for(devices, "", "mqtt: {url: 'mqtt://broker'}")) {
+    explicit JournalRig(const std::string& devices = ac20, const std::string& brokers = "{url: 'mqtt://broker'}")
+        : Rig(settings_for(devices, "", "mqtt: " + brokers)) {
         settings.state_dir = folder / "state";
         start();
     }
@@ -65,14 +66,19 @@ struct JournalRig : Rig {
         work();
     }
     /// What a broker gets, if it takes everything. Then it goes away again.
-    std::map<Stream, std::vector<Json>> deliver() {
+    std::map<Stream, std::vector<Json>> deliver(const std::string& broker = MqttSettings::usual_name) {
         std::map<Stream, std::vector<Json>> payloads;
-        now->outbox.set_connected(true);
-        for (work(); const auto record = now->outbox.take(); work()) {
-            now->outbox.acknowledge();
-            payloads[record->stream].push_back(Json::parse(record_text(*record)));
+        journal::Outbox& outbox = now->outboxes.of(broker);
+        mqtt::RecordMessages messages;
+        messages.follow(served.get()->plant, *settings.find_broker(broker));
+        outbox.set_connected(true);
+        for (work(); const auto taken = outbox.take(); work()) {
+            outbox.acknowledge(taken->ticket);
+            for (const mqtt::Message& message : messages.messages_for(*taken->parcel, BrokerLimits::any_size)) {
+                payloads[taken->parcel->lane().stream].push_back(Json::parse(message.payload));
+            }
         }
-        now->outbox.set_connected(false);
+        outbox.set_connected(false);
         return payloads;
     }
     [[nodiscard]] std::vector<Json> audit(const std::string& type) const {

@@ -25,7 +25,8 @@ function outcomeOf({result, level, reason, note, repeats, follows}) {
 
 /** @param {JournalEvent} event */
 function rowOf(event) {
-  const who = [event.source, event.id && `id ${event.id}`].filter(Boolean).join(", ");
+  const who = [event.source, event.user && `user ${event.user}`, event.id && `id ${event.id}`,
+    event.user_reason && `“${event.user_reason}”`].filter(Boolean).join(", ");
   return [dateAndTime(event.ts), event.device, event.type.replace("_", " "), who, event.point || "", changeOf(event), outcomeOf(event)];
 }
 

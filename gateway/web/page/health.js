@@ -37,11 +37,19 @@ function clientsPanel(clients) {
   return panel("SCADA clients", clients.length > 0 ? list.root : element("p", {}, "None is connected."));
 }
 
+/** @param {BrokerHealth} broker */
+function brokerLines({name, address, fault, backlog, conditions}) {
+  const title = name === "mqtt" ? address : `${name} at ${address}`;
+  const state = fault ? flag("alarm", `not connected: ${fault}`) : "connected";
+  return [element("p", {}, `${title}: `, state, ` · backlog of ${backlog} records`),
+    ...conditions.map(({text, is_limit: isLimit}) =>
+      element("p", {}, isLimit ? sentence(text) : flag("warning", sentence(text))))];
+}
+
 /** @param {Health} health */
-function brokerPanel({broker, journal_fault: journalFault}) {
-  const state = broker && [`${broker.address}: `, broker.fault ? flag("alarm", `not connected: ${broker.fault}`) : "connected",
-    ` · backlog of ${broker.backlog} records`];
-  return panel("Broker and journal", element("p", {}, ...(state || ["No broker is configured."])),
+function brokerPanel({brokers, journal_fault: journalFault}) {
+  const lines = brokers.length > 0 ? brokers.flatMap(brokerLines) : [element("p", {}, "No broker is configured.")];
+  return panel(brokers.length > 1 ? "Brokers and journal" : "Broker and journal", ...lines,
     element("p", {}, journalFault ? flag("alarm", sentence(journalFault)) : "The journal is being written."));
 }
 

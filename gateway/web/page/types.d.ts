@@ -17,6 +17,7 @@ interface Trend { from: number; to: number; step: number; points: Record<string,
 
 interface JournalEvent {
   number: number; device: string; ts: string; type: string; point?: string; unit?: string; source?: string;
+  user?: string; user_reason?: string;
   id?: string; result?: string; reason?: string; repeats?: number; note?: string; follows?: string; level?: string;
   old?: unknown; new?: unknown; asked?: unknown; old_text?: string; new_text?: string; resistance?: number | null;
 }
@@ -25,10 +26,14 @@ interface DeviceHealth {
   name: string; address: number; state: string; reason: string; load: number; round_ms: number | null;
   reply_ms: number | null; exchanges: Record<string, number>;
 }
+interface BrokerHealth {
+  name: string; address: string; fault: string; backlog: number;
+  conditions: { kind: string; text: string; is_limit: boolean }[];
+}
 interface Health {
   lines: { name: string; port: string; baud: number; load: number; round_ms: number | null; devices: DeviceHealth[] }[];
   scada_clients: { host: string; idle_s: number }[];
-  broker: { address: string; fault: string; backlog: number } | null;
+  brokers: BrokerHealth[];
   journal_fault: string;
 }
 

@@ -1,0 +1,50 @@
+#include "mqtt/client.hpp"
+
+namespace fg::mqtt {
+namespace {
+
+constexpr Duration longest_single_wait = 20ms;
+
+} // namespace
+
+PlainClient::PlainClient(const MqttSettings& settings, std::function<void()> between_waits)
+    : connection_(reactor_.open(settings.route), settings, std::nullopt, system_clock()),
+      between_waits_(std::move(between_waits)) {
+    wait_for([this] { return connection_.state() == Connection::State::up; });
+}
+
+std::optional<Answer> PlainClient::publish(Message message) {
+    return answer_to([&](Connection::Done done) { connection_.publish(std::move(message), std::move(done)); });
+}
+
+std::optional<Answer> PlainClient::subscribe(const std::string& filter) {
+    return answer_to([&](Connection::Done done) { connection_.subscribe(filter, std::move(done)); });
+}
+
+void PlainClient::listen_until(Instant end, const Connection::Received& received) {
+    wait_for([end] { return system_clock().now() >= end; }, received);
+}
+
+void PlainClient::leave() {
+    connection_.disconnect();
+    reactor_.wait_until(system_clock().now());
+}
+
+std::optional<Answer> PlainClient::answer_to(const std::function<void(Connection::Done)>& ask) {
+    std::optional<Answer> answer;
+    if (connection_.state() == Connection::State::up) {
+        ask([&answer](const Answer& given) { answer = given; });
+        wait_for([&answer] { return answer.has_value(); });
+    }
+    return answer;
+}
+
+void PlainClient::wait_for(const std::function<bool()>& is_done, const Connection::Received& received) {
+    do {
+        between_waits_();
+        reactor_.wait_until(std::min(connection_.keep_alive(), system_clock().now() + longest_single_wait));
+        connection_.receive(received);
+    } while (connection_.state() != Connection::State::down && !is_done());
+}
+
+} // namespace fg::mqtt

@@ -1,0 +1,325 @@
+#include "mqtt/sender.hpp"
+
+#include <fmt/core.h>
+
+namespace fg::mqtt {
+namespace {
+
+constexpr std::size_t most_results_owed = 256;
+constexpr std::size_t clearings_in_flight = 16;
+constexpr Duration repeat_status_every = 1min;
+/// As for every retained topic, under a rate.
+constexpr Duration time_between_statuses = 1s;
+constexpr Duration wait_after_a_refusal = 30s;
+
+std::string too_large_in_words(const Message& message, const Connection& connection, std::string_view fate) {
+    return fmt::format("a message on {} needs {} bytes, and the broker takes {}, so {}", message.topic,
+                       packet_size(message), connection.terms().limits.max_packet_size, fate);
+}
+
+} // namespace
+
+void Sender::follow(const MqttSettings& broker) {
+    pace_.set_max_rate(broker.max_rate);
+    if (quarantine_.release(never)) {
+        dialect_.renew("");
+    }
+    outbox_.retry_refused();
+}
+
+void Sender::begin(Connection& connection) {
+    connection_ = &connection;
+    dialect_.begin_session(connection.terms().limits);
+    window_ = Window(connection.time_to_accept());
+    published_status_.clear();
+    std::erase_if(results_, [](const auto& owed) { return owed->stage == OwedResult::Stage::answered; });
+    for (const auto& owed : results_) {
+        owed->stage = OwedResult::Stage::waiting;
+    }
+    delivery_.reset();
+    clearings_ = 0;
+    outbox_.rewind();
+    outbox_.set_connected(true);
+}
+
+void Sender::end() {
+    connection_ = nullptr;
+    quarantine_.forget_trial();
+    outbox_.set_connected(false);
+}
+
+Instant Sender::send() {
+    pace_.recover(clock_.now());
+    show_pace();
+    if (quarantine_.release(clock_.now())) {
+        dialect_.renew("");
+    }
+    if (clock_.now() >= retry_at_) {
+        retry_at_ = never;
+        outbox_.retry_refused();
+    }
+    // Taken before the points are, so that a result never overtakes the values that came with it.
+    take_results();
+    // A search sends them one by one.
+    while (pace_.pacing() == Pacing::free && send_changes() && quarantine_.is_searching()) {
+    }
+    send_status();
+    send_results();
+    for (bool has_sent = true; has_sent;) {
+        const bool is_paced = pace_.pacing() == Pacing::paced;
+        has_sent = (is_paced && !is_the_backlogs_turn_ && send_changes()) || send_record() ||
+                   (is_paced && send_changes()) || send_clearing();
+    }
+    if (pace_.allowance(clock_.now()) == 0) {
+        return pace_.next_turn();
+    }
+    // Whatever lacks room waits for an answer, which wakes the session.
+    return std::min({retry_at_, room(0) > 0 ? dialect_.next_due() : never, room(1) > 0 ? status_due_ : never});
+}
+
+void Sender::take_results() {
+    std::erase_if(results_, [](const auto& owed) { return owed->stage == OwedResult::Stage::answered; });
+    while (results_.size() < most_results_owed) {
+        auto result = dialect_.next_result();
+        if (!result) {
+            break;
+        }
+        results_.push_back(std::make_shared<OwedResult>(OwedResult{std::move(*result)}));
+    }
+}
+
+void Sender::send_status() {
+    const auto status = dialect_.status(pace_.pacing());
+    if (!status) {
+        status_due_ = never;
+        return;
+    }
+    const Duration least_wait = pace_.pacing() == Pacing::paced ? time_between_statuses : 0s;
+    status_due_ = status_at_ + (status->payload == published_status_ ? repeat_status_every : least_wait);
+    if ((clock_.now() < status_due_ && !published_status_.empty()) || room(1) == 0) {
+        return;
+    }
+    published_status_ = status->payload;
+    status_at_ = clock_.now();
+    status_due_ = status_at_ + repeat_status_every;
+    publish(*status, [this](const Answer& answer) {
+        if (answer.verdict == Answer::Verdict::over_quota) {
+            published_status_.clear();
+        }
+    });
+}
+
+void Sender::send_results() {
+    using enum OwedResult::Stage;
+    for (const std::shared_ptr<OwedResult>& owed : results_) {
+        if (owed->stage == waiting && room(0) > 0) {
+            owed->stage = value_is_sent;
+            if (auto value = dialect_.change_behind(owed->result, clock_.now())) {
+                publish(std::move(*value));
+            }
+        }
+        if (owed->stage == value_is_sent && room(1) > 0) {
+            owed->stage = sent;
+            publish(owed->result.message, [owed](const Answer& answer) {
+                owed->stage = answer.verdict == Answer::Verdict::over_quota ? waiting : answered;
+            });
+        }
+        if (owed->stage < sent) {
+            return;
+        }
+    }
+}
+
+bool Sender::send_changes() {
+    const std::size_t at_most = room(0);
+    if (at_most == 0) {
+        return false;
+    }
+    auto changes = dialect_.changes(clock_.now(), at_most, pace_.pacing());
+    for (Message& message : changes) {
+        publish(std::move(message));
+    }
+    is_the_backlogs_turn_ = !dialect_.owes_a_status();
+    return !changes.empty();
+}
+
+bool Sender::send_record() {
+    if (room(1) == 0 || !window_.has_room() || !take_parcel()) {
+        return false;
+    }
+    Message message = std::move(delivery_->unsent.front());
+    delivery_->unsent.pop_front();
+    window_.sent();
+    is_the_backlogs_turn_ = false;
+    publish(
+        std::move(message),
+        [this, delivery = delivery_, sent_at = clock_.now()](const Answer& answer) {
+            window_.answered(clock_.now() - sent_at);
+            settle(*delivery, answer);
+        },
+        Conditions::Refused::kept, delivery_->device);
+    return true;
+}
+
+bool Sender::take_parcel() {
+    while (!delivery_ || delivery_->unsent.empty()) {
+        const auto taken = outbox_.take();
+        if (!taken) {
+            return false;
+        }
+        std::vector<Message> messages = dialect_.messages_for(*taken->parcel);
+        const auto unfit =
+            std::ranges::find_if(messages, [this](const Message& message) { return !connection_->fits(message); });
+        if (messages.empty()) {
+            outbox_.acknowledge(taken->ticket);
+        } else if (is_barred(messages.front())) {
+            hold(taken->ticket);
+        } else if (unfit != messages.end()) {
+            conditions_.announce(BrokerCondition::too_large,
+                                 too_large_in_words(*unfit, *connection_, "that topic's backlog waits"));
+            hold(taken->ticket);
+        } else {
+            delivery_ = std::make_shared<Delivery>(
+                Delivery{taken->ticket,
+                         taken->parcel->records.front().device,
+                         {std::make_move_iterator(messages.begin()), std::make_move_iterator(messages.end())},
+                         messages.size()});
+        }
+    }
+    return true;
+}
+
+void Sender::settle(Delivery& delivery, const Answer& answer) {
+    if (delivery.is_given_up) {
+        return;
+    }
+    if (answer.verdict == Answer::Verdict::taken) {
+        --delivery.unanswered;
+        if (delivery.unanswered == 0) {
+            outbox_.acknowledge(delivery.ticket);
+        }
+        return;
+    }
+    delivery.is_given_up = true;
+    delivery.unsent.clear();
+    if (answer.verdict == Answer::Verdict::over_quota) {
+        outbox_.put_back(delivery.ticket);
+    } else {
+        hold(delivery.ticket);
+    }
+}
+
+void Sender::hold(journal::Outbox::Ticket ticket) {
+    outbox_.refuse(ticket);
+    retry_at_ = std::min(retry_at_, clock_.now() + wait_after_a_refusal);
+}
+
+bool Sender::send_clearing() {
+    const auto topic = room(1) > 0 && clearings_ < clearings_in_flight ? dialect_.topic_to_clear() : std::nullopt;
+    if (!topic) {
+        return false;
+    }
+    ++clearings_;
+    publish({*topic, "", 1, true}, [this, topic = *topic](const Answer& answer) {
+        --clearings_;
+        if (answer.verdict == Answer::Verdict::over_quota) {
+            dialect_.put_back(topic);
+        } else {
+            dialect_.cleared(topic);
+        }
+    });
+    return true;
+}
+
+bool Sender::send_farewell(Connection::Done done) {
+    if (connection_->room(1) == 0 || quarantine_.has_a_trial()) {
+        return false;
+    }
+    publish(dialect_.farewell(), std::move(done));
+    return true;
+}
+
+std::size_t Sender::room(int qos) const {
+    const std::size_t room = std::min(pace_.allowance(clock_.now()), connection_->room(qos));
+    return quarantine_.is_searching() ? std::min<std::size_t>(room, quarantine_.has_a_trial() ? 0 : 1) : room;
+}
+
+bool Sender::is_barred(const Message& message) const {
+    return quarantine_.is_searching() && quarantine_.bars(dialect_.family_of(message.topic));
+}
+
+void Sender::publish(Message message, Connection::Done done, Conditions::Refused fate, const std::string& device) {
+    const bool fits = connection_->fits(message);
+    if (!fits) {
+        conditions_.announce(BrokerCondition::too_large,
+                             too_large_in_words(message, *connection_, "it is left out"));
+    }
+    if (!fits || is_barred(message)) {
+        if (done) {
+            done({Answer::Verdict::denied});
+        }
+        return;
+    }
+    pace_.count_publication(clock_.now());
+    const bool is_a_trial =
+        quarantine_.is_searching() && quarantine_.begins_trial(dialect_.family_of(message.topic));
+    if (!done && !is_a_trial) {
+        connection_->publish(std::move(message), {});
+        return;
+    }
+    auto take_answer = [this, done = std::move(done), topic = message.topic, fate, device, is_a_trial,
+                        generation = pace_.generation()](const Answer& answer) {
+        if (is_a_trial) {
+            // Some brokers answer first, and close after that.
+            connection_->confirm([this](const Answer& /*pong*/) { quarantine_.note_answer(); });
+        }
+        if (answer.verdict == Answer::Verdict::over_quota && generation == pace_.generation()) {
+            slow_down();
+        }
+        note_answer(topic, answer, fate, device);
+        if (done) {
+            done(answer);
+        }
+    };
+    connection_->publish(std::move(message), std::move(take_answer));
+}
+
+void Sender::note_answer(const std::string& topic, const Answer& answer, Conditions::Refused fate,
+                         const std::string& device) {
+    const std::string family = dialect_.family_of(topic);
+    if (answer.verdict == Answer::Verdict::denied) {
+        conditions_.note_denial(family, answer.reason, fate);
+    } else if (answer.verdict == Answer::Verdict::taken && conditions_.note_acceptance(family)) {
+        // The same rule has probably dropped the points beside it, which get no answer.
+        dialect_.renew(device);
+    }
+}
+
+bool Sender::note_closing(Duration age) {
+    const bool had_a_trial = quarantine_.has_a_trial();
+    if (const auto barred = quarantine_.note_closing(age, clock_.now())) {
+        conditions_.note_bar(*barred, Quarantine::time_barred);
+    }
+    return had_a_trial;
+}
+
+void Sender::slow_down() {
+    pace_.slow_down(clock_.now());
+    show_pace();
+    // What went at QoS 0 was dropped without a word.
+    dialect_.renew("");
+}
+
+void Sender::show_pace() {
+    if (const auto rate = pace_.lowered_rate()) {
+        conditions_.set(
+            BrokerCondition::slowed,
+            fmt::format(R"(it has refused or dropped what exceeds its quota, so the gateway has slowed )"
+                        R"(to {:g} publications a second; see "max_rate")",
+                        *rate));
+    } else {
+        conditions_.clear(BrokerCondition::slowed);
+    }
+}
+
+} // namespace fg::mqtt

@@ -1,0 +1,95 @@
+#pragma once
+
+#include "mqtt/conditions.hpp"
+#include "mqtt/connection.hpp"
+#include "mqtt/pace.hpp"
+#include "mqtt/quarantine.hpp"
+#include "mqtt/window.hpp"
+
+namespace fg::mqtt {
+
+/// Decides what goes to the broker next, and acts on its answers. First comes the status, then the results, then
+/// the present state and the backlog by turns, and last the clearing of old topics. It outlasts connections.
+class Sender {
+public:
+    Sender(Dialect& dialect, journal::Outbox& outbox, Conditions& conditions, const Clock& clock)
+        : dialect_(dialect), outbox_(outbox), conditions_(conditions), clock_(clock) {}
+
+    /// After a reload, which may follow a change of the broker's access rules too.
+    void follow(const MqttSettings& broker);
+    /// It sends on this one, which is up, until `end`.
+    void begin(Connection& connection);
+    void end();
+    /// Sends what can go now, and returns when more may.
+    [[nodiscard]] Instant send();
+
+    /// The broker has shown that it gets too much.
+    void slow_down();
+    /// The broker has closed a connection of that age. True if that may have been its answer to a trial.
+    [[nodiscard]] bool note_closing(Duration age);
+    [[nodiscard]] bool owes_results() const { return !results_.empty(); }
+    /// False if there is no room for it yet.
+    [[nodiscard]] bool send_farewell(Connection::Done done);
+
+private:
+    struct OwedResult {
+        enum class Stage : std::uint8_t { waiting, value_is_sent, sent, answered };
+
+        CommandResult result;
+        Stage stage = Stage::waiting;
+    };
+
+    /// A parcel on its way.
+    struct Delivery {
+        journal::Outbox::Ticket ticket = 0;
+        std::string device;
+        std::deque<Message> unsent;
+        std::size_t unanswered = 0;
+        /// It has been put back or refused.
+        bool is_given_up = false;
+    };
+
+    void take_results();
+    void send_status();
+    void send_results();
+    // These three are true if they have sent anything.
+    [[nodiscard]] bool send_changes();
+    [[nodiscard]] bool send_record();
+    [[nodiscard]] bool send_clearing();
+    /// Makes sure that `delivery_` has something unsent, if the outbox has.
+    [[nodiscard]] bool take_parcel();
+    void settle(Delivery& delivery, const Answer& answer);
+    void hold(journal::Outbox::Ticket ticket);
+
+    [[nodiscard]] std::size_t room(int qos) const;
+    [[nodiscard]] bool is_barred(const Message& message) const;
+    /// What is too large or barred counts as denied.
+    void publish(Message message, Connection::Done done = {},
+                 Conditions::Refused fate = Conditions::Refused::dropped, const std::string& device = "");
+    void note_answer(const std::string& topic, const Answer& answer, Conditions::Refused fate,
+                     const std::string& device);
+    void show_pace();
+
+    Dialect& dialect_;
+    journal::Outbox& outbox_;
+    Conditions& conditions_;
+    const Clock& clock_;
+    Connection* connection_ = nullptr;
+    Pace pace_;
+    Quarantine quarantine_;
+    Window window_{0s};
+
+    std::string published_status_;
+    Instant status_at_;
+    /// The status, if it differs, waits for this.
+    Instant status_due_ = never;
+    /// Taken from the commands, and not yet acknowledged.
+    std::deque<std::shared_ptr<OwedResult>> results_;
+    std::shared_ptr<Delivery> delivery_;
+    /// When what the broker has refused is tried again.
+    Instant retry_at_ = never;
+    std::size_t clearings_ = 0;
+    bool is_the_backlogs_turn_ = false;
+};
+
+} // namespace fg::mqtt

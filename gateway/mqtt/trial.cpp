@@ -1,0 +1,131 @@
+#include "mqtt/trial.hpp"
+
+#include "model/topics.hpp"
+#include "mqtt/client.hpp"
+#include "mqtt/reasons.hpp"
+#include "support/text.hpp"
+
+#include <fmt/core.h>
+
+namespace fg::mqtt {
+namespace {
+
+/// With more, the gateway's own window is the limit.
+constexpr std::size_t ample_in_flight = 100;
+
+std::string way_in_words(const MqttSettings& broker) {
+    const Route& route = broker.route;
+    return fmt::format("works{}{}, with MQTT {} as the client {}",
+                       route.proxy ? " through the proxy " + to_string(*route.proxy) : "",
+                       route.tls ? ", with its certificate and host name checked" : ", without encryption",
+                       to_string(broker.protocol), broker.client_id);
+}
+
+class Trial {
+public:
+    Trial(const MqttSettings& broker, const std::function<void()>& between_waits)
+        : broker_(broker), between_waits_(between_waits) {}
+
+    std::vector<Finding> run(const std::vector<std::string>& devices) {
+        if (!connect()) {
+            return findings_;
+        }
+        findings_.push_back({"connection", Finding::Kind::works, way_in_words(broker_)});
+        name_limits();
+        try_topics(devices);
+        try_commands();
+        client_->leave();
+        return findings_;
+    }
+
+private:
+    /// Again, if the broker has closed the connection.
+    bool connect() {
+        if (!client_ || client_->connection().state() != Connection::State::up) {
+            client_.emplace(broker_, between_waits_);
+        }
+        const Connection& connection = client_->connection();
+        if (connection.state() != Connection::State::up) {
+            findings_.push_back({"connection", Finding::Kind::refused, "FAILS: " + connection.ending().cause});
+        }
+        return connection.state() == Connection::State::up;
+    }
+
+    void name_limits() {
+        const Terms& terms = client_->connection().terms();
+        for (const auto& [kind, text] : limits_in_words(terms, broker_)) {
+            findings_.push_back({"limit", Finding::Kind::limit, text});
+        }
+        if (terms.most_in_flight < ample_in_flight && terms.limits.max_qos > 0) {
+            findings_.push_back({"limit", Finding::Kind::limit,
+                                 fmt::format("it takes {} unacknowledged messages at a time, so a backlog drains "
+                                             "by that many in each round trip",
+                                             terms.most_in_flight)});
+        }
+        if (broker_.protocol == MqttProtocol::v311) {
+            findings_.push_back({"limit", Finding::Kind::limit,
+                                 "MQTT 3.1.1 cannot tell the broker's limits, nor a topic that it drops"});
+        }
+    }
+
+    void try_topics(std::vector<std::string> devices) {
+        devices.insert(devices.begin(), "");
+        std::size_t taken = 0;
+        for (const std::string& device : devices) {
+            if (!connect()) {
+                return;
+            }
+            const std::string topic = topics::with_prefix(broker_, topics::check(device));
+            const auto answer = client_->publish({topic, R"({"check":true})", 1});
+            taken += note_refusal("publishing", topic, answer) ? 0U : 1U;
+            if (broker_.max_rate) {
+                client_->listen_until(system_clock().now() + std::chrono::ceil<Duration>(1.0s / *broker_.max_rate),
+                                      [](const Message&) {});
+            }
+        }
+        const bool can_tell =
+            broker_.protocol == MqttProtocol::v5 && client_->connection().terms().limits.max_qos > 0;
+        if (taken > 0) {
+            findings_.push_back({"publishing", Finding::Kind::works,
+                                 fmt::format("{} {} of {} trial topics below {}",
+                                             can_tell ? "works for" : "is not seen to fail for", taken,
+                                             devices.size(), topics::with_prefix(broker_, ""))});
+        }
+    }
+
+    void try_commands() {
+        const std::string filter = topics::with_prefix(broker_, topics::all_commands);
+        if (!broker_.commands) {
+            findings_.push_back({"commands", Finding::Kind::works, "are off, so nothing is subscribed to"});
+        } else if (connect() &&
+                   !note_refusal("commands", "the subscription to " + filter, client_->subscribe(filter))) {
+            findings_.push_back(
+                {"commands", Finding::Kind::works, "the subscription to " + filter + " is granted"});
+        }
+    }
+
+    /// False if there is none.
+    bool note_refusal(const std::string& subject, const std::string& what, const std::optional<Answer>& answer) {
+        if (answer && answer->verdict == Answer::Verdict::taken) {
+            return false;
+        }
+        const std::string reason = answer ? answer->reason : client_->connection().ending().cause;
+        findings_.push_back({subject, Finding::Kind::refused,
+                             fmt::format("REFUSED: {}: {}", what, reason.empty() ? "not authorised" : reason)});
+        return true;
+    }
+
+    const MqttSettings& broker_;
+    const std::function<void()>& between_waits_;
+    std::optional<PlainClient> client_;
+    std::vector<Finding> findings_;
+};
+
+} // namespace
+
+std::vector<Finding> try_broker(const MqttSettings& broker, const std::vector<std::string>& devices,
+                                const std::function<void()>& between_waits) {
+    return Trial(broker, between_waits).run(devices);
+}
+
+} // namespace fg::mqtt

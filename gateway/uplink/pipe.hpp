@@ -1,0 +1,26 @@
+#pragma once
+
+#include "uplink/tls.hpp"
+
+#include <functional>
+
+namespace fg::uplink {
+
+/// Carries bytes over a socket, with or without TLS, and with or without WebSocket frames.
+class Pipe {
+public:
+    using Moved = std::function<void(ErrorCode error, std::size_t count)>;
+    /// `refusal` is empty unless the broker has answered with one.
+    using Opened = std::function<void(ErrorCode error, const std::string& refusal)>;
+
+    virtual ~Pipe() = default;
+
+    virtual void open(Opened opened) = 0;
+    virtual void read_some(asio::mutable_buffer buffer, Moved moved) = 0;
+    virtual void write(asio::const_buffer buffer, Moved moved) = 0;
+};
+
+/// `tls` is null without it. All three must outlive the pipe.
+[[nodiscard]] std::unique_ptr<Pipe> make_pipe(Socket& socket, Tls* tls, const Route& route);
+
+} // namespace fg::uplink
