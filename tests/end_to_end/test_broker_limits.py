@@ -119,7 +119,9 @@ def test_a_broker_that_closes_on_a_denied_topic_still_gets_the_others(plant, pro
     mqtt = plant.listen()
     plant.configure(mqtt=f"username: gateway, protocol: {protocol}", more=plant.http + QUICK).start()
     await_samples(mqtt, "quench", 40)
-    assert_shown(plant, "denied", "and 3 more topics: it closes the connection")
+    # Under 3.1.1 it acknowledges before it closes, so the few events can be gone before their topic is tried.
+    others = "and 3 more" if protocol == "5" else "more"
+    assert_shown(plant, "denied", f"{others} topics: it closes the connection")
     mqtt.latest("status", state="online")
     assert plant.broker_health("mqtt")["backlog"] >= 30
 
