@@ -164,8 +164,10 @@ private:
         CLI::App& sender =
             with_json(with_config(add("resend", resend, "Send a period's records to a broker again")));
         sender.add_option("--broker", options_.broker, "Its name, if there are several");
-        sender.add_option("--from", options_.from, "Such as 2026-03-14, yesterday or -8h")->required();
+        sender.add_option("--from", options_.from, "Such as 2026-03-14, yesterday or -8h");
         sender.add_option("--to", options_.to, "Likewise; now, if not given");
+        sender.add_flag("--cancel", options_.cancel, "Give up the periods that still wait")
+            ->excludes("--from", "--to");
     }
 
     CLI::App app_{"A gateway from furnace instruments on RS-485 to Modbus TCP and MQTT.", "furnace-gateway"};

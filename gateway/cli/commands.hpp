@@ -43,6 +43,7 @@ struct Options {
     std::string link;
 
     std::string broker;
+    bool cancel = false;
     std::string from;
     std::string to;
     std::string every;

@@ -27,48 +27,59 @@ const MqttSettings& broker_named(const Settings& settings, const std::string& na
                                 join(names, ", ")));
 }
 
+journal::Database open_journal(const Settings& settings) {
+    return journal::open_to_export(journal::file_in(settings.state_dir));
+}
+
+std::ptrdiff_t periods_waiting(const Settings& settings, const MqttSettings& broker) {
+    journal::Database database = open_journal(settings);
+    return std::ranges::count_if(
+        journal::load_contents(database, journal::Reader::OnDamage::go_round).counters.cursors,
+        [&](const auto& entry) { return entry.first.broker == broker.name && entry.first.resend != 0; });
+}
+
 struct ResendPlan {
     journal::Resend request;
     journal::Counts records;
 };
 
 /// The file is closed again on return, before a gateway of this process may open it.
-ResendPlan plan_resend(const std::string& path, const MqttSettings& broker, journal::Period period) {
-    journal::Database database = journal::open_to_export(path);
-    const auto cursors = journal::load_contents(database, journal::Reader::OnDamage::go_round).counters.cursors;
-    if (std::ranges::count_if(cursors, [&](const auto& entry) {
-            return entry.first.broker == broker.name && entry.first.resend != 0;
-        }) >= journal::most_resends) {
-        throw std::runtime_error(fmt::format(
-            "{} periods already wait to be sent to this broker; let them finish first", journal::most_resends));
-    }
+ResendPlan plan_resend(const Settings& settings, const MqttSettings& broker, journal::Period period) {
+    journal::Database database = open_journal(settings);
     journal::Reader reader(database);
-    ResendPlan plan{{broker.name, {}, {period, {}}}, {}};
+    journal::Counts after;
+    journal::Counts last;
+    journal::Counts records;
     for (const journal::Stream stream : journal::all_streams) {
         if (broker.publish.contains(journal::published_as(stream))) {
             const journal::Extent extent = reader.extent(stream, period);
-            plan.request.after[stream] = std::max<std::int64_t>(extent.first_id - 1, 0);
-            plan.request.excerpt.last[stream] = extent.last_id;
-            plan.records[stream] = extent.count;
+            after[stream] = std::max<std::int64_t>(extent.first_id - 1, 0);
+            last[stream] = extent.last_id;
+            records[stream] = extent.count;
         }
     }
-    return plan;
+    return {{broker.name, after, journal::Excerpt{period, last}}, records};
 }
 
-} // namespace
-
-Exit resend(const Options& options) {
-    const Settings settings = load_settings(options.config);
-    const MqttSettings& broker = broker_named(settings, options.broker);
-    const std::string path = journal::file_in(settings.state_dir);
-    ResendPlan plan;
-    try {
-        plan = plan_resend(path, broker, period_of(options));
-    } catch (const journal::Error& error) {
-        throw std::runtime_error(fmt::format("the journal {} cannot be read: {}", path, error.what()));
+void cancel_periods(const Options& options, const Settings& settings, const MqttSettings& broker) {
+    const auto count = periods_waiting(settings, broker);
+    GatewayClient(settings, GatewayClient::Purpose::resend, nullptr).resend({broker.name});
+    if (options.json) {
+        fmt::print("{}\n", dump({{"broker", broker.name}, {"cancelled", count}}));
+    } else {
+        fmt::print("Periods cancelled for {}: {}.\n", broker.title(), count);
     }
+}
+
+void send_period(const Options& options, const Settings& settings, const MqttSettings& broker) {
+    const ResendPlan plan = plan_resend(settings, broker, period_of(options));
     if (plan.records.events + plan.records.telemetry == 0) {
         throw std::runtime_error("the journal has no record from that period that this broker is to get");
+    }
+    if (periods_waiting(settings, broker) >= journal::most_resends) {
+        throw std::runtime_error(
+            fmt::format("{} periods already wait to be sent to this broker; let them finish, or --cancel them",
+                        journal::most_resends));
     }
     GatewayClient gateway(settings, GatewayClient::Purpose::resend, nullptr);
     gateway.resend(plan.request);
@@ -81,6 +92,26 @@ Exit resend(const Options& options) {
         fmt::print("{} samples and {} events will go to {} again, {}.\n", plan.records.telemetry,
                    plan.records.events, broker.title(),
                    gateway.reaches_the_service() ? "after its backlog" : "once the service runs");
+    }
+}
+
+} // namespace
+
+Exit resend(const Options& options) {
+    if (options.from.empty() && !options.cancel) {
+        throw WrongCall("--from needs the time at which the period begins");
+    }
+    const Settings settings = load_settings(options.config);
+    const MqttSettings& broker = broker_named(settings, options.broker);
+    try {
+        if (options.cancel) {
+            cancel_periods(options, settings, broker);
+        } else {
+            send_period(options, settings, broker);
+        }
+    } catch (const journal::Error& error) {
+        throw std::runtime_error(
+            fmt::format("the journal {} cannot be read: {}", journal::file_in(settings.state_dir), error.what()));
     }
     return Exit::done;
 }

@@ -2,6 +2,7 @@
 #include "config/sections.hpp"
 
 #include <fmt/core.h>
+#include <functional>
 
 namespace fg::sections {
 namespace {
@@ -130,11 +131,26 @@ PointChoice read_point_choice(const Node& node, const Settings& settings, const 
     return choice;
 }
 
+/// Whether the broker gets a point that fits. Any point may be a main one.
+bool gets_any(const MqttSettings& mqtt, const Settings& settings,
+              const std::function<bool(const DeviceSettings&, const Point&)>& fits) {
+    return std::ranges::any_of(settings.devices(), [&](const DeviceSettings* device) {
+        return std::ranges::any_of(device->profile->points, [&](const Point& point) {
+            return fits(*device, point) && mqtt.points.includes(device->name, point.name, true);
+        });
+    });
+}
+
 void read_deadbands(const Node& node, const Settings& settings, MqttSettings& mqtt) {
     for (const Node& entry : node.entries()) {
         require_point(entry, entry.key, settings, "number", [](const Point& point) {
             return point.has_value() && !point.is_bit() && point.choices.empty();
         });
+        if (!gets_any(mqtt, settings, [&](const DeviceSettings& device, const Point& point) {
+                return entry.key == point.name || entry.key == device.name + "/" + point.name;
+            })) {
+            entry.fail(fmt::format(R"(this deadband is for {}, which "points" leaves out)", entry.key));
+        }
         if (entry.number() < 0) {
             entry.fail("a deadband cannot be negative");
         }
@@ -150,6 +166,9 @@ void require_published(const Node& node, const MqttSettings& mqtt, Published kin
 
 void read_thinning(const Node& node, const Settings& settings, MqttSettings& mqtt) {
     if (const Node* publish = node.find("publish")) {
+        if (publish->kind == Node::Kind::empty) {
+            publish->fail(R"("publish" has no value; list some of points, telemetry and events)");
+        }
         mqtt.publish.clear();
         for (const Node& item : publish->one_or_more()) {
             mqtt.publish.insert(item.choice<Published>());
@@ -163,6 +182,11 @@ void read_thinning(const Node& node, const Settings& settings, MqttSettings& mqt
     }
     if (const Node* batch = node.find("batch")) {
         require_published(*batch, mqtt, Published::telemetry);
+        if (!gets_any(mqtt, settings, [](const DeviceSettings& /*device*/, const Point& point) {
+                return point.poll_class == PollClass::live;
+            })) {
+            batch->fail(R"("batch" acts only on live values, and the broker gets none)");
+        }
         mqtt.batch = batch->duration(10ms, 1h);
         if (mqtt.batch < settings.journal.sample_interval) {
             batch->fail(fmt::format(R"("batch" cannot be shorter than the journal's "sample_interval" of {})",

@@ -22,7 +22,10 @@ std::optional<T> optional_in(const Json& json) {
 }
 
 Json resend_json(const journal::Resend& resend) {
-    const auto& [period, last] = resend.excerpt;
+    if (!resend.excerpt) {
+        return {{"broker", resend.broker}};
+    }
+    const auto& [period, last] = *resend.excerpt;
     return {{"broker", resend.broker},
             {"after", {resend.after.events, resend.after.telemetry}},
             {"last", {last.events, last.telemetry}},
@@ -33,10 +36,13 @@ journal::Resend resend_in(const Json& json) {
     const auto number = [&](const char* key, std::size_t index) {
         return json.at(key).at(index).get<std::int64_t>();
     };
-    return {json.at("broker").get<std::string>(),
-            {number("after", 0), number("after", 1)},
-            {{WallTime(Duration(number("period", 0))), WallTime(Duration(number("period", 1)))},
-             {number("last", 0), number("last", 1)}}};
+    journal::Resend resend{json.at("broker").get<std::string>()};
+    if (json.contains("period")) {
+        resend.after = {number("after", 0), number("after", 1)};
+        resend.excerpt = {{WallTime(Duration(number("period", 0))), WallTime(Duration(number("period", 1)))},
+                          {number("last", 0), number("last", 1)}};
+    }
+    return resend;
 }
 
 /// A snapshot, with the texts that its readings point into.

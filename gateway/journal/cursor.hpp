@@ -57,6 +57,8 @@ struct Cursor {
     Counts reached;
     Lags lags{};
     std::optional<Excerpt> excerpt{};
+    /// Its broker's, by which that is known under a new name.
+    std::string destination{};
 
     [[nodiscard]] bool waits_for(const Lane& lane, std::int64_t id, WallTime time) const;
     /// It waits for nothing up to this id.
@@ -67,8 +69,9 @@ struct Cursor {
 struct Resend {
     std::string broker;
     /// The ids after which its records begin.
-    Counts after;
-    Excerpt excerpt;
+    Counts after{};
+    /// Without one, it cancels the periods that wait.
+    std::optional<Excerpt> excerpt{};
 };
 
 } // namespace fg::journal

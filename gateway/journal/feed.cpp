@@ -8,17 +8,22 @@ constexpr std::int64_t short_distance = 10'000;
 
 } // namespace
 
-bool Feed::refill(RecordSource& source, const MqttSettings& broker, WallTime now) {
+void Feed::follow(const MqttSettings& broker) {
     take_back();
+    offered_.destination = broker.destination();
+    publish_ = broker.publish;
     if (batch_length_ != broker.batch) {
         close_batches();
         batch_length_ = broker.batch;
     }
+}
+
+bool Feed::refill(RecordSource& source, WallTime now) {
+    take_back();
+    pass_over_unwanted(source.last_ids());
     bool has_more = false;
     for (const Stream stream : all_streams) {
-        if (!broker.publish.contains(published_as(stream))) {
-            pass_over(stream, source.last_ids());
-        } else if (outbox_.is_connected()) {
+        if (is_wanted(stream) && outbox_.is_connected()) {
             // What is not offered to anybody can still be merged or renumbered.
             has_more = refill(source, stream) || has_more;
         }
@@ -35,9 +40,20 @@ void Feed::take_back() {
     }
 }
 
-void Feed::pass_over(Stream stream, Counts last_ids) {
-    offered_.reached[stream] = end(last_ids)[stream];
-    std::erase_if(offered_.lags, [&](const auto& entry) { return entry.first.stream == stream; });
+std::int64_t Feed::pass_over_unwanted(Counts ids) {
+    std::int64_t count = 0;
+    for (const Stream stream : all_streams) {
+        if (!is_wanted(stream) && offered_.reached[stream] < end(ids)[stream]) {
+            count += end(ids)[stream] - offered_.reached[stream];
+            offered_.reached[stream] = end(ids)[stream];
+        }
+    }
+    std::erase_if(offered_.lags, [&](const auto& entry) {
+        const bool is_given_up = !is_wanted(entry.first.stream);
+        count += is_given_up ? entry.second.count : 0;
+        return is_given_up;
+    });
+    return count;
 }
 
 bool Feed::refill(RecordSource& source, Stream stream) {

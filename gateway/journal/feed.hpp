@@ -29,8 +29,11 @@ public:
     Feed(Consumer consumer, Cursor cursor, Outbox& outbox)
         : consumer_(std::move(consumer)), offered_(std::move(cursor)), outbox_(outbox) {}
 
+    void follow(const MqttSettings& broker);
     /// True if there is more to do at once.
-    [[nodiscard]] bool refill(RecordSource& source, const MqttSettings& broker, WallTime now);
+    [[nodiscard]] bool refill(RecordSource& source, WallTime now);
+    /// Gives up the streams that the broker is not to get, up to these ids. Returns how many records those were.
+    std::int64_t pass_over_unwanted(Counts ids);
     /// Offers the batches that are still being gathered.
     void close_batches();
     /// So many of the lane's records are no longer to be fetched.
@@ -38,6 +41,8 @@ public:
 
     /// What has been acknowledged.
     [[nodiscard]] Cursor progress() const;
+    [[nodiscard]] const std::string& destination() const { return offered_.destination; }
+    [[nodiscard]] bool is_wanted(Stream stream) const { return publish_.contains(published_as(stream)); }
     [[nodiscard]] std::int64_t offered(Stream stream) const { return offered_.reached[stream]; }
     /// The records that are due and not acknowledged. `gone` are the ids up to which the journal has none.
     [[nodiscard]] std::int64_t backlog(Counts last_ids, Counts gone) const;
@@ -46,7 +51,6 @@ public:
 
 private:
     void take_back();
-    void pass_over(Stream stream, Counts last_ids);
     // These three are true if they got further.
     [[nodiscard]] bool refill(RecordSource& source, Stream stream);
     [[nodiscard]] bool read_on(RecordSource& source, Stream stream, std::int64_t room);
@@ -63,6 +67,7 @@ private:
     /// What has gone into a batch or the outbox.
     Cursor offered_;
     Outbox& outbox_;
+    std::set<Published> publish_;
     Duration batch_length_{};
     Batches batches_;
 };

@@ -70,13 +70,15 @@ bool load_lags(const std::string& text, Stream stream, Lags& lags) {
 void load_cursors(Database& database, Contents& contents) {
     const std::string sql =
         fmt::format("SELECT consumer, delivered, {} FROM cursors WHERE stream = ?",
-                    database.number("PRAGMA user_version") >= 4 ? "lags, last, since, until" : "'[]', 0, 0, 0");
+                    database.number("PRAGMA user_version") >= 4 ? "lags, last, since, until, destination"
+                                                                : "'[]', 0, 0, 0, ''");
     for (const Stream stream : all_streams) {
         for (Rows rows = database.query(sql, static_cast<std::int64_t>(stream)); rows.next();) {
             const Consumer consumer = consumer_called(rows.bytes(0));
             Cursor& cursor = contents.counters.cursors[consumer];
             const bool is_whole = load_lags(rows.bytes(2), stream, cursor.lags);
             cursor.reached[stream] = is_whole ? rows.integer(1) : contents.counters.delivered[stream];
+            cursor.destination = rows.bytes(6);
             if (consumer.resend != 0) {
                 cursor.excerpt = cursor.excerpt.value_or(Excerpt());
                 cursor.excerpt->last[stream] = rows.integer(3);
@@ -201,9 +203,9 @@ void JournalFile::save_cursor(const Consumer& consumer, const Cursor& cursor) {
                 lags.push_back({lane.device, lag.after, lag.count});
             }
         }
-        database_.run("INSERT INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?)", name, static_cast<std::int64_t>(stream),
-                      cursor.reached[stream], dump(lags), excerpt.last[stream],
-                      milliseconds_of(excerpt.period.from), milliseconds_of(excerpt.period.to));
+        database_.run("INSERT INTO cursors VALUES (?, ?, ?, ?, ?, ?, ?, ?)", name,
+                      static_cast<std::int64_t>(stream), cursor.reached[stream], dump(lags), excerpt.last[stream],
+                      milliseconds_of(excerpt.period.from), milliseconds_of(excerpt.period.to), cursor.destination);
     }
 }
 

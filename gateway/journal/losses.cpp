@@ -57,9 +57,9 @@ void Losses::shift(const std::map<std::string, Counts>& seq) {
     }
 }
 
-std::optional<Losses::Report> Losses::grown(const Key& key, const Loss& more, std::int64_t offered) const {
+std::optional<Losses::Report> Losses::grown(const Key& key, const Loss& more, const Offered& offered) const {
     const auto earlier = reported_.find(key);
-    if (earlier == reported_.end() || earlier->second.event.id <= offered) {
+    if (earlier == reported_.end() || earlier->second.event.id <= offered(more.brokers)) {
         return std::nullopt;
     }
     Report report = earlier->second;
@@ -72,7 +72,7 @@ std::optional<Losses::Report> Losses::grown(const Key& key, const Loss& more, st
     return report;
 }
 
-std::deque<Record> Losses::grown_events(std::int64_t offered) const {
+std::deque<Record> Losses::grown_events(const Offered& offered) const {
     std::deque<Record> events;
     for (const auto& [key, loss] : pending_) {
         if (const auto report = grown(key, loss, offered)) {
@@ -82,7 +82,7 @@ std::deque<Record> Losses::grown_events(std::int64_t offered) const {
     return events;
 }
 
-void Losses::confirm_growth(std::int64_t offered) {
+void Losses::confirm_growth(const Offered& offered) {
     for (auto entry = pending_.begin(); entry != pending_.end();) {
         if (const auto report = grown(entry->first, entry->second, offered)) {
             reported_.insert_or_assign(entry->first, *report);

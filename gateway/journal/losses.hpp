@@ -3,12 +3,14 @@
 #include "journal/counters.hpp"
 
 #include <deque>
+#include <functional>
 
 namespace fg::journal {
 
 /// Turns losses into `dropped` events: one for each device and stream, however long the loss goes on.
 ///
-/// An event grows with its loss until it is on its way to a broker. From then on it must never change.
+/// An event grows with its loss until it is on its way to a broker that lacks the records. From then on it must
+/// never change. Were another broker to end its growth, a long outage would fill the journal with such events.
 class Losses {
 public:
     enum class Cause : std::uint8_t { full, not_saved, damaged };
@@ -19,10 +21,12 @@ public:
     /// The ids of the events so far belong to another file.
     void forget_events() { reported_.clear(); }
 
-    /// Events that have grown, in their new form. Those up to `offered` have been offered to a broker.
-    [[nodiscard]] std::deque<Record> grown_events(std::int64_t offered) const;
+    /// The id up to which events have been offered to any of these brokers, or to any at all if none is named.
+    using Offered = std::function<std::int64_t(const std::set<std::string>&)>;
+    /// Events that have grown, in their new form.
+    [[nodiscard]] std::deque<Record> grown_events(const Offered& offered) const;
     /// These have been saved.
-    void confirm_growth(std::int64_t offered);
+    void confirm_growth(const Offered& offered);
     /// New events, numbered by the counters. Unless it is `final`, a device's follow each other no faster than a
     /// slow link can carry them.
     enum class Call : std::uint8_t { routine, final };
@@ -36,7 +40,7 @@ private:
         Instant at;
     };
 
-    [[nodiscard]] std::optional<Report> grown(const Key& key, const Loss& more, std::int64_t offered) const;
+    [[nodiscard]] std::optional<Report> grown(const Key& key, const Loss& more, const Offered& offered) const;
 
     std::map<Key, Loss> pending_;
     std::map<Key, Report> reported_;

@@ -70,6 +70,15 @@ void Outbox::clear() {
     held_.clear();
 }
 
+void Outbox::clear_resends() {
+    const std::lock_guard lock(mutex_);
+    for (const Stream stream : all_streams) {
+        queues_.at(queue_of(1, stream)) = {};
+    }
+    returned_.erase(returned_.upper_bound(0), returned_.end());
+    held_.erase(held_.upper_bound(0), held_.end());
+}
+
 void Outbox::set_listener(std::function<void()> listener) {
     const std::lock_guard lock(mutex_);
     listener_ = std::move(listener);

@@ -42,6 +42,8 @@ public:
     void forget_ids();
     /// Nothing in here is to be sent any more.
     void clear();
+    /// Likewise, but only for the periods that are sent again.
+    void clear_resends();
 
     // For the broker's session.
     using Ticket = std::uint64_t;

@@ -39,9 +39,12 @@ std::vector<Event> RepeatSuppressor::add(Event event, Instant now) {
         listed.push_back(std::move(event));
         return listed;
     }
-    // A sum names a value only if all that it stands for asked for it.
+    // A sum names a value or a user only if all that it stands for share it.
     if (entry.latest.repeats > 0 && entry.latest.asked != event.asked) {
         event.asked = {};
+    }
+    if (entry.latest.repeats > 0 && entry.latest.attribution.user != event.attribution.user) {
+        event.attribution = {};
     }
     event.repeats = entry.latest.repeats + 1;
     entry.latest = std::move(event);

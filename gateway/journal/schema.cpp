@@ -44,7 +44,8 @@ constexpr std::array migrations{
     R"(ALTER TABLE cursors ADD COLUMN lags TEXT NOT NULL DEFAULT '[]';
        ALTER TABLE cursors ADD COLUMN last INTEGER NOT NULL DEFAULT 0;
        ALTER TABLE cursors ADD COLUMN since INTEGER NOT NULL DEFAULT 0;
-       ALTER TABLE cursors ADD COLUMN until INTEGER NOT NULL DEFAULT 0;)",
+       ALTER TABLE cursors ADD COLUMN until INTEGER NOT NULL DEFAULT 0;
+       ALTER TABLE cursors ADD COLUMN destination TEXT NOT NULL DEFAULT '';)",
 };
 
 void refuse_newer(std::int64_t version) {

@@ -48,10 +48,10 @@ bool Spooler::work(const Settings& settings) {
     }
     bool has_more = false;
     if (is_saved) {
-        attempt([&] { has_more = prune(settings); });
+        attempt([&] { has_more = prune(); });
     }
     try {
-        has_more = feed(settings) || has_more;
+        has_more = feed() || has_more;
     } catch (const Error& error) {
         handle(error);
     }
@@ -161,7 +161,11 @@ void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
         add(std::move(record));
     }
     for (const Resend& resend : batch.resends) {
-        begin_resend(resend, settings);
+        if (resend.excerpt) {
+            begin_resend(resend, settings);
+        } else {
+            cancel_resends(resend.broker);
+        }
     }
     if (batch.receipt) {
         save_due_ = Instant();
@@ -229,7 +233,7 @@ void Spooler::note_save_time(Duration time) {
     }
 }
 
-bool Spooler::prune(const Settings& settings) {
+bool Spooler::prune() {
     JournalFile& file = *folder_->file();
     if (file.has_a_long_log()) {
         folder_->fold_log();
@@ -239,9 +243,10 @@ bool Spooler::prune(const Settings& settings) {
     for (const Loss& loss : dropped.value_or(std::vector<Loss>{})) {
         note_dropped(loss);
     }
-    if (const auto grown = losses_.grown_events(offered_events(settings)); !grown.empty()) {
+    const Losses::Offered offered = std::bind_front(&Spooler::offered_events, this);
+    if (const auto grown = losses_.grown_events(offered); !grown.empty()) {
         file.save(grown, contents_);
-        losses_.confirm_growth(offered_events(settings));
+        losses_.confirm_growth(offered);
     }
     std::ranges::move(losses_.new_events(contents_.counters, clock_, Losses::Call::routine),
                       std::back_inserter(unsaved_));
@@ -278,7 +283,7 @@ void Spooler::close(const Settings& settings) {
         take_in(batch, settings);
         while (failure_ && unsaved_.size() > records_in_a_part) {
             save_a_part();
-            std::ignore = prune(settings);
+            std::ignore = prune();
         }
         // Nothing more is sent, so this save has all that was.
         contents_.counters.is_provisional = false;

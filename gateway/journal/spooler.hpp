@@ -35,7 +35,7 @@ private:
     void add(Record record);
     void save();
     void save_a_part();
-    [[nodiscard]] bool prune(const Settings& settings);
+    [[nodiscard]] bool prune();
     void note_save_time(Duration time);
     void log_unsaved();
 
@@ -45,17 +45,25 @@ private:
     void go_on_in(const Counters& found);
     void begin_provisional_epoch();
 
-    // In spooler_cursors.cpp: how far each consumer has got, and what it gets next.
+    // In spooler_brokers.cpp: which consumers there are.
     void follow_brokers(const Settings& settings);
-    /// Where a broker starts that the journal does not know.
-    [[nodiscard]] Cursor first_cursor(const Settings& settings) const;
-    void report_abandoned(const std::string& broker, std::int64_t count);
+    void begin_feed(const Consumer& consumer, const Cursor& cursor);
+    /// The name that a new broker had before, if it is the same under another.
+    [[nodiscard]] std::optional<std::string> earlier_name_of(const MqttSettings& broker,
+                                                             const Settings& settings) const;
+    void hand_over(const std::string& earlier_name, const std::string& name);
+    /// But for those that were `renamed`, it says what they lack.
+    void end_feeds_of_gone_brokers(const Settings& settings, const std::set<std::string>& renamed);
+    void report_unsent(const std::string& broker, std::int64_t count, std::string_view cause);
     void begin_resend(const Resend& resend, const Settings& settings);
+    void cancel_resends(const std::string& broker);
+
+    // In spooler_cursors.cpp: how far each consumer has got, and what it gets next.
     void advance_cursors();
     void note_dropped(const Loss& loss);
-    /// The id up to which events have been offered to any consumer.
-    [[nodiscard]] std::int64_t offered_events(const Settings& settings) const;
-    [[nodiscard]] bool feed(const Settings& settings);
+    /// As `Losses::Offered`.
+    [[nodiscard]] std::int64_t offered_events(const std::set<std::string>& brokers) const;
+    [[nodiscard]] bool feed();
     [[nodiscard]] Page page(Stream stream, std::int64_t after, std::size_t at_most) override;
     [[nodiscard]] Page page_from_file(Stream stream, std::int64_t after, std::size_t at_most);
     [[nodiscard]] Page page_from_memory(Stream stream, std::int64_t after, std::size_t at_most);

@@ -2,100 +2,18 @@
 #include "journal/spooler.hpp"
 
 #include "support/log.hpp"
+#include "support/text.hpp"
 
 #include <algorithm>
 
 namespace fg::journal {
 
-void Spooler::follow_brokers(const Settings& settings) {
-    auto& cursors = contents_.counters.cursors;
-    const auto begin_feed = [this](const Consumer& consumer, const Cursor& cursor) {
-        return feeds_.try_emplace(consumer, consumer, cursor, outboxes_.of(consumer.broker)).second;
-    };
-    for (const auto& [consumer, cursor] : cursors) {
-        begin_feed(consumer, cursor);
-    }
-    const auto is_new = [this](const MqttSettings& broker) { return !feeds_.contains({broker.name}); };
-    const bool has_an_heir = std::ranges::any_of(settings.brokers, is_new);
-    if (has_an_heir) {
-        const Cursor first = first_cursor(settings);
-        for (const MqttSettings& broker : settings.brokers) {
-            begin_feed({broker.name}, first);
-        }
-    }
-    std::map<std::string, std::int64_t> abandoned;
-    std::erase_if(feeds_, [&](const auto& entry) {
-        const auto& [consumer, feed] = entry;
-        const bool is_gone = settings.find_broker(consumer.broker) == nullptr;
-        if (is_gone) {
-            abandoned[consumer.broker] += has_an_heir && consumer.resend == 0 ? 0 : feed.backlog(last_ids(), {});
-        }
-        return is_gone;
-    });
-    std::erase_if(cursors, [this](const auto& entry) { return !feeds_.contains(entry.first); });
-    for (const auto& [broker, count] : abandoned) {
-        outboxes_.of(broker).clear();
-        report_abandoned(broker, count);
-    }
-}
-
-Cursor Spooler::first_cursor(const Settings& settings) const {
-    // The earlier formats knew one broker, and kept its place here.
-    if (feeds_.empty()) {
-        return {contents_.counters.delivered};
-    }
-    // One that comes as another goes may be the same under a new name, so it lacks nothing that the other did.
-    std::vector<Cursor> left;
-    for (const auto& [consumer, feed] : feeds_) {
-        if (consumer.resend == 0 && !settings.find_broker(consumer.broker)) {
-            left.push_back(feed.progress());
-        }
-    }
-    if (left.size() == 1) {
-        return left.front();
-    }
-    Cursor first{last_ids()};
-    for (const Cursor& cursor : left) {
-        for (const Stream stream : all_streams) {
-            first.reached[stream] = std::min(first.reached[stream], cursor.delivered(stream));
-        }
-    }
-    return first;
-}
-
-void Spooler::report_abandoned(const std::string& broker, std::int64_t count) {
-    if (count == 0) {
-        return;
-    }
-    const std::string text =
-        fmt::format("the broker \"{}\" has left the configuration without its last {} records; "
-                    "\"resend\" can still send them",
-                    broker, count);
-    log::warning("{}", text);
-    add(record_of({.type = EventType::warning, .time = clock_.wall(), .reason = text}));
-}
-
-void Spooler::begin_resend(const Resend& resend, const Settings& settings) {
-    Consumer consumer{resend.broker, 1};
-    while (feeds_.contains(consumer)) {
-        ++consumer.resend;
-    }
-    Cursor cursor{resend.after, {}, resend.excerpt};
-    for (const Stream stream : all_streams) {
-        cursor.excerpt->last[stream] = std::min(cursor.excerpt->last[stream], last_ids()[stream]);
-    }
-    // A reload may just have removed it.
-    if (settings.find_broker(resend.broker)) {
-        feeds_.try_emplace(consumer, consumer, cursor, outboxes_.of(resend.broker));
-        log::info("the records from {} on are to be sent to the broker \"{}\" again",
-                  iso_time(resend.excerpt.period.from), resend.broker);
-    }
-}
-
 void Spooler::advance_cursors() {
     Counters& counters = contents_.counters;
     counters.delivered = counters.last_id;
-    for (const auto& [consumer, feed] : feeds_) {
+    for (auto& [consumer, feed] : feeds_) {
+        // So that a restart does not take what was never wanted for a backlog.
+        feed.pass_over_unwanted(last_ids());
         const Cursor& cursor = counters.cursors[consumer] = feed.progress();
         for (const Stream stream : all_streams) {
             counters.delivered[stream] = std::min(counters.delivered[stream], cursor.delivered(stream));
@@ -105,8 +23,11 @@ void Spooler::advance_cursors() {
 
 void Spooler::note_dropped(const Loss& loss) {
     losses_.add(loss, Losses::Cause::full);
+    const std::string names = join({loss.brokers.begin(), loss.brokers.end()}, ", ");
     faults_.announce(FaultReporter::Kind::full,
-                     "the journal is full, and drops records that the broker has not got");
+                     fmt::format("the journal is full, and drops records that {} {} not got",
+                                 names == MqttSettings::usual_name ? "the broker" : names,
+                                 loss.brokers.size() == 1 ? "has" : "have"));
     for (auto& [consumer, feed] : feeds_) {
         if (loss.brokers.contains(consumer.broker)) {
             feed.shorten_lag({loss.stream, loss.device}, loss.count);
@@ -114,20 +35,20 @@ void Spooler::note_dropped(const Loss& loss) {
     }
 }
 
-std::int64_t Spooler::offered_events(const Settings& settings) const {
-    std::int64_t offered = contents_.counters.delivered.events;
+std::int64_t Spooler::offered_events(const std::set<std::string>& brokers) const {
+    std::int64_t offered = brokers.empty() ? contents_.counters.delivered.events : 0;
     for (const auto& [consumer, feed] : feeds_) {
-        if (settings.find_broker(consumer.broker)->publish.contains(Published::events)) {
+        if (feed.is_wanted(Stream::events) && (brokers.empty() || brokers.contains(consumer.broker))) {
             offered = std::max(offered, feed.offered(Stream::events));
         }
     }
     return offered;
 }
 
-bool Spooler::feed(const Settings& settings) {
+bool Spooler::feed() {
     bool has_more = false;
     for (auto& [consumer, feed] : feeds_) {
-        has_more = feed.refill(*this, *settings.find_broker(consumer.broker), clock_.wall()) || has_more;
+        has_more = feed.refill(*this, clock_.wall()) || has_more;
         if (ends_batches_) {
             feed.close_batches();
         }

@@ -96,6 +96,8 @@ struct MqttSettings {
     [[nodiscard]] bool is_named() const { return name != usual_name; }
     /// Its name, or else its address.
     [[nodiscard]] std::string title() const { return is_named() ? name : to_string(route.broker); }
+    /// Its address and the prefix: where its messages end up, whatever it is called.
+    [[nodiscard]] std::string destination() const { return to_string(route.broker) + "/" + topic_prefix; }
     /// 0 if it has none.
     [[nodiscard]] double deadband_of(const std::string& device, const std::string& point) const;
     /// Whether a connection that was made for the other can serve these settings too.

@@ -1,15 +1,22 @@
 #include "model/main_values.hpp"
 
+#include <set>
 #include <utility>
 
 namespace fg {
 namespace {
 
-void unmark_alternatives(const Lookup<PointId>& lookup, std::vector<bool>& is_main) {
+void add_alternatives(const Lookup<PointId>& lookup, std::set<PointId>& points) {
     for (const auto& each : lookup.cases) {
-        unmark_alternatives(each.then, is_main);
+        add_alternatives(each.then, points);
     }
-    is_main[*lookup.otherwise] = false;
+    points.insert(*lookup.otherwise);
+}
+
+std::set<PointId> alternatives(const Lookup<PointId>& lookup) {
+    std::set<PointId> points;
+    add_alternatives(lookup, points);
+    return points;
 }
 
 } // namespace
@@ -42,11 +49,16 @@ std::vector<bool> main_values(const Snapshot& snapshot) {
     const bool marks_none = std::ranges::none_of(points, &Point::is_main);
     const std::vector<OverviewValue> card = headline(*snapshot.profile);
     for (const OverviewValue& value : card) {
-        unmark_alternatives(value.point, is_main);
+        for (const PointId id : alternatives(value.point)) {
+            is_main[id] = false;
+        }
     }
     for (const OverviewValue& value : card) {
-        const PointId chosen = chosen_point(value.point, snapshot);
-        is_main[chosen] = marks_none || points[chosen].is_main;
+        const bool is_undecided = value.point.source && !snapshot.readings[*value.point.source].raw;
+        for (const PointId id :
+             is_undecided ? alternatives(value.point) : std::set{chosen_point(value.point, snapshot)}) {
+            is_main[id] = marks_none || points[id].is_main;
+        }
     }
     return is_main;
 }

@@ -8,8 +8,8 @@ namespace fg {
 [[nodiscard]] std::vector<OverviewValue> headline(const Profile& profile);
 /// By the last known words, so that the choice holds while the device is away.
 [[nodiscard]] PointId chosen_point(const Lookup<PointId>& lookup, const Snapshot& snapshot);
-/// For each point, whether it is a main value now. Of those between which the card chooses, only the chosen one is.
-/// A profile that marks none has those of its card.
+/// For each point, whether it is a main value now. Of those between which the card chooses, only the chosen one is,
+/// or all until the instrument has told. A profile that marks none has those of its card.
 [[nodiscard]] std::vector<bool> main_values(const Snapshot& snapshot);
 
 } // namespace fg

@@ -7,6 +7,7 @@ namespace fg::mqtt {
 
 void JsonDialect::follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) {
     prefix_ = topics::with_prefix(broker, "");
+    leftovers_.locate(broker, plant->settings);
     retained_.follow(plant, broker);
     records_.follow(std::move(plant), broker);
     leftovers_.follow(retained_.take_choice().value());

@@ -22,10 +22,27 @@ std::string topic_of(const std::string& device, const std::string& point) {
     return point.empty() ? topics::status(device) : topics::point(device, point);
 }
 
+/// The name of the note that lists what a broker may hold.
+std::string note_of(const std::string& broker) {
+    return broker == MqttSettings::usual_name ? "retained" : "retained/" + broker;
+}
+
+/// The name of the note that says what the broker there was last called.
+std::string note_at(const std::string& destination) {
+    return "broker at " + destination;
+}
+
 } // namespace
 
-Leftovers::Leftovers(const std::string& broker, Recorder& recorder)
-    : note_name_(broker == MqttSettings::usual_name ? "retained" : "retained/" + broker), recorder_(recorder) {}
+Leftovers::Leftovers(std::string broker, Recorder& recorder) : broker_(std::move(broker)), recorder_(recorder) {}
+
+void Leftovers::locate(const MqttSettings& broker, const Settings& settings) {
+    destination_ = broker.destination();
+    broker_names_.clear();
+    for (const MqttSettings& each : settings.brokers) {
+        broker_names_.insert(each.name);
+    }
+}
 
 void Leftovers::follow(RetainedChoice choice) {
     const RetainedChoice before = std::exchange(configured_, std::move(choice));
@@ -53,13 +70,22 @@ void Leftovers::add_leftovers_of(const std::string& device, const std::set<std::
 }
 
 void Leftovers::recall() {
-    const auto text = has_recalled_ ? std::nullopt : recorder_.note(note_name_);
-    if (!text) {
+    const auto own = has_recalled_ ? std::nullopt : recorder_.note(note_of(broker_));
+    if (!own) {
         return;
     }
     has_recalled_ = true;
+    add_leftovers_in(*own);
+    const std::string earlier_name = recorder_.note(note_at(destination_)).value_or("");
+    if (!earlier_name.empty() && !broker_names_.contains(earlier_name)) {
+        add_leftovers_in(recorder_.note(note_of(earlier_name)).value_or(""));
+    }
+    note();
+}
+
+void Leftovers::add_leftovers_in(const std::string& text) {
     try {
-        for (const Json& group : text->empty() ? Json::array() : Json::parse(*text)) {
+        for (const Json& group : text.empty() ? Json::array() : Json::parse(text)) {
             for (const Json& device : group.at("devices")) {
                 add_leftovers_of(device.get<std::string>(), group.at("points").get<std::set<std::string>>());
             }
@@ -68,7 +94,6 @@ void Leftovers::recall() {
         // A damaged note leaves some topics uncleared, and is replaced.
         left_.clear();
     }
-    note();
 }
 
 void Leftovers::note() {
@@ -87,7 +112,8 @@ void Leftovers::note() {
     for (const auto& [points, devices] : groups) {
         list.push_back({{"devices", devices}, {"points", points}});
     }
-    recorder_.set_note(note_name_, dump(list));
+    recorder_.set_note(note_of(broker_), dump(list));
+    recorder_.set_note(note_at(destination_), broker_);
 }
 
 std::optional<std::string> Leftovers::take() {

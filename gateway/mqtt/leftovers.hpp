@@ -11,8 +11,10 @@ namespace fg::mqtt {
 /// The journal remembers what the broker may hold, across outages and restarts.
 class Leftovers {
 public:
-    Leftovers(const std::string& broker, Recorder& recorder);
+    Leftovers(std::string broker, Recorder& recorder);
 
+    /// Before `follow`, at the start and at each reload.
+    void locate(const MqttSettings& broker, const Settings& settings);
     void follow(RetainedChoice choice);
     /// A topic to clear, without its prefix. None is given again before `put_back` or `rewind`.
     [[nodiscard]] std::optional<std::string> take();
@@ -26,11 +28,15 @@ private:
     using Points = std::map<std::string, std::set<std::string>>;
 
     void recall();
+    void add_leftovers_in(const std::string& text);
     void add_leftovers_of(const std::string& device, const std::set<std::string>& points);
     void note();
 
-    const std::string note_name_;
+    const std::string broker_;
     Recorder& recorder_;
+    std::string destination_;
+    /// Of all that are configured.
+    std::set<std::string> broker_names_;
     bool has_recalled_ = false;
     RetainedChoice configured_;
     /// A point without a name stands for its device's status.

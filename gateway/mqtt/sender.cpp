@@ -8,6 +8,8 @@ namespace {
 constexpr std::size_t most_results_owed = 256;
 constexpr std::size_t clearings_in_flight = 16;
 constexpr Duration repeat_status_every = 1min;
+/// The goodbye or the will of an earlier connection with another client id may arrive after the first status.
+constexpr Duration first_repeat_of_the_status = 5s;
 /// As for every retained topic, under a rate.
 constexpr Duration time_between_statuses = 1s;
 constexpr Duration wait_after_a_refusal = 30s;
@@ -32,6 +34,7 @@ void Sender::begin(Connection& connection) {
     dialect_.begin_session(connection.terms().limits);
     window_ = Window(connection.time_to_accept());
     published_status_.clear();
+    time_to_repeat_status_ = first_repeat_of_the_status;
     std::erase_if(results_, [](const auto& owed) { return owed->stage == OwedResult::Stage::answered; });
     for (const auto& owed : results_) {
         owed->stage = OwedResult::Stage::waiting;
@@ -95,13 +98,16 @@ void Sender::send_status() {
         return;
     }
     const Duration least_wait = pace_.pacing() == Pacing::paced ? time_between_statuses : 0s;
-    status_due_ = status_at_ + (status->payload == published_status_ ? repeat_status_every : least_wait);
+    status_due_ = status_at_ + (status->payload == published_status_ ? time_to_repeat_status_ : least_wait);
     if ((clock_.now() < status_due_ && !published_status_.empty()) || room(1) == 0) {
         return;
     }
+    if (status->payload == published_status_) {
+        time_to_repeat_status_ = repeat_status_every;
+    }
     published_status_ = status->payload;
     status_at_ = clock_.now();
-    status_due_ = status_at_ + repeat_status_every;
+    status_due_ = status_at_ + time_to_repeat_status_;
     publish(*status, [this](const Answer& answer) {
         if (answer.verdict == Answer::Verdict::over_quota) {
             published_status_.clear();

@@ -81,6 +81,7 @@ private:
 
     std::string published_status_;
     Instant status_at_;
+    Duration time_to_repeat_status_{};
     /// The status, if it differs, waits for this.
     Instant status_due_ = never;
     /// Taken from the commands, and not yet acknowledged.

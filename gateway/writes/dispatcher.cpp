@@ -38,6 +38,9 @@ void Dispatcher::submit(const Command& command, const Client& client) {
         refuse(command, {Result::invalid, "this id has been used for another point or value; use a new one"},
                client);
         break;
+    case RecentCommands::Kind::foreign:
+        refuse(command, {Result::invalid, "this id has been used through another broker; use a new one"}, client);
+        break;
     case RecentCommands::Kind::fresh:
         carry_out(command,
                   {[results = handles_.at(command.device).write_results,

@@ -67,7 +67,11 @@ RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const 
     const Key host{device.name, command.origin.host};
     const std::lock_guard lock(mutex_);
     if (const auto known = by_id_.find(id); known != by_id_.end()) {
-        return {known->second->asks_for(asked) ? Kind::repeat : Kind::clash, known->second};
+        const auto& [earlier, broker] = known->second;
+        if (broker != command.origin.host) {
+            return {Kind::foreign, earlier};
+        }
+        return {earlier->asks_for(asked) ? Kind::repeat : Kind::clash, earlier};
     }
     // Modbus has no ids. A driver that has run out of patience sends the same request again, often on a new
     // connection.
@@ -79,7 +83,7 @@ RecentCommands::Match RecentCommands::match(const DeviceSettings& device, const 
         note_under_way(host, {pending, command.origin.connection, std::move(points)});
     }
     if (!command.id.empty()) {
-        by_id_[id] = pending;
+        by_id_[id] = {pending, command.origin.host};
         ids_in_order_.push_back(id);
     }
     if (ids_in_order_.size() > ids_remembered) {

@@ -40,6 +40,8 @@ public:
         repeat,
         /// Its id is that of a command that asked for something else.
         clash,
+        /// Its id is that of a command from another broker, which may or may not be the same one.
+        foreign,
     };
     struct Match {
         Kind kind;
@@ -58,11 +60,16 @@ private:
         std::vector<std::optional<PointId>> points;
     };
 
+    struct Identified {
+        std::shared_ptr<PendingCommand> pending;
+        std::string broker;
+    };
+
     [[nodiscard]] std::shared_ptr<PendingCommand> retried(const Key& host, const std::vector<PointWrite>& asked);
     void note_under_way(const Key& host, UnderWay command);
 
     std::mutex mutex_;
-    std::map<Key, std::shared_ptr<PendingCommand>> by_id_;
+    std::map<Key, Identified> by_id_;
     std::deque<Key> ids_in_order_;
     /// Each Modbus host's commands to each device that a retry may still be meant for.
     std::multimap<Key, UnderWay> by_host_;

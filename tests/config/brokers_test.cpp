@@ -50,6 +50,9 @@ TEST(BrokerKeys, ThatAreWrongAreRefusedWithTheirCause) {
         {"publish: [status]", "points"},
         {"publish: [events], batch: 60s", "acts only on telemetry"},
         {"publish: [events], deadband: {probe_mv: 1}", "acts only on points"},
+        {"publish: ", "has no value"},
+        {"points: [setpoint], batch: 60s", "only on live values"},
+        {"points: [furnace/probe_mv], deadband: {process_value: 1}", R"("points" leaves out)"},
         {"batch: 1s", "cannot be shorter"},
         {"deadband: {furnace/mode: 1}", "furnace has no number"}};
     for (const auto& [keys, cause] : cases) {

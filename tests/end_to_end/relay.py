@@ -26,7 +26,7 @@ def packets(connection):
 
 
 class Relay:
-    """`judge` sees each publication's topic. It passes it on with 0, drops it with None, or gives a PUBACK's code."""
+    """`judge` sees each publication's topic. It passes it on with 0, drops it with None, or gives a PUBACK code."""
 
     def __init__(self, broker, round_trip=0, judge=lambda topic: 0):
         self.broker_port, self.delay, self.judge = broker.port, round_trip / 2, judge

@@ -34,6 +34,14 @@ def await_more_samples(listener, count=10):
     wait_for(lambda: goal in numbers(listener))
 
 
+def retained(plant, broker):
+    late = plant.listen(broker)
+    late.client.publish("furnace/test/end", "1")
+    wait_for(lambda: late.raw("end"))
+    late.stop()
+    return {message.topic.removeprefix("furnace/test/") for message in late.messages if message.retain}
+
+
 def test_neither_lacks_a_sample_across_outages_of_either_and_kills(plant):
     local, cloud = start_with_two(plant, "batch: 1s, points: main, publish: [telemetry, events]")
     for away, other in ((cloud, local), (local, cloud)):
@@ -118,15 +126,28 @@ def test_a_device_that_is_gone_is_cleared_on_a_broker_that_was_away_too(plant):
     plant.gateway.stop()
     cloud.start()
     plant.gateway.start()
+    kept = {"status", "carburizer", "oil"}
+    for broker in (local, cloud):
+        wait_for(lambda: {topic.split("/")[0] for topic in retained(plant, broker)} == kept, interval=0.3)
 
-    def retained(broker):
-        late = plant.listen(broker)
-        late.client.publish("furnace/test/end", "1")
-        wait_for(lambda: late.raw("end"))
-        late.stop()
-        return {message.topic.split("/")[2] for message in late.messages if message.retain}
 
-    wait_for(lambda: retained(local) == retained(cloud) == {"status", "carburizer", "oil"}, interval=0.3)
+def test_a_broker_that_is_renamed_and_thinned_in_one_step_is_cleared_too(plant):
+    local, _ = start_with_two(plant)
+    local.heard.latest("carburizer/points/integral_time", quality="good")
+    config = plant.gateway.config
+    config.write_text(config.read_text().replace("name: plant", "name: works, points: [probe_mv]"))
+    plant.gateway.send(signal.SIGHUP)
+    kept = {"status", "carburizer/status", "quench/status", "carburizer/points/probe_mv"}
+    wait_for(lambda: retained(plant, local) == kept, interval=0.3)
+
+
+def test_an_id_from_another_broker_gets_neither_a_write_nor_its_result(plant):
+    local, cloud = start_with_two(plant, "commands: true", "commands: true")
+    for broker, result in ((local, "ok"), (cloud, "invalid")):
+        broker.heard.client.publish("furnace/test/carburizer/set/setpoint", '{"id": 1, "value": 0.9}')
+        broker.heard.latest("carburizer/result", id=1, result=result)
+    assert "another broker" in cloud.heard.all("carburizer/result")[0]["reason"]
+    cloud.heard.any("carburizer/events", source="mqtt cloud", result="invalid")
 
 
 def test_a_broker_that_is_removed_is_told_goodbye_and_its_thread_ends(plant):
@@ -162,3 +183,16 @@ def test_resend_sends_a_period_again_to_one_broker(plant, service_runs):
         await_more_samples(broker.heard, 2)
         heard = broker.heard.all("quench/telemetry")
         assert [heard.count(sample) for sample in first[2:9]] == [1] + [times] * 5 + [1]
+
+
+def test_resend_needs_a_start_and_can_be_cancelled(plant):
+    _, cloud = start_with_two(plant)
+    await_more_samples(cloud.heard)
+    assert plant.gateway.run("resend", "--broker", "cloud", "--from", "").returncode == 2
+    cloud.stop()
+    plant.gateway.json("resend", "--broker", "cloud", "--from", "-1h")
+    assert plant.gateway.json("resend", "--broker", "cloud", "--cancel")["cancelled"] == 1
+    assert plant.gateway.json("resend", "--broker", "cloud", "--cancel")["cancelled"] == 0
+    cloud.start()
+    await_more_samples(cloud.heard)
+    assert numbers(cloud.heard).count(1) == 1

@@ -23,7 +23,8 @@ struct TwoBrokers : testing::Test, JournalRig {
     void resend(const std::string& broker, journal::Period period) {
         auto database = journal::open_to_read(path());
         const journal::Extent extent = journal::Reader(database).extent(Stream::telemetry, period);
-        std::ignore = now->inbox.resend({broker, {0, extent.first_id - 1}, {period, {0, extent.last_id}}});
+        std::ignore =
+            now->inbox.resend({broker, {0, extent.first_id - 1}, journal::Excerpt{period, {0, extent.last_id}}});
         work();
     }
 };
@@ -50,7 +51,10 @@ TEST_F(TwoBrokers, AreToldWhichOfThemLacksWhatAFullJournalDrops) {
         sample(100);
         EXPECT_EQ(numbers_for("plant").size(), 100U);
     }
+    EXPECT_THAT(now->board.journal_fault(), HasSubstr("records that cloud has not got"));
     close();
+    // One for each device, although the plant's broker has been told.
+    EXPECT_EQ(audit("dropped").size(), 2U);
     int dropped = 0;
     for (const Json& event : audit("dropped")) {
         EXPECT_EQ(event["brokers"], "cloud");
@@ -74,13 +78,48 @@ TEST_F(TwoBrokers, OneThatIsAddedStartsNowAndOneThatIsRenamedGoesOn) {
     EXPECT_THAT(audit("warning"), IsEmpty());
 }
 
-TEST_F(TwoBrokers, OneThatIsRemovedWithABacklogLeavesAnEvent) {
+TEST_F(TwoBrokers, OneThatIsRemovedLeavesAnEventAndItsBacklogToNoOther) {
     open();
     sample(2);
-    settings.brokers.pop_back();
-    work();
-    EXPECT_THAT(audit("warning").at(0)["reason"].get<std::string>(),
-                HasSubstr(R"("cloud" has left the configuration without its last 4 records)"));
+    std::ignore = numbers_for("plant");
+    close();
+    settings.brokers[0].name = "works";
+    settings.brokers[1].name = "lab";
+    settings.brokers[1].route.broker.host = "c";
+    open();
+    sample(1);
+    EXPECT_THAT(numbers_for("works"), ElementsAre(3));
+    EXPECT_THAT(numbers_for("lab"), ElementsAre(3));
+    ASSERT_EQ(audit("warning").size(), 1U);
+    EXPECT_THAT(audit("warning")[0]["reason"].get<std::string>(),
+                HasSubstr(R"("cloud" will not get 4 records that waited, because it has left the configuration)"));
+}
+
+TEST_F(TwoBrokers, ABacklogThatPublishLeavesOutIsCountedOnce) {
+    open();
+    sample(2);
+    settings.brokers[1].publish = {Published::events};
+    sample(2);
+    open();
+    sample(1);
+    ASSERT_EQ(audit("warning").size(), 1U);
+    EXPECT_THAT(audit("warning")[0]["reason"].get<std::string>(),
+                HasSubstr(R"("cloud" will not get 4 records that waited, because "publish")"));
+}
+
+TEST_F(TwoBrokers, APeriodOutlastsARenameButNotACancellation) {
+    open();
+    sample(2);
+    for (const char* broker : {"plant", "cloud"}) {
+        std::ignore = numbers_for(broker);
+        resend(broker, {WallTime(), clock.wall() + 1s});
+    }
+    settings.brokers[1].name = "sky";
+    now->outboxes.of("plant").set_connected(true);
+    sample(1);
+    std::ignore = now->inbox.resend({"plant"});
+    EXPECT_THAT(numbers_for("plant"), ElementsAre(3));
+    EXPECT_THAT(numbers_for("sky"), ElementsAre(3, 1, 2));
 }
 
 TEST_F(TwoBrokers, APeriodGoesAgainToOneOfThemAfterItsBacklogAndAcrossAKill) {

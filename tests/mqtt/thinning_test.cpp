@@ -1,3 +1,4 @@
+#include "model/main_values.hpp"
 #include "rig/broker_rig.hpp"
 
 namespace fg::test {
@@ -45,6 +46,16 @@ TEST(MainPoints, AreWhatTheInstrumentControlsAndFourMore) {
                 ElementsAre("dew_point", "probe_temperature", "main_output", "mode", "operative_setpoint"));
     EXPECT_THAT(rig.seen("furnace/points/carbon_potential", "quality"), ElementsAre("good", "cleared"));
     EXPECT_THAT(rig.payloads("furnace/points/dew_point"), Not(IsEmpty()));
+}
+
+TEST(MainPoints, AreAllThatCanBeControlledUntilTheInstrumentHasTold) {
+    const BrokerRig rig;
+    Snapshot snapshot = *rig.snapshot();
+    const Profile& profile = *snapshot.profile;
+    snapshot.readings[*profile.find("controlled_variable")] = {};
+    for (const char* point : {"carbon_potential", "dew_point", "probe_mv"}) {
+        EXPECT_TRUE(main_values(snapshot)[*profile.find(point)]) << point;
+    }
 }
 
 TEST(ListedPoints, LeaveADeviceWithoutAnyItsStatusAlone) {
