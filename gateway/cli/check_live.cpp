@@ -56,8 +56,15 @@ void add_driver_timeouts(Json& line, Duration write) {
 std::vector<mqtt::Finding> troubles_of(const std::string& broker, const control::ServiceStatus& service) {
     std::vector<mqtt::Finding> findings;
     for (const Json& status : Json::parse(service.brokers)) {
+        if (status["name"] != broker) {
+            continue;
+        }
+        if (status["connected"] == false) {
+            findings.push_back({"the service", mqtt::Finding::Kind::refused,
+                                "is not connected: " + status["fault"].get<std::string>()});
+        }
         for (const Json& condition : status["conditions"]) {
-            if (status["name"] == broker && condition["is_limit"] == false) {
+            if (condition["is_limit"] == false) {
                 findings.push_back({"the service", mqtt::Finding::Kind::refused, condition["text"]});
             }
         }

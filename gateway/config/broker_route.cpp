@@ -104,6 +104,10 @@ Endpoint read_proxy(const Node& node) {
 }
 
 std::string read_proxy_login(const Node& node) {
+    // The error for a missing file would show the password.
+    if (node.text().find(':') != std::string::npos && ::access(node.path().c_str(), F_OK) != 0) {
+        node.fail(R"("proxy_login_file" takes the name of a file that holds user:password, not the login itself)");
+    }
     std::string login = read_secret_file(node);
     if (login.find(':') == std::string::npos || login.find('\n') != std::string::npos ||
         login.size() > longest_proxy_login) {

@@ -7,8 +7,9 @@ constexpr Duration longest_single_wait = 20ms;
 
 } // namespace
 
-PlainClient::PlainClient(const MqttSettings& settings, std::function<void()> between_waits)
-    : connection_(reactor_.open(settings.route), settings, std::nullopt, system_clock()),
+PlainClient::PlainClient(const MqttSettings& settings, std::function<void()> between_waits,
+                         std::optional<Message> will)
+    : connection_(reactor_.open(settings.route), settings, std::move(will), system_clock()),
       between_waits_(std::move(between_waits)) {
     wait_for([this] { return connection_.state() == Connection::State::up; });
 }

@@ -5,11 +5,13 @@
 
 namespace fg::mqtt {
 
-/// A connection without a will, for a caller that can wait.
+/// A connection for a caller that can wait.
 class PlainClient {
 public:
     /// It returns once it is connected or has failed. `between_waits` may throw to end any wait.
-    explicit PlainClient(const MqttSettings& settings, std::function<void()> between_waits = [] {});
+    explicit PlainClient(
+        const MqttSettings& settings, std::function<void()> between_waits = [] {},
+        std::optional<Message> will = std::nullopt);
 
     [[nodiscard]] const Connection& connection() const { return connection_; }
     // Both give nothing if the connection ends first.

@@ -52,9 +52,8 @@ void Conditions::note_denial(const std::string& topic, const std::string& reason
     }
 }
 
-void Conditions::note_bar(const std::string& family, Duration time) {
-    denials_[family] = {"it closes the connection on it, for its access rules or for a message's size",
-                        Refused::kept, clock_.now() + time};
+void Conditions::note_bar(const std::string& family, const std::string& reason, Duration time) {
+    denials_[family] = {reason, Refused::kept, clock_.now() + time};
     show_denials();
 }
 
@@ -102,7 +101,8 @@ void Conditions::show_denials() {
         text += ": " + denial.reason;
     }
     if (denial.fate == Refused::kept) {
-        text += "; the backlog waits until its access rules allow it, and other topics go on";
+        text += fmt::format("; the backlog waits until {}, and other topics go on",
+                            denial.reason.empty() ? "its access rules allow it" : "it is taken");
     }
     set(BrokerCondition::denied, text);
 }

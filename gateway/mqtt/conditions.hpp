@@ -23,8 +23,8 @@ public:
 
     enum class Refused : std::uint8_t { dropped, kept };
     void note_denial(const std::string& topic, const std::string& reason, Refused fate);
-    /// Of topics on which the broker closes the connection. It stands for that time.
-    void note_bar(const std::string& family, Duration time);
+    /// Of topics that cost the connection. It stands for that time.
+    void note_bar(const std::string& family, const std::string& reason, Duration time);
     /// True if the topic had been denied.
     bool note_acceptance(const std::string& topic);
 

@@ -21,6 +21,11 @@ bool is_about_quota(int reason) {
     return reason == code::quota_exceeded || reason == code::rate_too_high || reason == code::busy;
 }
 
+/// Of a CONNACK.
+bool is_passing(int reason) {
+    return reason == code::unavailable_under_311 || reason == code::unavailable || reason == code::busy;
+}
+
 Connection::Ending::Kind kind_of_dismissal(int reason) {
     using enum Connection::Ending::Kind;
     if (is_about_quota(reason)) {
@@ -94,7 +99,8 @@ void Connection::take_in(const Packet& packet, const Received& received) {
 
 void Connection::take_connack(const Packet& connack) {
     if (connack.code != 0) {
-        dismissed(connack, {Ending::Kind::refused, refusal_in_words(connack)});
+        dismissed(connack, {is_passing(connack.code) ? Ending::Kind::lost : Ending::Kind::refused,
+                            refusal_in_words(connack)});
         return;
     }
     awaited_.clear();
@@ -146,7 +152,11 @@ void Connection::note_closed_link() {
     } else if (has_been_up_) {
         end({Ending::Kind::closed, "the connection was lost"});
     } else {
-        end({Ending::Kind::lost, "it closes the connection without an answer"});
+        // Under 3.1.1, a broker has no other way to refuse the will.
+        const bool may_be_the_will = will_ && settings_.protocol == MqttProtocol::v311;
+        end({Ending::Kind::closed,
+             fmt::format("it closes the connection without an answer{}",
+                         may_be_the_will ? R"(; if it has limits, see "retain" and "max_qos")" : "")});
     }
 }
 
@@ -154,9 +164,15 @@ void Connection::give_up_waiting() {
     const Awaited& first = awaited_.front();
     const std::string time = duration_text(time_for_an_answer());
     if (first.overtaken_at != never && !first.topic.empty()) {
-        end({Ending::Kind::unacknowledged,
-             fmt::format("it has not acknowledged {} in {}, so the gateway has ended the connection", first.topic,
-                         time)});
+        Ending ending{Ending::Kind::unacknowledged,
+                      fmt::format("it has not acknowledged {} in {}, so the gateway has ended the connection",
+                                  first.topic, time)};
+        for (const Awaited& each : awaited_) {
+            if (each.answer == PacketType::puback && each.overtaken_at != never) {
+                ending.topics.insert(each.topic);
+            }
+        }
+        end(std::move(ending));
     } else {
         end({Ending::Kind::lost,
              fmt::format("{}it does not answer in {}", has_been_up_ ? "the connection was lost: " : "", time)});
@@ -185,11 +201,11 @@ Instant Connection::ping_due() const {
         return never;
     }
     const Duration interval = terms_.keep_alive.value_or(0s) > 0s ? *terms_.keep_alive : settings_.keep_alive;
-    if (pings_in_flight_ > 0) {
-        return sent_at_ + interval;
-    }
     if (!next_ping_.done.empty()) {
         return Instant();
+    }
+    if (pings_in_flight_ > 0) {
+        return sent_at_ + interval;
     }
     // An answer to the ping tells a broker that withholds one acknowledgement from a link that is dead.
     const bool is_in_doubt = !awaited_.empty() && awaited_.front().overtaken_at == never;

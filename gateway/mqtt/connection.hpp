@@ -6,6 +6,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <set>
 #include <utility>
 
 namespace fg::mqtt {
@@ -42,6 +43,8 @@ public:
         Kind kind = Kind::lost;
         std::string cause;
         BrokerLimits limits{};
+        /// Of the publications that are left `unacknowledged`.
+        std::set<std::string> topics{};
     };
 
     /// Never called if the connection ends first.

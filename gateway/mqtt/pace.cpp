@@ -64,6 +64,16 @@ void Pace::slow_down(Instant now) {
     has_just_sped_up_ = false;
 }
 
+bool Pace::is_fast() const {
+    return rate().value_or(rate_to_slow_down_from) > rate_to_slow_down_from / 2;
+}
+
+void Pace::forget_slowing() {
+    lowered_rate_.reset();
+    calm_ = 0s;
+    has_just_sped_up_ = false;
+}
+
 void Pace::recover(Instant now) {
     if (!lowered_rate_ || now < changed_at_ + calm_) {
         return;

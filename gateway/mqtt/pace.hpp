@@ -20,6 +20,10 @@ public:
     [[nodiscard]] int generation() const { return generation_; }
     /// Halves the rate.
     void slow_down(Instant now);
+    /// Whether it is above what the large services allow.
+    [[nodiscard]] bool is_fast() const;
+    /// The slowing down was a mistake, or for another broker.
+    void forget_slowing();
     /// Doubles a lowered rate after a calm time.
     void recover(Instant now);
     /// Empty unless it is slowed down.

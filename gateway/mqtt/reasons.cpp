@@ -29,9 +29,9 @@ std::string refusal_in_words(const Packet& connack) {
 std::string reason_in_words(const Packet& packet) {
     static const std::map<int, const char*> reasons{
         {0x00, "a normal disconnection"},
-        {0x03, "it is not available"},
+        {code::unavailable_under_311, "it is not available"},
         {code::not_authorised, "not authorised"},
-        {0x88, "it is not available"},
+        {code::unavailable, "it is not available"},
         {code::busy, "it is busy"},
         {0x8A, "the client is banned"},
         {0x8B, "it is shutting down"},
@@ -45,6 +45,8 @@ std::string reason_in_words(const Packet& packet) {
         {0x98, "an administrator's action, such as disabling the login"},
         {code::no_retain, "it has no retained messages"},
         {code::no_such_qos, "it does not offer this QoS"},
+        {0x9C, R"(it asks for another server to be used for now; see "url")"},
+        {0x9D, R"(it has moved; see "url")"},
         {0x9F, "too many connections are made"},
         {0xA0, "the longest connection time is over"},
         {0xA2, "it has no wildcards"}};

@@ -6,10 +6,12 @@
 /// What a broker's codes and terms mean, in words.
 namespace fg::mqtt {
 
-/// The codes of MQTT 5 that the gateway acts on.
+/// The codes that the gateway acts on.
 namespace code {
+inline constexpr int unavailable_under_311 = 0x03;
 inline constexpr int first_refusal = 0x80;
 inline constexpr int not_authorised = 0x87;
+inline constexpr int unavailable = 0x88;
 inline constexpr int busy = 0x89;
 inline constexpr int no_such_topic = 0x90;
 inline constexpr int too_large = 0x95;

@@ -183,7 +183,8 @@ std::optional<Message> RetainedTopics::change_of(const std::string& name, const 
     device.seen = plant_->cache.get(settings->id);
     device.due = now;
     const auto published = device.points.find(*id);
-    if (published != device.points.end() && device.seen->readings[*id].same_as(published->second.reading)) {
+    if (published != device.points.end() && (device.seen->readings[*id].same_as(published->second.reading) ||
+                                             now < published->second.at + least_spacing())) {
         return std::nullopt;
     }
     return publish(device, id, now);

@@ -7,6 +7,7 @@ namespace {
 
 constexpr std::size_t most_results_owed = 256;
 constexpr std::size_t clearings_in_flight = 16;
+constexpr std::size_t publications_that_may_exceed_a_quota = 20;
 constexpr Duration repeat_status_every = 1min;
 /// The goodbye or the will of an earlier connection with another client id may arrive after the first status.
 constexpr Duration first_repeat_of_the_status = 5s;
@@ -23,14 +24,28 @@ std::string too_large_in_words(const Message& message, const Connection& connect
 
 void Sender::follow(const MqttSettings& broker) {
     pace_.set_max_rate(broker.max_rate);
-    if (quarantine_.release(never)) {
-        dialect_.renew("");
+    if (quarantine_.release(stable_session, never)) {
+        catch_up();
     }
+    outbox_.retry_refused();
+}
+
+void Sender::forget_the_broker() {
+    pace_.forget_slowing();
+    quarantine_ = {};
+    withheld_ = {};
+}
+
+void Sender::catch_up() {
+    dialect_.renew("");
+    published_status_.clear();
     outbox_.retry_refused();
 }
 
 void Sender::begin(Connection& connection) {
     connection_ = &connection;
+    connected_at_ = clock_.now();
+    publications_ = 0;
     dialect_.begin_session(connection.terms().limits);
     window_ = Window(connection.time_to_accept());
     published_status_.clear();
@@ -54,8 +69,8 @@ void Sender::end() {
 Instant Sender::send() {
     pace_.recover(clock_.now());
     show_pace();
-    if (quarantine_.release(clock_.now())) {
-        dialect_.renew("");
+    if (quarantine_.release(clock_.now() - connected_at_, clock_.now())) {
+        catch_up();
     }
     if (clock_.now() >= retry_at_) {
         retry_at_ = never;
@@ -118,6 +133,9 @@ void Sender::send_status() {
 void Sender::send_results() {
     using enum OwedResult::Stage;
     for (const std::shared_ptr<OwedResult>& owed : results_) {
+        if (quarantine_.has_set_aside(dialect_.family_of(owed->result.message.topic))) {
+            continue;
+        }
         if (owed->stage == waiting && room(0) > 0) {
             owed->stage = value_is_sent;
             if (auto value = dialect_.change_behind(owed->result, clock_.now())) {
@@ -137,7 +155,10 @@ void Sender::send_results() {
 }
 
 bool Sender::send_changes() {
-    const std::size_t at_most = room(0);
+    // On a narrow link they would fill all the room there is, and keep a result out.
+    const bool has_a_result =
+        std::ranges::any_of(results_, [](const auto& owed) { return owed->stage == OwedResult::Stage::waiting; });
+    const std::size_t at_most = room(0) - (has_a_result && room(0) > 1 ? 1 : 0);
     if (at_most == 0) {
         return false;
     }
@@ -185,6 +206,10 @@ bool Sender::take_parcel() {
                                  too_large_in_words(*unfit, *connection_, "that topic's backlog waits"));
             hold(taken->ticket);
         } else {
+            if (withheld_.suspects(dialect_.family_of(messages.front().topic))) {
+                // It goes alone, or its like would fill the window.
+                outbox_.refuse(taken->ticket);
+            }
             delivery_ = std::make_shared<Delivery>(
                 Delivery{taken->ticket,
                          taken->parcel->records.front().device,
@@ -225,6 +250,10 @@ bool Sender::send_clearing() {
     if (!topic) {
         return false;
     }
+    if (quarantine_.has_set_aside(dialect_.family_of(*topic))) {
+        dialect_.put_back(*topic);
+        return false;
+    }
     ++clearings_;
     publish({*topic, "", 1, true}, [this, topic = *topic](const Answer& answer) {
         --clearings_;
@@ -251,7 +280,7 @@ std::size_t Sender::room(int qos) const {
 }
 
 bool Sender::is_barred(const Message& message) const {
-    return quarantine_.is_searching() && quarantine_.bars(dialect_.family_of(message.topic));
+    return quarantine_.holds_any() && quarantine_.holds(dialect_.family_of(message.topic));
 }
 
 void Sender::publish(Message message, Connection::Done done, Conditions::Refused fate, const std::string& device) {
@@ -267,6 +296,7 @@ void Sender::publish(Message message, Connection::Done done, Conditions::Refused
         return;
     }
     pace_.count_publication(clock_.now());
+    ++publications_;
     const bool is_a_trial =
         quarantine_.is_searching() && quarantine_.begins_trial(dialect_.family_of(message.topic));
     if (!done && !is_a_trial) {
@@ -287,12 +317,21 @@ void Sender::publish(Message message, Connection::Done done, Conditions::Refused
             done(answer);
         }
     };
-    connection_->publish(std::move(message), std::move(take_answer));
+    if (!is_a_trial) {
+        connection_->publish(std::move(message), std::move(take_answer));
+        return;
+    }
+    // It waits for a quiet link, so that it is not blamed for what went before.
+    connection_->confirm([this, message = std::move(message), take_answer = std::move(take_answer)](const Answer&) {
+        quarantine_.note_sending();
+        connection_->publish(message, take_answer);
+    });
 }
 
 void Sender::note_answer(const std::string& topic, const Answer& answer, Conditions::Refused fate,
                          const std::string& device) {
     const std::string family = dialect_.family_of(topic);
+    withheld_.note_answer(family);
     if (answer.verdict == Answer::Verdict::denied) {
         conditions_.note_denial(family, answer.reason, fate);
     } else if (answer.verdict == Answer::Verdict::taken && conditions_.note_acceptance(family)) {
@@ -301,12 +340,49 @@ void Sender::note_answer(const std::string& topic, const Answer& answer, Conditi
     }
 }
 
-bool Sender::note_closing(Duration age) {
-    const bool had_a_trial = quarantine_.has_a_trial();
-    if (const auto barred = quarantine_.note_closing(age, clock_.now())) {
-        conditions_.note_bar(*barred, Quarantine::time_barred);
+bool Sender::note_ending(const Connection::Ending& ending) {
+    using enum Connection::Ending::Kind;
+    if (ending.kind == unacknowledged) {
+        note_withholding(ending.topics);
+        return false;
     }
-    return had_a_trial;
+    withheld_.note_other_ending();
+    if (ending.kind == over_quota) {
+        slow_down();
+    }
+    return ending.kind == closed && note_closing();
+}
+
+bool Sender::note_closing() {
+    using enum Quarantine::Finding::Kind;
+    const auto finding = quarantine_.note_closing(clock_.now() - connected_at_, clock_.now());
+    if (finding.kind == barred) {
+        conditions_.note_bar(finding.family,
+                             "it closes the connection on it, for its access rules or for a message's size",
+                             Quarantine::time_barred);
+    }
+    // A poor link looks the same, so this guess never makes it slow.
+    if (finding.kind == no_topic && publications_ >= publications_that_may_exceed_a_quota && pace_.is_fast()) {
+        slow_down();
+    }
+    return finding.kind == suspected || finding.kind == barred;
+}
+
+void Sender::note_withholding(const std::set<std::string>& topics) {
+    std::set<std::string> families;
+    for (const std::string& topic : topics) {
+        families.insert(dialect_.family_of(topic));
+    }
+    const auto cause = withheld_.note_ending(families, clock_.now() - connected_at_);
+    if (cause == Withheld::Cause::quota) {
+        slow_down();
+    } else if (cause == Withheld::Cause::topics) {
+        pace_.forget_slowing();
+        for (const std::string& family : families) {
+            quarantine_.bar(family, clock_.now());
+            conditions_.note_bar(family, "it never acknowledges it", Quarantine::time_barred);
+        }
+    }
 }
 
 void Sender::slow_down() {
@@ -320,9 +396,9 @@ void Sender::show_pace() {
     if (const auto rate = pace_.lowered_rate()) {
         conditions_.set(
             BrokerCondition::slowed,
-            fmt::format(R"(it has refused or dropped what exceeds its quota, so the gateway has slowed )"
-                        R"(to {:g} publications a second; see "max_rate")",
-                        *rate));
+            fmt::format(R"(it has refused, dropped or cut off what exceeds its quota, so the gateway has slowed )"
+                        R"(to {:g} publication{} a second; see "max_rate")",
+                        *rate, *rate > 1 ? "s" : ""));
     } else {
         conditions_.clear(BrokerCondition::slowed);
     }

@@ -5,6 +5,7 @@
 #include "mqtt/pace.hpp"
 #include "mqtt/quarantine.hpp"
 #include "mqtt/window.hpp"
+#include "mqtt/withheld.hpp"
 
 namespace fg::mqtt {
 
@@ -17,16 +18,16 @@ public:
 
     /// After a reload, which may follow a change of the broker's access rules too.
     void follow(const MqttSettings& broker);
+    /// What it has learned was of another broker.
+    void forget_the_broker();
     /// It sends on this one, which is up, until `end`.
     void begin(Connection& connection);
     void end();
     /// Sends what can go now, and returns when more may.
     [[nodiscard]] Instant send();
 
-    /// The broker has shown that it gets too much.
-    void slow_down();
-    /// The broker has closed a connection of that age. True if that may have been its answer to a trial.
-    [[nodiscard]] bool note_closing(Duration age);
+    /// Learns from the end of its connection. True if that was a step in a search for topics.
+    [[nodiscard]] bool note_ending(const Connection::Ending& ending);
     [[nodiscard]] bool owes_results() const { return !results_.empty(); }
     /// False if there is no room for it yet.
     [[nodiscard]] bool send_farewell(Connection::Done done);
@@ -48,6 +49,13 @@ private:
         /// It has been put back or refused.
         bool is_given_up = false;
     };
+
+    [[nodiscard]] bool note_closing();
+    void note_withholding(const std::set<std::string>& topics);
+    /// The broker has shown that it gets too much.
+    void slow_down();
+    /// What has been held back goes again.
+    void catch_up();
 
     void take_results();
     void send_status();
@@ -75,8 +83,12 @@ private:
     Conditions& conditions_;
     const Clock& clock_;
     Connection* connection_ = nullptr;
+    Instant connected_at_;
+    /// On this connection.
+    std::size_t publications_ = 0;
     Pace pace_;
     Quarantine quarantine_;
+    Withheld withheld_;
     Window window_{0s};
 
     std::string published_status_;

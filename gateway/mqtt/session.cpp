@@ -10,12 +10,8 @@ constexpr Duration longest_back_off = 4s;
 constexpr Duration longest_back_off_when_refused = 60s;
 /// Nothing wakes it when values grow too old.
 constexpr Duration longest_sleep = 1s;
-/// A session that ends sooner, as when two gateways share a client id, does not reset the back-off.
-constexpr Duration stable_session = 5s;
-/// Once may be chance.
-constexpr int endings_that_show_a_rule = 2;
-/// Two endings with a session of this length between them are not in a row.
-constexpr Duration long_session = 2min;
+/// After so many connections that ended on the subscription, it waits for a stable one, which rules out the link.
+constexpr int endings_that_raise_doubt = 2;
 constexpr Duration wait_to_subscribe_again = 10min;
 constexpr Duration time_for_goodbye = 1s;
 constexpr Duration time_for_the_status = 200ms;
@@ -78,6 +74,8 @@ void Session::follow_reload() {
         conditions_.set_subject(subject);
         learned_limits_ = {};
         back_off_ = {};
+        closed_subscriptions_ = 0;
+        sender_.forget_the_broker();
     }
     // A reload is what follows a renewed certificate, a mended login or a new access rule.
     retry_at_ = Instant();
@@ -124,32 +122,29 @@ void Session::note_the_end() {
         drop_connection(ending.cause);
         return;
     }
-    connection_fault_.occurred(ending.cause);
+    if (ending.kind == unacknowledged) {
+        conditions_.announce(BrokerCondition::unacknowledged, ending.cause);
+    } else {
+        connection_fault_.occurred(ending.cause);
+    }
+    const bool is_about_the_subscription =
+        subscription_ == Subscription::asked && (ending.kind == closed || ending.kind == unacknowledged);
+    if (is_about_the_subscription) {
+        note_unanswered_subscription();
+    }
     if (in_session_) {
         // The broker may have been set up anew.
         learned_limits_ = {};
-        const bool is_in_a_row = ending.kind == unacknowledged && clock_.now() - session_began_ < long_session;
-        unacknowledged_endings_ =
-            (is_in_a_row ? unacknowledged_endings_ : 0) + (ending.kind == unacknowledged ? 1 : 0);
-        note_unanswered_subscription();
     }
-    if (ending.kind == unacknowledged) {
-        conditions_.announce(BrokerCondition::unacknowledged, ending.cause);
-    }
-    // Some brokers drop what exceeds their quota without a word.
-    if (ending.kind == over_quota ||
-        (ending.kind == unacknowledged && unacknowledged_endings_ >= endings_that_show_a_rule)) {
-        sender_.slow_down();
-    }
-    const bool has_closed_on_a_topic = ending.kind == closed && in_session_ && subscription_ != Subscription::asked;
     // A search gets further with each connection, so it need not back off.
-    const bool is_a_search = has_closed_on_a_topic && sender_.note_closing(clock_.now() - session_began_);
+    const bool is_a_search = in_session_ && !is_about_the_subscription && sender_.note_ending(ending);
     back_off_ = is_a_search ? shortest_back_off : back_off_after(ending);
     retry_at_ = clock_.now() + back_off_;
     drop_connection(ending.cause);
 }
 
 Duration Session::back_off_after(const Connection::Ending& ending) {
+    // Two gateways that share a client id end each other's sessions sooner.
     const bool was_stable = in_session_ && clock_.now() - session_began_ > stable_session;
     const bool was_refused = ending.kind == Connection::Ending::Kind::refused;
     return std::clamp<Duration>(was_stable ? 0s : 2 * back_off_, shortest_back_off,
@@ -157,17 +152,13 @@ Duration Session::back_off_after(const Connection::Ending& ending) {
 }
 
 void Session::note_unanswered_subscription() {
-    if (subscription_ != Subscription::asked) {
-        return;
-    }
     ++closed_subscriptions_;
-    if (closed_subscriptions_ >= endings_that_show_a_rule) {
+    if (closed_subscriptions_ > endings_that_raise_doubt) {
         subscribe_at_ = clock_.now() + wait_to_subscribe_again;
-        conditions_.set(
-            BrokerCondition::no_commands,
-            fmt::format("the broker closes the connection on the subscription to {}, so the gateway goes "
-                        "on without, and no command will arrive",
-                        dialect_.command_filter()));
+        conditions_.set(BrokerCondition::no_commands,
+                        fmt::format("the broker closes the connection on the subscription to {}, or does not "
+                                    "answer it, so the gateway goes on without, and no command will arrive",
+                                    dialect_.command_filter()));
     }
 }
 
@@ -176,7 +167,9 @@ void Session::subscribe() {
         conditions_.clear(BrokerCondition::no_commands);
         return;
     }
-    if (subscription_ != Subscription::none || clock_.now() < subscribe_at_) {
+    const bool is_too_early =
+        closed_subscriptions_ >= endings_that_raise_doubt && clock_.now() < session_began_ + stable_session;
+    if (subscription_ != Subscription::none || clock_.now() < subscribe_at_ || is_too_early) {
         return;
     }
     subscription_ = Subscription::asked;

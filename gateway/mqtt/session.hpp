@@ -68,10 +68,8 @@ private:
     Instant session_began_;
     Instant retry_at_;
     Duration back_off_{};
-    /// Connections in a row that have ended for want of an acknowledgement.
-    int unacknowledged_endings_ = 0;
     Subscription subscription_ = Subscription::none;
-    /// Connections in a row that the broker has closed instead of answering the subscription.
+    /// Connections in a row that have ended instead of an answer to the subscription.
     int closed_subscriptions_ = 0;
     Instant subscribe_at_;
 

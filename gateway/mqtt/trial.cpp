@@ -23,11 +23,12 @@ std::string way_in_words(const MqttSettings& broker) {
 
 class Trial {
 public:
-    Trial(const MqttSettings& broker, const std::function<void()>& between_waits)
-        : broker_(broker), between_waits_(between_waits) {}
+    Trial(MqttSettings broker, const std::function<void()>& between_waits)
+        : broker_(std::move(broker)), between_waits_(between_waits) {}
 
     std::vector<Finding> run(const std::vector<std::string>& devices) {
-        if (!connect()) {
+        try_will();
+        if (!is_connected()) {
             return findings_;
         }
         findings_.push_back({"connection", Finding::Kind::works, way_in_words(broker_)});
@@ -39,16 +40,43 @@ public:
     }
 
 private:
+    [[nodiscard]] bool is_up() const { return client_->connection().state() == Connection::State::up; }
+
+    /// If it is not, that is a finding.
+    bool is_connected() {
+        if (!is_up()) {
+            findings_.push_back(
+                {"connection", Finding::Kind::refused, "FAILS: " + client_->connection().ending().cause});
+        }
+        return is_up();
+    }
+
     /// Again, if the broker has closed the connection.
     bool connect() {
-        if (!client_ || client_->connection().state() != Connection::State::up) {
+        if (!is_up()) {
             client_.emplace(broker_, between_waits_);
         }
-        const Connection& connection = client_->connection();
-        if (connection.state() != Connection::State::up) {
-            findings_.push_back({"connection", Finding::Kind::refused, "FAILS: " + connection.ending().cause});
+        return is_connected();
+    }
+
+    /// Makes the first connection. Its will is like the service's, but empty, so it would retain nothing.
+    void try_will() {
+        using enum Connection::Ending::Kind;
+        const Message will{topics::with_prefix(broker_, topics::check("")), "", 1, true};
+        client_.emplace(broker_, between_waits_, will);
+        while (!is_up() && client_->connection().ending().kind == new_limit) {
+            broker_.limits = client_->connection().ending().limits;
+            client_.emplace(broker_, between_waits_, will);
         }
-        return connection.state() == Connection::State::up;
+        const Connection::Ending ending = client_->connection().ending();
+        if (is_up() || ending.kind == lost) {
+            return;
+        }
+        client_.emplace(broker_, between_waits_);
+        if (is_up()) {
+            findings_.push_back({"will", Finding::Kind::refused,
+                                 fmt::format("REFUSED: a will on {}: {}", will.topic, ending.cause)});
+        }
     }
 
     void name_limits() {
@@ -76,7 +104,10 @@ private:
                 return;
             }
             const std::string topic = topics::with_prefix(broker_, topics::check(device));
-            const auto answer = client_->publish({topic, R"({"check":true})", 1});
+            const Message message{topic, R"({"check":true})", 1};
+            const auto answer = client_->connection().fits(message)
+                                    ? client_->publish(message)
+                                    : Answer{Answer::Verdict::denied, "even this exceeds its packet size"};
             taken += note_refusal("publishing", topic, answer) ? 0U : 1U;
             if (broker_.max_rate) {
                 client_->listen_until(system_clock().now() + std::chrono::ceil<Duration>(1.0s / *broker_.max_rate),
@@ -115,7 +146,7 @@ private:
         return true;
     }
 
-    const MqttSettings& broker_;
+    MqttSettings broker_;
     const std::function<void()>& between_waits_;
     std::optional<PlainClient> client_;
     std::vector<Finding> findings_;

@@ -19,7 +19,7 @@ constexpr auto names_of(Finding::Kind /*tag*/) {
     return std::to_array<Name<Finding::Kind>>({{works, "works"}, {limit, "limit"}, {refused, "refused"}});
 }
 
-/// Connects, and tries what the service would need. It leaves no will and nothing retained, and runs no command.
+/// Connects, and tries what the service would need. It leaves nothing retained, and runs no command.
 /// `between_waits` may throw to end it.
 [[nodiscard]] std::vector<Finding> try_broker(const MqttSettings& broker, const std::vector<std::string>& devices,
                                               const std::function<void()>& between_waits);

@@ -11,7 +11,7 @@ namespace {
 
 std::string broker_in_words(const MqttSettings& broker, const BrokerStatus& status) {
     std::vector<std::string> details;
-    if (broker.is_named() && !status.fault.empty()) {
+    if (!status.fault.empty()) {
         details.push_back(status.fault);
     }
     for (const auto& [kind, text] : status.conditions) {

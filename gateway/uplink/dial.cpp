@@ -154,9 +154,13 @@ void Dial::begin_tls() {
 void Dial::open_the_pipe() {
     begin_stage("it does not answer the request for a WebSocket");
     pipe_ = make_pipe(socket_, tls_ ? &*tls_ : nullptr, route_);
-    pipe_->open(while_alive([this](ErrorCode error, const std::string& refusal) {
+    pipe_->open(while_alive([this](ErrorCode error, Link::Failure answer) {
+        if (error && !answer.cause.empty()) {
+            close(std::move(answer));
+            return;
+        }
         if (error) {
-            const std::string cause = refusal.empty() && tls_ ? tls_->why_it_closed_at_once() : refusal;
+            const std::string cause = tls_ ? tls_->why_it_closed_at_once() : "";
             close({cause.empty() ? R"(it opens no WebSocket; check the scheme, the port and the path in "url")"
                                  : cause,
                    !cause.empty()});

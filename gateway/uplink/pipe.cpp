@@ -17,7 +17,7 @@ class PlainPipe final : public Pipe {
 public:
     explicit PlainPipe(Stream& stream) : stream_(stream) {}
 
-    void open(Opened opened) override { opened({}, ""); }
+    void open(Opened opened) override { opened({}, {}); }
     void read_some(asio::mutable_buffer buffer, Moved moved) override {
         stream_.async_read_some(buffer, std::move(moved));
     }
@@ -35,13 +35,21 @@ std::string host_header(const Route& route) {
     return route.broker.port == (route.tls ? 443 : 80) ? host.substr(0, host.rfind(':')) : host;
 }
 
-std::string refusal_in(const websocket::response_type& response, ErrorCode error) {
+Link::Failure failure_in(const websocket::response_type& response, ErrorCode error) {
     constexpr std::size_t longest_reason = 100;
     if (error != websocket::error::upgrade_declined) {
-        return "";
+        return {};
     }
-    return fmt::format(R"(it refuses the WebSocket ({} {}); check the path in "url")", response.result_int(),
-                       printable(std::string(response.reason().substr(0, longest_reason))));
+    const unsigned code = response.result_int();
+    const std::string status =
+        fmt::format("{} {}", code, printable(std::string(response.reason().substr(0, longest_reason))));
+    if (code >= 500) {
+        return {fmt::format("its WebSocket is not available ({})", status)};
+    }
+    const bool is_about_access = code == 401 || code == 403 || code == 429;
+    return {fmt::format("it refuses the WebSocket ({}); check {}", status,
+                        is_about_access ? "its access rules" : R"(the path in "url")"),
+            true};
 }
 
 template <typename Stream>
@@ -61,7 +69,7 @@ public:
     void open(Opened opened) override {
         stream_.async_handshake(
             response_, host_header(route_), route_.websocket_path,
-            [this, opened = std::move(opened)](ErrorCode error) { opened(error, refusal_in(response_, error)); });
+            [this, opened = std::move(opened)](ErrorCode error) { opened(error, failure_in(response_, error)); });
     }
     void read_some(asio::mutable_buffer buffer, Moved moved) override {
         stream_.async_read_some(buffer, std::move(moved));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "uplink/link.hpp"
 #include "uplink/tls.hpp"
 
 #include <functional>
@@ -10,8 +11,8 @@ namespace fg::uplink {
 class Pipe {
 public:
     using Moved = std::function<void(ErrorCode error, std::size_t count)>;
-    /// `refusal` is empty unless the broker has answered with one.
-    using Opened = std::function<void(ErrorCode error, const std::string& refusal)>;
+    /// `answer` has no cause unless the broker has declined.
+    using Opened = std::function<void(ErrorCode error, Link::Failure answer)>;
 
     virtual ~Pipe() = default;
 

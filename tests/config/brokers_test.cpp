@@ -60,6 +60,11 @@ TEST(BrokerKeys, ThatAreWrongAreRefusedWithTheirCause) {
     }
 }
 
+TEST(ProxyLogin, InThePlaceOfItsFileIsRefusedWithoutBeingShown) {
+    EXPECT_THAT(complaint_about("{url: 'mqtt://a', proxy: 'http://p', proxy_login_file: 'me:s3cret'}"),
+                testing::AllOf(HasSubstr("not the login itself"), Not(HasSubstr("s3cret"))));
+}
+
 TEST(BrokerLists, ThatCannotWorkAreRefused) {
     std::string eight;
     for (int number = 1; number <= 8; ++number) {

@@ -1,4 +1,6 @@
+import http.server
 import signal
+import threading
 
 import pytest
 
@@ -81,6 +83,33 @@ def test_under_3_1_1_the_limits_come_from_the_configuration(plant):
     await_samples(mqtt, "carburizer")
     assert set(conditions(plant)) == {"no_retain", "qos0_only", "packet_size"}
     assert plant.gateway.log().count("connected") == 1
+
+
+def test_under_3_1_1_a_refused_will_is_named_with_its_remedy(plant):
+    plant.simulate()
+    plant.make_broker("retain_available false").start()
+    gateway = plant.configure(mqtt="protocol: 3.1.1")
+    report = gateway.run("check", "--live")
+    assert "REFUSED: a will" in report.stdout and '"retain"' in report.stdout and report.returncode == 1
+    gateway.start()
+    wait_for(lambda: 'see "retain"' in gateway.run("health").stdout)
+    assert "is not connected: it closes the connection" in gateway.run("check", "--live").stdout
+
+
+@pytest.mark.parametrize("code, words", [(503, "is not available"), (403, "access rules"), (404, "the path")])
+def test_a_declined_websocket_is_named_by_its_cause(plant, code, words):
+    class Declining(http.server.BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"
+
+        def do_GET(self):
+            self.send_error(code)
+
+    plant.simulate()
+    with http.server.HTTPServer(("127.0.0.1", 0), Declining) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        gateway = plant.configure(url=f"ws://127.0.0.1:{server.server_port}").start()
+        wait_for(lambda: words in gateway.log() and f"({code} " in gateway.log())
+        server.shutdown()
 
 
 def test_a_denied_device_holds_up_only_itself_shows_everywhere_and_catches_up(plant):

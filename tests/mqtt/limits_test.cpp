@@ -212,11 +212,110 @@ TEST(DeniedTopic, OnWhichTheBrokerClosesTheConnectionIsFoundAndLeftOut) {
     EXPECT_THAT(rig.status().conditions, IsEmpty());
 }
 
+TEST(DeniedTopic, ThatIsNeverAcknowledgedHoldsUpOnlyItself) {
+    BrokerRig rig("keep_alive: 5s", both);
+    bool withholds = true;
+    rig.broker.puback_code = [&](const mqtt::Message& message) {
+        return withholds && message.topic == "furnace/test/furnace/telemetry" ? std::nullopt : std::optional(0);
+    };
+    rig.sample(300);
+    rig.pass(10s);
+    EXPECT_THAT(rig.seen("quench/telemetry", "seq"), testing::IsSupersetOf(numbers_to(300)));
+    rig.pass(5min);
+    EXPECT_EQ(rig.broker.connections, 4);
+    EXPECT_THAT(rig.condition(BrokerCondition::denied), HasSubstr("furnace/telemetry: it never acknowledges"));
+    EXPECT_EQ(rig.condition(BrokerCondition::slowed), "");
+    withholds = false;
+    rig.pass(6min);
+    EXPECT_EQ(rig.seen("furnace/telemetry", "seq"), numbers_to(300));
+}
+
+TEST(DeniedTopic, ThatIsTheStatusIsSentAsSoonAsAReloadLiftsItsBar) {
+    BrokerRig rig;
+    bool denies = true;
+    rig.broker.round_trip = 20ms;
+    rig.broker.puback_code = [&](const mqtt::Message& message) -> std::optional<int> {
+        if (denies && message.topic == "furnace/test/status") {
+            rig.broker.cut();
+            return std::nullopt;
+        }
+        return 0;
+    };
+    rig.pass(30s);
+    EXPECT_THAT(rig.condition(BrokerCondition::denied), HasSubstr("furnace/test/status"));
+    denies = false;
+    rig.reload(rig.settings);
+    rig.pass(1s);
+    EXPECT_THAT(rig.seen("status", "state"), ElementsAre("online"));
+}
+
+TEST(PoorLink, IsTakenForNoAccessRuleAndCostsNothingOnceItIsSound) {
+    for (const Duration life : {25ms, 45ms, 65ms, 85ms, 130ms, 400ms}) {
+        BrokerRig rig("commands: true", both);
+        rig.broker.round_trip = 20ms;
+        rig.sample(50);
+        while (rig.broker.connections < 25) {
+            const int before = rig.broker.connections;
+            while (rig.broker.connections == before) {
+                rig.pass(5ms);
+            }
+            rig.pass(life);
+            rig.broker.answers.clear();
+            rig.broker.cut();
+        }
+        rig.broker.filters.clear();
+        rig.pass(18s);
+        EXPECT_EQ(rig.condition(BrokerCondition::denied) + rig.condition(BrokerCondition::no_commands), "");
+        EXPECT_EQ(rig.broker.filters.size(), 1U);
+        expect_all_to_have_arrived(rig, 50);
+    }
+}
+
+TEST(Quota, ThatClosesTheConnectionWithoutAWordIsTakenForNoAccessRule) {
+    BrokerRig rig("", both);
+    rig.broker.round_trip = 20ms;
+    impose_quota(rig, std::nullopt);
+    rig.broker.puback_code = [&rig, within_quota = rig.broker.puback_code](const mqtt::Message& message) {
+        const auto code = within_quota(message);
+        if (!code) {
+            rig.broker.cut();
+        }
+        return code;
+    };
+    rig.sample(100);
+    rig.pass(40s);
+    EXPECT_THAT(rig.condition(BrokerCondition::slowed), HasSubstr("80 publications a second"));
+    EXPECT_EQ(rig.condition(BrokerCondition::denied), "");
+    expect_all_to_have_arrived(rig, 100);
+}
+
+TEST_F(BrokerLimit, ThatWasLearnedIsNotCarriedToAnotherAddress) {
+    pass(1s);
+    broker.dismiss(0x97);
+    pass(3s);
+    ASSERT_NE(condition(BrokerCondition::slowed), "");
+    Settings moved = settings;
+    moved.brokers[0].route.broker.host = "other";
+    reload(moved);
+    pass(1s);
+    EXPECT_THAT(status().conditions, IsEmpty());
+}
+
+TEST_F(BrokerLimit, OfQos0DoesNotSlowABacklogOnALongLink) {
+    broker.connack_properties = "\x24\x00"s;
+    broker.round_trip = 300ms;
+    broker.time_for_a_byte = 1us;
+    sample(2000);
+    pass(8s);
+    EXPECT_EQ(status().backlog, 0);
+}
+
 TEST_F(BrokerLimit, OfALongRoundTripIsMetWithMoreInFlight) {
     broker.round_trip = 300ms;
     sample(2000);
-    pass(7s);
+    pass(4s);
     EXPECT_EQ(broker.most_in_flight, 128U);
+    pass(3s);
     EXPECT_EQ(status().backlog, 0);
 }
 

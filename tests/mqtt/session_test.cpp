@@ -48,6 +48,14 @@ TEST_F(Publishing, AsksLessOftenOfABrokerThatRefusesTheLogin) {
     EXPECT_THAT(status().fault, HasSubstr("wrong user name or password"));
 }
 
+TEST_F(Publishing, KeepsAskingABrokerThatIsOnlyUnavailable) {
+    broker.connack_code = [](bool, int) { return 0x88; };
+    pass(2min);
+    broker.connack_code = [](bool, int) { return 0; };
+    pass(4100ms);
+    EXPECT_EQ(status().fault, "");
+}
+
 TEST_F(Publishing, SendsTheLastResultBeforeItsGoodbye) {
     pass(1s);
     broker.deliver("furnace/test/furnace/set/setpoint", "1.1");
@@ -115,7 +123,7 @@ TEST_F(Publishing, GoesOnWithoutASubscriptionThatCostsItsConnection) {
     broker.suback_code.reset();
     sample(1);
     pass(1min);
-    EXPECT_EQ(broker.connections, 3);
+    EXPECT_EQ(broker.connections, 4);
     EXPECT_THAT(seen("furnace/telemetry", "seq"), ElementsAre("1"));
     EXPECT_THAT(condition(BrokerCondition::no_commands), HasSubstr("closes the connection"));
     broker.suback_code = 1;
@@ -136,6 +144,18 @@ TEST_F(Publishing, KeepsAResultQuickOnANarrowLinkWithABacklog) {
     EXPECT_LT(result->at - asked, 1s);
     EXPECT_GT(status().backlog, 0);
     EXPECT_EQ(broker.connections, 1);
+}
+
+TEST(Result, DoesNotWaitForEveryPointOnANarrowLink) {
+    BrokerRig rig("commands: true", std::string(both) + ", {name: third, profile: ac20, address: 9}");
+    rig.broker.time_for_a_byte = 250us;
+    rig.pass(200ms);
+    rig.broker.deliver("furnace/test/furnace/set/setpoint", "1.1");
+    rig.pass(60s);
+    const auto& messages = rig.broker.messages;
+    const auto result = std::ranges::find(messages, "furnace/test/furnace/result", &mqtt::Message::topic);
+    ASSERT_NE(result, messages.end());
+    EXPECT_THAT(std::next(result)->topic, HasSubstr("/points/"));
 }
 
 TEST(Subscribing, IsLeftOutWithoutCommands) {
