@@ -190,7 +190,7 @@ class Plant:
         )
         modbus = modbus or "write_from: [127.0.0.1], write_expiry: 10s"
         text += f"modbus_tcp: {{listen: '127.0.0.1:{self.modbus_port}', {modbus}}}\n"
-        if self.broker:
+        if self.broker or url:
             text += f"mqtt: {{url: '{url or f'mqtt://127.0.0.1:{self.broker.port}'}', {mqtt}}}\n"
         self.gateway = self.keep(Gateway(self.folder, text + more))
         return self.gateway

@@ -155,7 +155,11 @@ TEST(Result, DoesNotWaitForEveryPointOnANarrowLink) {
     const auto& messages = rig.broker.messages;
     const auto result = std::ranges::find(messages, "furnace/test/furnace/result", &mqtt::Message::topic);
     ASSERT_NE(result, messages.end());
-    EXPECT_THAT(std::next(result)->topic, HasSubstr("/points/"));
+    const auto is_a_first_value = [&](const auto& message) {
+        return message.topic.find("/points/") != std::string::npos &&
+               std::ranges::find(messages.begin(), result, message.topic, &mqtt::Message::topic) == result;
+    };
+    EXPECT_TRUE(std::any_of(result, messages.end(), is_a_first_value));
 }
 
 TEST(Subscribing, IsLeftOutWithoutCommands) {
