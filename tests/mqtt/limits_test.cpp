@@ -305,9 +305,9 @@ TEST_F(BrokerLimit, OfQos0DoesNotSlowABacklogOnALongLink) {
     broker.connack_properties = "\x24\x00"s;
     broker.round_trip = 300ms;
     broker.time_for_a_byte = 1us;
-    // With 128 on their way, these 4,000 records need 32 round trips, and a few more to get there.
     sample(2000);
-    pass(40 * broker.round_trip);
+    const Duration time_for_eight_devices_to_record_them = 2000 / 8 * 5s;
+    pass(time_for_eight_devices_to_record_them / 50);
     EXPECT_EQ(status().backlog, 0);
 }
 

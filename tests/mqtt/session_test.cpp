@@ -136,8 +136,7 @@ TEST_F(Publishing, KeepsAResultQuickOnANarrowLinkWithABacklog) {
     sample(600);
     pass(30s);
     const Instant asked = clock.time;
-    broker.answers.emplace_front(asked, std::string("\x30\x25\x00\x21", 4) + "furnace/test/furnace/set/setpoint" +
-                                            '\0' + '1');
+    broker.deliver("furnace/test/furnace/set/setpoint", "1");
     pass(5s);
     const auto result = std::ranges::find(broker.messages, "furnace/test/furnace/result", &mqtt::Message::topic);
     ASSERT_NE(result, broker.messages.end());

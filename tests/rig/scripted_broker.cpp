@@ -79,7 +79,10 @@ std::unique_ptr<uplink::Link> ScriptedBroker::open() {
 }
 
 void ScriptedBroker::deliver(const std::string& topic, const std::string& payload) {
-    answer(short_packet(0x30, byte_of(0) + byte_of(topic.size()) + topic + byte_of(0) + payload));
+    // It does not wait for what is queued in the other direction.
+    const Instant arrival = clock.now() + round_trip;
+    answers.emplace(std::ranges::find_if(answers, [arrival](const auto& other) { return other.first > arrival; }),
+                    arrival, short_packet(0x30, byte_of(0) + byte_of(topic.size()) + topic + byte_of(0) + payload));
 }
 
 void ScriptedBroker::dismiss(int code) {
