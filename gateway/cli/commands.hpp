@@ -43,11 +43,11 @@ struct Options {
     std::string link;
 
     std::string broker;
-    bool cancel = false;
     std::string from;
     std::string to;
     std::string every;
     bool local = false;
+    bool cancel = false;
 };
 
 /// When `--for` is over; `never` without it. Throws WrongCall.

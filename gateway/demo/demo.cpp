@@ -74,7 +74,7 @@ bool is_good_over_modbus(int port, int unit, int address) {
 /// Listens as a dashboard would.
 class Dashboard {
 public:
-    explicit Dashboard(MqttSettings settings) : client_(with_another_id(std::move(settings))) {
+    explicit Dashboard(const MqttSettings& settings) : client_(with_another_id(settings)) {
         std::ignore = client_.subscribe("furnace/demo/carburizer/points/carbon_potential");
         std::ignore = client_.subscribe("furnace/demo/quench/points/process_value");
     }

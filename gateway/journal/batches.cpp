@@ -51,6 +51,7 @@ std::vector<Parcel> Batches::take_due(WallTime now, Duration length, const Lags&
 
 std::vector<Parcel> Batches::take_all() {
     std::vector<Parcel> all;
+    all.reserve(open_.size());
     for (auto& [lane, batch] : open_) {
         all.push_back(std::move(batch));
     }

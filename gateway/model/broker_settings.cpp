@@ -27,7 +27,7 @@ double MqttSettings::deadband_of(const std::string& device, const std::string& p
     if (deadband.empty()) {
         return 0;
     }
-    for (const std::string& key : {device + "/" + point, point}) {
+    for (const std::string& key : {fmt::format("{}/{}", device, point), point}) {
         if (const auto found = deadband.find(key); found != deadband.end()) {
             return found->second;
         }

@@ -202,7 +202,7 @@ Instant Connection::ping_due() const {
     }
     const Duration interval = terms_.keep_alive.value_or(0s) > 0s ? *terms_.keep_alive : settings_.keep_alive;
     if (!next_ping_.done.empty()) {
-        return Instant();
+        return Instant{};
     }
     if (pings_in_flight_ > 0) {
         return sent_at_ + interval;

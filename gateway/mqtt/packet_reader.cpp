@@ -78,6 +78,7 @@ void read_properties(Body& body, Packet& packet) {
     Terms& terms = packet.terms;
     while (!list.is_empty()) {
         const std::uint32_t id = list.number(1);
+        // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): any byte fits, and others are skipped.
         switch (static_cast<Property>(id)) {
         case Property::server_keep_alive: terms.keep_alive = list.number(2) * 1s; break;
         case Property::reason_string: packet.reason = printable(list.text().substr(0, longest_reason)); break;

@@ -9,6 +9,7 @@ namespace fg::mqtt {
 using PacketId = std::uint16_t;
 
 enum class PacketType : std::uint8_t {
+    reserved = 0,
     connect = 1,
     connack = 2,
     publish = 3,

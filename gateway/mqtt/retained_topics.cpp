@@ -225,7 +225,7 @@ Instant RetainedTopics::point_due(const Device& device, PointId id, const LastPu
 
 Instant RetainedTopics::status_due(const Device& device) const {
     if (!device.status) {
-        return Instant();
+        return Instant{};
     }
     if (!same_status(*device.status, *device.seen)) {
         return device.status_at + least_spacing();
