@@ -34,6 +34,19 @@ def await_more_samples(listener, count=10):
     wait_for(lambda: goal in numbers(listener))
 
 
+def await_polled_sample(plant, device, *points):
+    """The number of a new sample in the local record that has these values. One just after a start may lack them."""
+
+    def last():
+        return plant.gateway.json("history", device)[-1]
+
+    def number_if_polled(sample):
+        return sample["seq"] > old and None not in map(sample["values"].get, points) and sample["seq"]
+
+    old = last()["seq"]
+    return wait_for(lambda: number_if_polled(last()))
+
+
 def retained(plant, broker):
     late = plant.listen(broker)
     late.client.publish("furnace/test/end", "1")
@@ -54,13 +67,14 @@ def test_neither_lacks_a_sample_across_outages_of_either_and_kills(plant):
         await_more_samples(away.heard)
         plant.gateway.stop(signal.SIGKILL)
         plant.gateway.start()
-    await_more_samples(local.heard)
+    polled = await_polled_sample(plant, "carburizer", "probe_mv", "carbon_potential")
     for device in ("carburizer", "quench"):
+        wait_for(lambda: len(plant.gateway.json("history", device)) > 60)
         recorded = {sample["seq"] for sample in plant.gateway.json("history", device)}
-        assert recorded == set(range(1, len(recorded) + 1)) and len(recorded) > 60
+        assert recorded == set(range(1, len(recorded) + 1))
         wait_for(lambda: all(recorded <= set(numbers(broker.heard, device)) for broker in (local, cloud)))
     assert cloud.heard.raw("quench/points/process_value") == [] == cloud.heard.raw("quench/telemetry")
-    batch = cloud.heard.all("carburizer/telemetry_batch")[-1]
+    batch = wait_for(lambda: [b for b in cloud.heard.all("carburizer/telemetry_batch") if b["seq"] >= polled])[0]
     assert list(batch["values"]) == [
         "carbon_potential",
         "probe_temperature",
@@ -69,7 +83,6 @@ def test_neither_lacks_a_sample_across_outages_of_either_and_kills(plant):
         "operative_setpoint",
     ]
     assert batch["values"]["carbon_potential"] == [0.85] * batch["count"]
-    assert "probe_mv" in plant.gateway.json("history", "carburizer")[-1]["values"]
 
 
 def test_one_that_is_frozen_and_six_that_never_answer_hold_up_no_other(plant):
