@@ -35,7 +35,7 @@ def await_more_samples(listener, count=10):
 
 
 def await_polled_sample(plant, device, *points):
-    """The number of a new sample in the local record that has these values. One just after a start may lack them."""
+    """The number of a new sample in the local record with these values. One just after a start may lack them."""
 
     def last():
         return plant.gateway.json("history", device)[-1]
