@@ -1,4 +1,4 @@
-# Example alert rules for Prometheus. They expect the gateway's /metrics under the job "furnace-gateway".
+# Alert rules for Prometheus. They expect the gateway's /metrics under the job "furnace-gateway".
 groups:
   - name: furnace-gateway
     rules:
@@ -8,30 +8,41 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "The gateway {{ $labels.instance }} does not answer."}
 
+      # These five share out the gateway's list of alarms. The user's own have had their delay, and go at once.
+      - alert: FurnaceAlarm
+        expr: >
+          furnace_alarm_active{alarm!~"offline|line_stuck|instrument_error|wrong_instrument|configuration_mode",
+          alarm!~".+_bad|probe_wearing|probe_worn"} == 1
+        labels: &severity
+          severity: '{{ if eq $labels.level "alarm" }}critical{{ else }}warning{{ end }}'
+        annotations: &words
+          summary: >-
+            {{ or $labels.furnace $labels.instance }}, {{ $labels.device }}:
+            {{ with printf "furnace_alarm_info{instance=%q,device=%q,alarm=%q}" $labels.instance $labels.device $labels.alarm
+            | query }}{{ . | first | label "label" }}{{ else }}{{ $labels.alarm }}{{ end }}
+
       - alert: FurnaceNotControlled
-        expr: furnace_device_state == 2
+        expr: furnace_alarm_active{alarm="configuration_mode"} == 1
         for: 2m
-        labels: {severity: critical}
-        annotations: {summary: "{{ $labels.device }} is in configuration mode, and is not controlling its furnace."}
+        labels: *severity
+        annotations: *words
 
       - alert: InstrumentUnavailable
-        expr: furnace_device_state != 1 != 2
+        expr: furnace_alarm_active{alarm=~"offline|line_stuck|instrument_error|wrong_instrument"} == 1
         for: 1m
-        labels: {severity: critical}
-        annotations: {summary: "{{ $labels.device }} is offline, in error, or another model."}
+        labels: *severity
+        annotations: *words
 
       - alert: MeasurementBad
-        expr: >
-          furnace_quality{point=~"carbon_potential|probe_temperature|process_value"} == 2
-          and on (instance, device) furnace_device_state == 1
+        expr: furnace_alarm_active{alarm=~".+_bad"} == 1
         for: 2m
-        labels: {severity: critical}
-        annotations: {summary: "{{ $labels.point }} of {{ $labels.device }} is bad."}
+        labels: *severity
+        annotations: *words
 
       - alert: ProbeWearing
-        expr: furnace_value{point="probe_resistance"} >= 20
+        expr: furnace_alarm_active{alarm=~"probe_wearing|probe_worn"} == 1
         labels: {severity: warning}
-        annotations: {summary: "The probe of {{ $labels.device }} measures {{ $value }} kΩ."}
+        annotations: *words
 
       - alert: LineLosesExchanges
         expr: >

@@ -42,12 +42,25 @@ buses:
         address: 4
         expect_units: {process_value: °F}
 
+furnaces:                             # docs/alarms.md and docs/loads.md
+  - name: f3
+    label: Furnace 3
+    devices: [carburizer, temperature, overtemp, quench]
+    loads: {via: [modbus_tcp, cli]}   # who may start and end a load
+    alarms:                           # limits are in the instrument's unit
+      - {name: carbon_band, point: carburizer/carbon_potential, deviates_from: carburizer/operative_setpoint,
+         by: 0.05, delay: 10m}
+      - {name: temperature_band, point: temperature/process_value, deviates_from: temperature/working_setpoint,
+         by: 15, delay: 30m, level: warning}
+      - {name: quench_hot, label: Quench oil too hot, point: quench/process_value, above: 190, hysteresis: 4}
+      - {name: over_temperature, label: Furnace 3 over-temperature, point: overtemp/alarm1_active}
+
 modbus_tcp:
   listen: 0.0.0.0:502
   write_from: [192.0.2.10]            # the SCADA server or the PLC; everybody else can only read
   write_expiry: 800ms                 # keep it under the SCADA driver's timeout
   units:
-    - unit_id: 100                    # the whole furnace in one read of 28 registers
+    - unit_id: 100                    # the whole furnace in one read of 36 registers
       name: plc
       points:                         # each takes four: a float, its quality and its age
         - carburizer/setpoint
@@ -57,6 +70,8 @@ modbus_tcp:
         - carburizer/probe_temperature
         - overtemp/process_value
         - quench/process_value
+        - f3/load
+        - f3/alarms
 
 mqtt:
   url: mqtt://localhost:1883          # mqtts:// for TLS; docs/cloud.md has several brokers, proxies and cellular links

@@ -95,10 +95,10 @@ groups:
     defaults: {poll: live}
     points:
       - {name: device_code, holding: 121, label: "Firmware revision times 100, plus 43"}
-      - {name: probe_mv, holding: 122, label: Probe output, main: true, unit: mV, <<: *faults}
-      - {name: carbon_potential, holding: 123, label: Carbon potential, main: true,
+      - {name: probe_mv, holding: 122, label: Probe output, main: true, set_point: operative_setpoint, unit: mV, <<: *faults}
+      - {name: carbon_potential, holding: 123, label: Carbon potential, main: true, set_point: operative_setpoint,
          decimals: 2, unit: "%C", <<: *faults, calculated_from: [probe_mv, probe_temperature]}
-      - {name: dew_point, holding: 124, label: Dew point, main: true,
+      - {name: dew_point, holding: 124, label: Dew point, main: true, set_point: operative_setpoint,
          <<: [*temperature, *faults], calculated_from: [probe_mv, probe_temperature]}
       - {name: probe_temperature, holding: 125, label: Probe temperature, main: true, <<: [*temperature, *faults]}
       - {name: carbon_monoxide, holding: 126, label: Measured carbon monoxide, unit: "%", <<: *faults}
@@ -148,9 +148,27 @@ groups:
   - name: alarm_states
     defaults: {poll: 5s}
     points:
-      - {name: alarm1_state, holding: 113, label: Lamp of alarm 1, alarm: true, choices: &lamp [off, on, flashing]}
-      - {name: alarm2_state, holding: 114, label: Lamp of alarm 2, alarm: true, choices: *lamp}
-      - {name: alarm3_state, holding: 115, label: Lamp of alarm 3, alarm: true, choices: *lamp}
+      - {name: alarm1_state, holding: 113, label: Lamp of alarm 1, alarm: true, choices: &lamp [off, on, flashing],
+         meaning: {from: alarm1_type, cases: {
+           0: {from: alarm1_behaviour, otherwise: "high, at {alarm1_threshold}",
+               cases: {1: &low1 "low, at {alarm1_threshold}", 3: *low1, 5: *low1}},
+           1: "band, at {alarm1_band_low} and {alarm1_band_high}",
+           2: {from: alarm1_behaviour, otherwise: "high deviation, at {alarm1_threshold}",
+               cases: {1: &under1 "low deviation, at {alarm1_threshold}", 3: *under1, 5: *under1}}}}}
+      - {name: alarm2_state, holding: 114, label: Lamp of alarm 2, alarm: true, choices: *lamp,
+         meaning: {from: alarm2_type, cases: {
+           0: {from: alarm2_behaviour, otherwise: "high, at {alarm2_threshold}",
+               cases: {1: &low2 "low, at {alarm2_threshold}", 3: *low2, 5: *low2}},
+           1: "band, at {alarm2_band_low} and {alarm2_band_high}",
+           2: {from: alarm2_behaviour, otherwise: "high deviation, at {alarm2_threshold}",
+               cases: {1: &under2 "low deviation, at {alarm2_threshold}", 3: *under2, 5: *under2}}}}}
+      - {name: alarm3_state, holding: 115, label: Lamp of alarm 3, alarm: true, choices: *lamp,
+         meaning: {from: alarm3_type, cases: {
+           0: {from: alarm3_behaviour, otherwise: "high, at {alarm3_threshold}",
+               cases: {1: &low3 "low, at {alarm3_threshold}", 3: *low3, 5: *low3}},
+           1: "band, at {alarm3_band_low} and {alarm3_band_high}",
+           2: {from: alarm3_behaviour, otherwise: "high deviation, at {alarm3_threshold}",
+               cases: {1: &under3 "low deviation, at {alarm3_threshold}", 3: *under3, 5: *under3}}}}}
       - {name: last_alarm_change, holding: 119, label: "Alarm number in bits 0-2, and bit 8 set if it came on", poll: on_change}
 
   - name: aux_inputs
@@ -206,8 +224,8 @@ groups:
          <<: *process, limits: *setpoint_range, in_force_when: {point: setpoint_source, equals: 3}}
       - {name: setpoint4, holding: 141, label: Set point 4, mnemonic: SP4,
          <<: *process, limits: *setpoint_range, in_force_when: {point: setpoint_source, equals: 4}}
-      - {name: co_factor, holding: 142, label: Carbon monoxide factor, mnemonic: COF}
-      - {name: h2_factor, holding: 143, label: Hydrogen factor, mnemonic: H2F}
+      - {name: co_factor, holding: 142, report: true, label: Carbon monoxide factor, mnemonic: COF}
+      - {name: h2_factor, holding: 143, report: true, label: Hydrogen factor, mnemonic: H2F}
 
   # Menu group 3.
   - name: alarm_thresholds
@@ -230,11 +248,11 @@ groups:
   - name: control
     defaults: {access: write}
     points:
-      - {name: proportional_band, holding: 148, label: Proportional band, mnemonic: Pb, decimals: 1, unit: "%"}
+      - {name: proportional_band, holding: 148, report: true, label: Proportional band, mnemonic: Pb, decimals: 1, unit: "%"}
       - {name: on_off_hysteresis, holding: 149, label: Hysteresis of on/off control, mnemonic: HYS,
          decimals: 1, unit: "%"}
-      - {name: integral_time, holding: 150, label: Integral time, mnemonic: ti, unit: s, off: 0x7FFF}
-      - {name: derivative_time, holding: 151, label: Derivative time, mnemonic: td, unit: s}
+      - {name: integral_time, holding: 150, report: true, label: Integral time, mnemonic: ti, unit: s, off: 0x7FFF}
+      - {name: derivative_time, holding: 151, report: true, label: Derivative time, mnemonic: td, unit: s}
       - {name: integral_preload, holding: 152, label: Integral preload, mnemonic: IP, decimals: 1, unit: "%"}
       - {name: secondary_gain, holding: 153, label: Gain of the secondary output, mnemonic: r.Gn, decimals: 2}
       - {name: output_overlap, holding: 154, label: Overlap or dead band of the outputs, mnemonic: OLAP, unit: "%"}
@@ -306,7 +324,7 @@ groups:
     points:
       - {name: burn_off_time, holding: 1300, label: Length of a burn-off, mnemonic: t.bOF, unit: s}
       - {name: purge_time, holding: 1301, label: Length of a purge, mnemonic: t.PrG, unit: s}
-      - {name: burn_off_interval, holding: 1302, label: Time between burn-offs, mnemonic: bF.tr,
+      - {name: burn_off_interval, holding: 1302, report: true, label: Time between burn-offs, mnemonic: bF.tr,
          unit: min, off: 0x7FFF}
       - {name: probe_test_interval, holding: 1303, label: Time between probe tests, mnemonic: Pb.tr,
          unit: min, off: 0x7FFF}
@@ -383,12 +401,12 @@ groups:
     defaults: {access: write, disruptive: true}
     points:
       - {name: line_frequency, holding: 2000, label: Mains frequency, mnemonic: Ln.Fr, choices: [hz_50, hz_60]}
-      - {name: controlled_variable, holding: 2001, label: What the set points measure, mnemonic: PV.SL,
+      - {name: controlled_variable, holding: 2001, report: true, label: What the set points measure, mnemonic: PV.SL,
          choices: [carbon_potential, dew_point, probe_mv]}
       - {name: probe_filter, holding: 2002, label: Filter on the probe input, mnemonic: Pb.FL, unit: s}
-      - {name: thermocouple_type, holding: 2003, label: Thermocouple and temperature unit, mnemonic: tP.In,
+      - {name: thermocouple_type, holding: 2003, report: true, label: Thermocouple and temperature unit, mnemonic: tP.In,
          choices: {1: k_celsius, 2: s_celsius, 3: r_celsius, 4: k_fahrenheit, 5: s_fahrenheit, 6: r_fahrenheit}}
-      - {name: temperature_offset, holding: 2004, label: Offset of the temperature, mnemonic: OFSt,
+      - {name: temperature_offset, holding: 2004, report: true, label: Offset of the temperature, mnemonic: OFSt,
          <<: *temperature}
       - {name: temperature_filter, holding: 2005, label: Filter on the temperature, mnemonic: tP.FL, unit: s}
       - {name: co_input, holding: 2006, label: Use of the auxiliary analogue input, mnemonic: CO.In,

@@ -31,7 +31,7 @@ groups:
   - name: measurements
     points:
       - {name: process_value, holding: 32770, place: 1, label: Process value, main: true, <<: *temperature,
-         bad_when: [sensor_break, out_of_range, input_fault]}
+         set_point: working_setpoint, bad_when: [sensor_break, out_of_range, input_fault]}
       # It only shows set point 1 or 2, and a write changes that one.
       - {name: setpoint, holding: 32772, place: 2, label: Target set point, <<: *temperature,
          access: write, poll: live, backup: false, event: none, also_changes: [setpoint1, setpoint2],
@@ -44,10 +44,14 @@ groups:
   - name: status
     points:
       - {name: status_word, holding: 75, label: The status bits as one word}
-      - {name: alarm1_active, holding: 75, bit: 0, place: 7500, label: Alarm 1, alarm: true}
-      - {name: alarm2_active, holding: 75, bit: 1, place: 7501, label: Alarm 2, alarm: true}
-      - {name: alarm3_active, holding: 75, bit: 2, place: 7502, label: Alarm 3, alarm: true}
-      - {name: alarm4_active, holding: 75, bit: 3, place: 7503, label: Alarm 4, alarm: true}
+      - {name: alarm1_active, holding: 75, bit: 0, place: 7500, label: Alarm 1, alarm: true,
+         meaning: "set at {alarm1_setpoint}"}
+      - {name: alarm2_active, holding: 75, bit: 1, place: 7501, label: Alarm 2, alarm: true,
+         meaning: "set at {alarm2_setpoint}"}
+      - {name: alarm3_active, holding: 75, bit: 2, place: 7502, label: Alarm 3, alarm: true,
+         meaning: "set at {alarm3_setpoint}"}
+      - {name: alarm4_active, holding: 75, bit: 3, place: 7503, label: Alarm 4, alarm: true,
+         meaning: "set at {alarm4_setpoint}"}
       - {name: manual, holding: 75, bit: 4, place: 7504, label: Manual control, event: mode}
       - {name: sensor_break, holding: 75, bit: 5, place: 7505, label: Sensor break, alarm: true}
       - {name: loop_break, holding: 75, bit: 6, place: 7506, label: Loop break, alarm: true}
@@ -82,12 +86,12 @@ groups:
          also_changes: setpoint}
       - {name: setpoint2, holding: 32818, place: 25, label: Set point 2, mnemonic: SP 2, <<: *temperature,
          also_changes: setpoint}
-      - {name: setpoint_rate_limit, holding: 32838, place: 35, label: Rate limit of the set point, mnemonic: SPrr,
+      - {name: setpoint_rate_limit, holding: 32838, place: 35, report: true, label: Rate limit of the set point, mnemonic: SPrr,
          type: float32, as_word: none}
-      - {name: proportional_band, holding: 32780, place: 6, label: Proportional band, mnemonic: Pb,
+      - {name: proportional_band, holding: 32780, place: 6, report: true, label: Proportional band, mnemonic: Pb,
          type: float32, as_word: none}
-      - {name: integral_time, holding: 32784, place: 1008, label: Integral time, mnemonic: ti, <<: *time}
-      - {name: derivative_time, holding: 32786, place: 1010, label: Derivative time, mnemonic: td, <<: *time}
+      - {name: integral_time, holding: 32784, place: 1008, report: true, label: Integral time, mnemonic: ti, <<: *time}
+      - {name: derivative_time, holding: 32786, place: 1010, report: true, label: Derivative time, mnemonic: td, <<: *time}
       - {name: alarm1_setpoint, holding: 32794, place: 13, label: Set point of alarm 1, <<: *temperature}
       - {name: alarm2_setpoint, holding: 32796, place: 14, label: Set point of alarm 2, <<: *temperature}
       - {name: alarm3_setpoint, holding: 32930, place: 81, label: Set point of alarm 3, <<: *temperature}

@@ -59,9 +59,15 @@ groups:
       - {name: out_of_range, coil: 1, label: The input is out of range, repeats: {point: status_word, bit: 5}}
       - {name: any_alarm_active, coil: 4, label: An alarm is active, repeats: {point: status_word, bit: [2, 3]}}
       - {name: alarm1_active, coil: 5, label: Alarm 1 is active,
-         repeats: {point: status_word, bit: 2}, alarm: true}
+         repeats: {point: status_word, bit: 2}, alarm: true,
+         meaning: {from: alarm1_type, cases: {
+           1: "low, at {alarm1_setpoint}", 2: "high, at {alarm1_setpoint}",
+           3: "dead band of {alarm1_dead_band}, at {alarm1_setpoint}", 4: "rate, at {alarm1_setpoint}"}}}
       - {name: alarm2_active, coil: 6, label: Alarm 2 is active,
-         repeats: {point: status_word, bit: 3}, alarm: true}
+         repeats: {point: status_word, bit: 3}, alarm: true,
+         meaning: {from: alarm2_type, cases: {
+           1: "low, at {alarm2_setpoint}", 2: "high, at {alarm2_setpoint}",
+           3: "dead band of {alarm2_dead_band}, at {alarm2_setpoint}", 4: "rate, at {alarm2_setpoint}"}}}
       - {name: any_alarm_unacknowledged, coil: 7, label: An alarm is not acknowledged,
          repeats: {point: status_word, bit: [0, 1]}}
       - {name: alarm1_unacknowledged, coil: 8, label: Alarm 1 is not acknowledged,
@@ -102,7 +108,7 @@ groups:
     defaults: {access: write, poll: 5s}
     points:
       - {name: line_frequency, holding: 18, label: Mains frequency, mnemonic: LinE, choices: [hz_60, hz_50]}
-      - {name: linearization, holding: 19, label: Sensor curve, mnemonic: LnriSE,
+      - {name: linearization, holding: 19, report: true, label: Sensor curve, mnemonic: LnriSE,
          also_changes: [input_source],
          choices: [linear, tc_b, tc_c, tc_d, tc_e, tc_g2, tc_j, tc_k, tc_l, tc_ni, tc_pl2, tc_r, tc_s, tc_t,
                    rtd_14, rtd_15, rtd_16, rtd_17, rtd_18, square_root, custom]}
@@ -141,7 +147,7 @@ groups:
       - {name: cjc_at_0c, holding: 45, label: Cold junction voltage at 0 °C, unit: mV}
       - {name: cjc_at_20c, holding: 46, label: Cold junction voltage at 20 °C, unit: mV}
       - {name: cjc_at_60c, holding: 47, label: Cold junction voltage at 60 °C, unit: mV}
-      - {name: process_offset, holding: 48, label: Offset of the process value, mnemonic: OFFSEt, <<: *process}
+      - {name: process_offset, holding: 48, report: true, label: Offset of the process value, mnemonic: OFFSEt, <<: *process}
       - {name: external_cjc_temperature, holding: 49, label: Temperature of an external cold junction, mnemonic: E CJ,
          decimals: 1}
 
@@ -161,17 +167,17 @@ groups:
   - name: alarms
     defaults: {access: write}
     points:
-      - {name: alarm1_type, holding: 56, label: Kind of alarm 1, mnemonic: AL 1 tP,
+      - {name: alarm1_type, holding: 56, report: true, label: Kind of alarm 1, mnemonic: AL 1 tP,
          choices: [off, low, high, dead_band, rate]}
       - {name: alarm1_latching, holding: 57, label: Alarm 1 latches, mnemonic: AL 1LAt, choices: *allowed}
-      - {name: alarm1_setpoint, holding: 58, label: Set point of alarm 1, mnemonic: AL 1 SP,
+      - {name: alarm1_setpoint, holding: 58, report: true, label: Set point of alarm 1, mnemonic: AL 1 SP,
          alias: 13, <<: *process}
       - {name: alarm1_dead_band, holding: 59, label: Dead band of alarm 1, mnemonic: AL 1 db, <<: *process}
       - {name: alarm1_hysteresis, holding: 60, label: Hysteresis of alarm 1, mnemonic: AL 1 HY, <<: *process}
-      - {name: alarm2_type, holding: 61, label: Kind of alarm 2, mnemonic: AL 2 tP,
+      - {name: alarm2_type, holding: 61, report: true, label: Kind of alarm 2, mnemonic: AL 2 tP,
          choices: [off, low, high, dead_band, rate]}
       - {name: alarm2_latching, holding: 62, label: Alarm 2 latches, mnemonic: AL 2LAt, choices: *allowed}
-      - {name: alarm2_setpoint, holding: 63, label: Set point of alarm 2, mnemonic: AL 2 SP,
+      - {name: alarm2_setpoint, holding: 63, report: true, label: Set point of alarm 2, mnemonic: AL 2 SP,
          alias: 14, <<: *process}
       - {name: alarm2_dead_band, holding: 64, label: Dead band of alarm 2, mnemonic: AL 2 db, <<: *process}
       - {name: alarm2_hysteresis, holding: 65, label: Hysteresis of alarm 2, mnemonic: AL 2 HY, <<: *process}

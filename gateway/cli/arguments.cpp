@@ -2,7 +2,7 @@
 
 #include "config/node.hpp"
 #include "config/profile_reader.hpp"
-#include "model/settings.hpp"
+#include "model/event.hpp"
 #include "simulator/console.hpp"
 #include "support/log.hpp"
 
@@ -25,6 +25,8 @@ public:
         add_instrument_commands();
         add_backup_commands();
         add_journal_commands();
+        add_load_commands();
+        add_report_commands();
     }
 
     Exit execute(int argc, char** argv) {
@@ -51,6 +53,11 @@ private:
         return *app_.add_subcommand(name, description)->callback([this, action] { chosen_ = action; });
     }
 
+    CLI::App& add_below(CLI::App& parent, const std::string& name, Action action, const std::string& description) {
+        return with_json(
+            with_config(*parent.add_subcommand(name, description)->callback([this, action] { chosen_ = action; })));
+    }
+
     CLI::App& with_config(CLI::App& command) {
         command.add_option("-c,--config", options_.config, "The configuration file")->required()->type_name("FILE");
         return command;
@@ -65,6 +72,18 @@ private:
         command.add_option("--from", options_.from, "Such as 2026-03-14, \"14.3.2026 06:00\", yesterday or -8h");
         command.add_option("--to", options_.to, "Likewise; a date alone includes that day");
         command.add_flag("--local", options_.local, "Print local times with their offset, not UTC");
+        return command;
+    }
+
+    CLI::App& with_run(CLI::App& command) {
+        command.add_option("--run", options_.run, "Which use of the load's id, if it has had several");
+        return command;
+    }
+
+    CLI::App& with_load(CLI::App& command) {
+        command.add_option("--load", options_.load, "The period of the furnace's load with this id")
+            ->excludes("--from", "--to");
+        with_run(command).get_option("--run")->needs("--load");
         return command;
     }
 
@@ -160,15 +179,21 @@ private:
 
     void add_journal_commands() {
         CLI::App& values =
-            with_period(with_json(with_config(add("history", history, "Print recorded values as CSV"))));
-        values.add_option("DEVICE", options_.device)->required();
+            with_load(with_period(with_json(with_config(add("history", history, "Print recorded values as CSV")))));
+        values.add_option("DEVICE", options_.device, "Or a furnace, for all its instruments in one table")
+            ->required();
         values.add_option("--points", options_.points, "Only these, with commas between")
             ->delimiter(',')
             ->allow_extra_args(false);
         values.add_option("--every", options_.every, "Only the first sample of each such interval, as in 1m");
-        CLI::App& writes =
-            with_period(with_json(with_config(add("audit", audit, "Print writes and other events as CSV"))));
-        writes.add_option("DEVICE", options_.device, "Only this device's");
+        CLI::App& writes = with_load(
+            with_period(with_json(with_config(add("audit", audit, "Print writes and other events as CSV")))));
+        writes.add_option("DEVICE", options_.device, "Only this device's, or this furnace's");
+        writes
+            .add_option("--type", options_.types,
+                        "Only these, with commas between: " + join(all_names<EventType>(), ", "))
+            ->delimiter(',')
+            ->allow_extra_args(false);
         CLI::App& sender =
             with_json(with_config(add("resend", resend, "Send a period's records to a broker again")));
         sender.add_option("--broker", options_.broker, "Its name, if there are several");
@@ -176,6 +201,48 @@ private:
         sender.add_option("--to", options_.to, "Likewise; now, if not given");
         sender.add_flag("--cancel", options_.cancel, "Give up the periods that still wait")
             ->excludes("--from", "--to");
+    }
+
+    void add_load_commands() {
+        CLI::App& load =
+            *app_.add_subcommand("load", "Mark a furnace's loads, add notes, and list them")->require_subcommand(1);
+        names_.emplace_back("load");
+        CLI::App& start = add_below(load, "start", load_start, "Start a load now, and end the one that runs");
+        CLI::App& end = add_below(load, "end", load_end, "End the load that runs");
+        CLI::App& past = add_below(load, "add", load_add, "Mark a load afterwards");
+        CLI::App& note = with_run(add_below(load, "note", load_note, "Add a note, which can never be changed"));
+        for (CLI::App* command : {&start, &end, &past, &note}) {
+            command->add_option("FURNACE", options_.device)->required();
+        }
+        for (CLI::App* command : {&start, &past, &note}) {
+            command->add_option("ID", options_.load)->required();
+        }
+        for (CLI::App* command : {&start, &past}) {
+            command->add_option("--field", options_.fields, "Such as customer=Acme; it can be repeated")
+                ->type_name("NAME=VALUE")
+                ->allow_extra_args(false);
+        }
+        past.add_option("--from", options_.from, "Such as \"2026-03-14 06:00\" or 22:10")->required();
+        past.add_option("--to", options_.to, "Likewise")->required();
+        note.add_option("TEXT", options_.value)->required();
+        CLI::App& list = add_below(load, "list", load_list, "List the loads");
+        list.add_option("FURNACE", options_.device, "Only this furnace's");
+        list.add_option("--from", options_.from, "Only those that ran since then");
+        list.add_option("--to", options_.to, "Only those that began before then");
+    }
+
+    void add_report_commands() {
+        CLI::App& reporter = with_json(
+            with_config(add("report", report, "Write the record of a load or a period as one HTML file")));
+        reporter.add_option("FURNACE", options_.device)->required();
+        reporter.add_option("--from", options_.from, "Such as 2026-03-14, 22:10, yesterday or -8h");
+        reporter.add_option("--to", options_.to, "Likewise; now, if not given");
+        with_load(reporter).add_option("-o,--output", options_.file)->type_name("FILE");
+        with_period(with_json(with_config(add("probe-log", probe_log, "Print burn-offs and probe tests as CSV"))))
+            .add_option("DEVICE", options_.device, "Only this device's, or this furnace's");
+        with_json(with_config(add("verify", verify, "Check the journal against its seals; fail if it was altered")))
+            .add_option("--seal", options_.seal, "The digest of a seal that was kept elsewhere")
+            ->type_name("DIGEST");
     }
 
     CLI::App app_{"A gateway from furnace instruments on RS-485 and Ethernet to Modbus TCP and MQTT.",

@@ -1,34 +1,13 @@
 #include "backup/backup_file.hpp"
 #include "cli/gateway_client.hpp"
+#include "cli/output_file.hpp"
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
 
-#include <fcntl.h>
-#include <filesystem>
 #include <fmt/core.h>
 
 namespace fg::cli {
-namespace {
-
-/// An earlier backup of that name stays whole until the new one is.
-void save(const std::string& path, const std::string& text) {
-    const bool in_place =
-        std::filesystem::exists(path) && !std::filesystem::is_regular_file(std::filesystem::symlink_status(path));
-    const std::string draft = in_place ? path : fmt::format("{}.{}.part", path, ::getpid());
-    const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
-    errno = file ? ENOSPC : errno;
-    if (!file || ::write(file.get(), text.data(), text.size()) != std::ssize(text) ||
-        (!in_place && (::fsync(file.get()) != 0 || ::rename(draft.c_str(), path.c_str()) != 0))) {
-        const std::string cause = error_text(errno);
-        if (!in_place) {
-            ::unlink(draft.c_str());
-        }
-        throw std::runtime_error(fmt::format("{} cannot be written: {}", path, cause));
-    }
-}
-
-} // namespace
 
 Exit backup(const Options& options) {
     const Settings settings = load_settings(options.config);
@@ -39,7 +18,7 @@ Exit backup(const Options& options) {
         throw std::runtime_error(fmt::format("No backup was saved, because these settings of {} cannot be read: {}",
                                              device.name, join(unreadable, ", ")));
     }
-    save(options.file, backup_text(device, *snapshot, system_clock().wall()));
+    save_file(options.file, backup_text(device, *snapshot, system_clock().wall()));
     const auto count = std::ranges::count_if(device.profile->points, is_backed_up);
     fmt::print("{}\n", options.json
                            ? dump({{"device", device.name}, {"file", options.file}, {"settings", count}})

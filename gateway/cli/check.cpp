@@ -50,6 +50,13 @@ Json describe(const Settings& settings) {
                                     {"poll_interval", duration_text(line.poll_interval)},
                                     {"devices", devices}});
     }
+    summary["furnaces"] = Json::array();
+    for (const FurnaceSettings& furnace : settings.furnaces) {
+        summary["furnaces"].push_back({{"name", furnace.name},
+                                       {"label", furnace.label},
+                                       {"devices", furnace.devices},
+                                       {"alarms", furnace.alarms.size()}});
+    }
     summary["modbus_tcp"] = settings.modbus_tcp ? Json(to_string(settings.modbus_tcp->listen)) : Json();
     summary["units"] = Json::array();
     for (const PlantUnit& unit : settings.modbus_tcp.value_or(ModbusTcpSettings{}).units) {
@@ -99,6 +106,10 @@ void print(const Json& summary) {
                        text_of(device["address"]), text_of(device["unit_id"]),
                        allowed.empty() ? "nothing writable" : "writable: " + join(allowed, ", "));
         }
+    }
+    for (const Json& furnace : summary["furnaces"]) {
+        fmt::print("Furnace {}: {}; alarms of its own: {}\n", text_of(furnace["name"]),
+                   join(furnace["devices"].get<std::vector<std::string>>(), ", "), text_of(furnace["alarms"]));
     }
     fmt::print("Modbus TCP: {}\n", text_of(summary["modbus_tcp"]));
     for (const Json& unit : summary["units"]) {

@@ -49,6 +49,12 @@ struct Options {
     std::string every;
     bool local = false;
     bool cancel = false;
+    std::vector<std::string> types;
+
+    std::string load;
+    std::optional<int> run;
+    std::vector<std::string> fields;
+    std::optional<std::string> seal;
 };
 
 /// When `--for` is over; `never` without it. Throws WrongCall.
@@ -72,5 +78,13 @@ Exit points(const Options& options);
 Exit history(const Options& options);
 Exit audit(const Options& options);
 Exit resend(const Options& options);
+Exit report(const Options& options);
+Exit probe_log(const Options& options);
+Exit verify(const Options& options);
+Exit load_start(const Options& options);
+Exit load_end(const Options& options);
+Exit load_add(const Options& options);
+Exit load_note(const Options& options);
+Exit load_list(const Options& options);
 
 } // namespace fg::cli

@@ -12,11 +12,17 @@ void say(std::string_view line) {
     std::fputs((std::string(line) + "\n").c_str(), stderr);
 }
 
+/// Under sudo, who has asked for it.
+std::string person() {
+    const char* name = std::getenv("SUDO_USER");
+    return name ? name : "";
+}
+
 Settings settings_for_one_command(Settings settings, GatewayClient::Purpose purpose, const DeviceSettings* only) {
     DeviceId next_id = 0;
     for (LineSettings& line : settings.lines) {
         std::erase_if(line.devices, [&](const DeviceSettings& device) {
-            return purpose == GatewayClient::Purpose::resend || (only && device.name != only->name);
+            return purpose == GatewayClient::Purpose::record || (only && device.name != only->name);
         });
         for (DeviceSettings& device : line.devices) {
             device.id = next_id;
@@ -148,7 +154,12 @@ Outcome GatewayClient::write(const DeviceSettings& device, NamedValues values, b
     // A gateway that has just started must first find the device.
     std::ignore = read(device);
     return control::decode_outcome(
-        ask({control::Request::Kind::write, device.name, std::move(values), disruptive}));
+        ask({control::Request::Kind::write, device.name, std::move(values), disruptive, {}, {}, person()}));
+}
+
+Outcome GatewayClient::mark(LoadRequest request) {
+    return control::decode_outcome(
+        ask({.kind = control::Request::Kind::load, .load = std::move(request), .user = person()}));
 }
 
 void GatewayClient::resend(journal::Resend request) {

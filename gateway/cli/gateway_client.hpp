@@ -22,9 +22,9 @@ namespace fg::cli {
 /// Ctrl-C makes a call throw, a write only once it is known what became of it.
 class GatewayClient {
 public:
-    enum class Purpose : std::uint8_t { read, write, resend };
+    enum class Purpose : std::uint8_t { read, write, record };
 
-    /// Without `only`, it reaches every device. To resend, it needs none.
+    /// Without `only`, it reaches every device. For the record alone, it needs none.
     GatewayClient(const Settings& settings, Purpose purpose, const DeviceSettings* only);
     GatewayClient(const GatewayClient&) = delete;
     GatewayClient& operator=(const GatewayClient&) = delete;
@@ -36,6 +36,7 @@ public:
     /// Read again. Throws std::runtime_error, with the reason, if it is not online.
     [[nodiscard]] std::shared_ptr<const Snapshot> read_online(const DeviceSettings& device);
     Outcome write(const DeviceSettings& device, NamedValues values, bool disruptive);
+    Outcome mark(LoadRequest request);
     /// Returns once the journal has saved the request.
     void resend(journal::Resend request);
     [[nodiscard]] bool reaches_the_service() const { return !own_gateway_; }

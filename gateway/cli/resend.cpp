@@ -63,7 +63,7 @@ ResendPlan plan_resend(const Settings& settings, const MqttSettings& broker, jou
 
 void cancel_periods(const Options& options, const Settings& settings, const MqttSettings& broker) {
     const auto count = periods_waiting(settings, broker);
-    GatewayClient(settings, GatewayClient::Purpose::resend, nullptr).resend({broker.name});
+    GatewayClient(settings, GatewayClient::Purpose::record, nullptr).resend({broker.name});
     if (options.json) {
         fmt::print("{}\n", dump({{"broker", broker.name}, {"cancelled", count}}));
     } else {
@@ -81,7 +81,7 @@ void send_period(const Options& options, const Settings& settings, const MqttSet
             fmt::format("{} periods already wait to be sent to this broker; let them finish, or --cancel them",
                         journal::most_resends));
     }
-    GatewayClient gateway(settings, GatewayClient::Purpose::resend, nullptr);
+    GatewayClient gateway(settings, GatewayClient::Purpose::record, nullptr);
     gateway.resend(plan.request);
     if (options.json) {
         fmt::print("{}\n", dump({{"broker", broker.name},

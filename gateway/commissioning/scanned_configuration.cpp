@@ -73,6 +73,9 @@ void avoid_clashes(std::vector<FoundDevice>& devices, const Settings& settings) 
         names.insert(device->name);
         unit_ids.insert(device->unit_id);
     }
+    for (const FurnaceSettings& furnace : settings.furnaces) {
+        names.insert(furnace.name);
+    }
     for (const PlantUnit& unit : settings.modbus_tcp.value_or(ModbusTcpSettings{}).units) {
         names.insert(unit.name);
         unit_ids.insert(unit.unit_id);

@@ -81,6 +81,28 @@ NamedValues fields_of(const Tag& tag, const ModbusTcpSettings& modbus) {
             {"description", with_owners_label(tag)}};
 }
 
+Tag unit_tag(PlantPoint point, const Settings& settings) {
+    const DeviceSettings& device = *settings.devices()[point.device];
+    Tag tag = float_tag(device, point.point, *settings.modbus_tcp);
+    tag.description =
+        (device.label.empty() ? device.name : device.label) + ": " + settings.point(point).label_or_name();
+    return tag;
+}
+
+Tag unit_tag(const FurnacePoint& point, const Settings& settings) {
+    const FurnaceSettings& furnace = *settings.find_furnace(point.furnace);
+    const bool is_load = point.kind == FurnacePoint::Kind::load;
+    return {.owner = furnace.name,
+            .unit_id = 0,
+            .name = std::string(to_string(point.kind)),
+            .kind = Tag::Kind::real,
+            .address = 0,
+            .writable = is_load && !settings.modbus_tcp->write_from.empty() &&
+                        std::ranges::count(furnace.loads_via, Via::modbus_tcp) > 0,
+            .description = (furnace.label.empty() ? furnace.name : furnace.label) +
+                           (is_load ? ": Number of the load; 0 for none" : ": Alarms that stand")};
+}
+
 } // namespace
 
 std::vector<Tag> tags_of(const std::vector<const DeviceSettings*>& devices, const ModbusTcpSettings& modbus,
@@ -89,9 +111,7 @@ std::vector<Tag> tags_of(const std::vector<const DeviceSettings*>& devices, cons
     for (const DeviceSettings* device : devices) {
         const std::size_t first = tags.size();
         const std::size_t count = device->profile->points.size();
-        // With nothing read, every point that can be a main one is.
-        const std::vector<bool> is_main =
-            main_values({.profile = device->profile, .readings = std::vector<Reading>(count)});
+        const std::vector<bool> is_main = possible_main_values(device->profile);
         for (PointId id = 0; id < count; ++id) {
             if (which == TaggedPoints::all || is_main[id]) {
                 add_tags(*device, id, modbus, tags);
@@ -109,16 +129,13 @@ std::vector<Tag> tags_of(const std::vector<const DeviceSettings*>& devices, cons
 }
 
 std::vector<Tag> tags_of(const PlantUnit& unit, const Settings& settings) {
-    const auto devices = settings.devices();
     std::vector<Tag> tags;
     int address = 0;
-    for (const auto& [id, point] : unit.points) {
-        const DeviceSettings& device = *devices[id];
-        const Tag own = float_tag(device, point, *settings.modbus_tcp);
-        const std::string name = without_dots(device.name) + "_" + own.name;
-        const std::string whose = device.label.empty() ? device.name : device.label;
-        tags.push_back({unit.name, unit.unit_id, name, Tag::Kind::real, address, own.writable, own.unit,
-                        whose + ": " + device.profile->points[point].label_or_name()});
+    for (const UnitPoint& point : unit.points) {
+        const Tag own = std::visit([&](const auto& each) { return unit_tag(each, settings); }, point);
+        const std::string name = without_dots(own.owner) + "_" + own.name;
+        tags.push_back(
+            {unit.name, unit.unit_id, name, Tag::Kind::real, address, own.writable, own.unit, own.description});
         tags.push_back({unit.name, unit.unit_id, name + "_quality", Tag::Kind::word,
                         address + quality_in_a_unit_point, false, "", meaning_of_quality});
         tags.push_back({unit.name, unit.unit_id, name + "_age", Tag::Kind::word, address + age_in_a_unit_point,

@@ -61,14 +61,6 @@ void read_probe_levels(const Node& node, DeviceSettings& device) {
     }
 }
 
-std::string read_label(const Node& node) {
-    const std::string& label = node.text();
-    if (std::ranges::count_if(label, [](unsigned char byte) { return (byte & 0xC0U) != 0x80; }) > longest_label) {
-        node.fail(fmt::format("a label may have {} characters at most", longest_label));
-    }
-    return printable(trim(label));
-}
-
 std::uint8_t read_address(const Node& node, const LineSettings& line, const Profile& profile) {
     const int address = node.integer(line.is_modbus_tcp ? 0 : 1, 255);
     // These models are on RS-485, and so behind a converter.
@@ -185,6 +177,14 @@ LineSettings read_line_settings(const Node& node) {
 }
 
 } // namespace
+
+std::string read_label(const Node& node) {
+    const std::string& label = node.text();
+    if (std::ranges::count_if(label, [](unsigned char byte) { return (byte & 0xC0U) != 0x80; }) > longest_label) {
+        node.fail(fmt::format("a label may have {} characters at most", longest_label));
+    }
+    return printable(trim(label));
+}
 
 std::vector<LineSettings> read_lines(const Node& node, bool served_over_modbus) {
     std::vector<LineSettings> lines;

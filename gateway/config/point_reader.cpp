@@ -17,9 +17,10 @@ std::vector<std::string> operator+(std::vector<std::string> keys, const std::vec
 }
 
 std::vector<std::string> keys_of_any_point() {
-    return {"label",           "mnemonic", "access",   "poll",           "stored",        "disruptive",
-            "alarm",           "event",    "acts_on",  "confirmed_by",   "in_force_when", "also_changes",
-            "calculated_from", "main",     "bad_when", "uncertain_when", "backup"};
+    return {"label",          "mnemonic",     "access",          "poll",      "stored",
+            "disruptive",     "alarm",        "event",           "acts_on",   "confirmed_by",
+            "in_force_when",  "also_changes", "calculated_from", "main",      "bad_when",
+            "uncertain_when", "backup",       "report",          "set_point", "meaning"};
 }
 
 std::vector<std::string> keys_of_a_word() {
@@ -96,7 +97,7 @@ void refuse_what_its_access_has_no_use_for(const Row& row, const Point& point) {
         refuse_own_keys(row, {"faults", "fault_range", "off", "calculated_from", "as_word", "poll"}, access);
     }
     if (!point.has_value()) {
-        refuse_own_keys(row, {"alarm", "bad_when", "uncertain_when"}, access);
+        refuse_own_keys(row, {"alarm", "bad_when", "uncertain_when", "report", "set_point"}, access);
     }
     if (point.access == Access::command && point.trigger != Trigger::value) {
         refuse_own_keys(row, keys_of_a_number(), R"("acts_on")");
@@ -115,6 +116,9 @@ void read_labels(const Row& row, Point& point) {
     }
     if (const Node* alarm = row.find("alarm"); alarm && alarm->boolean() && !point.is_text()) {
         point.change = Change::alarm;
+    }
+    if (const Node* report = row.find("report")) {
+        point.is_reported = report->boolean() && point.has_value();
     }
     if (const Node* main = row.find("main")) {
         point.is_main = main->boolean();
@@ -196,7 +200,8 @@ Point read_part_of_word(const Row& row, const Node& root) {
     const Node& node = *row.own;
     const bool is_bit = node.find("bit") != nullptr;
     node.allow_keys(std::vector<std::string>{"name", "holding", "input", "label", "mnemonic", "alarm", "event",
-                                             "place", "main", "bad_when", "uncertain_when", "byte_order"} +
+                                             "place", "main", "bad_when", "uncertain_when", "byte_order", "report",
+                                             "meaning"} +
                     (is_bit ? std::vector<std::string>{"bit"}
                             : std::vector<std::string>{"bits", "type", "choices", "scale", "offset", "decimals",
                                                        "unit", "faults", "fault_range", "off"}));

@@ -56,6 +56,8 @@ void link_dependencies(Draft& draft);
 void read_notices(const Node& node, Profile& profile);
 /// For the alarms and the modes that no notice speaks of.
 void add_usual_notices(Profile& profile);
+/// After the notices.
+void list_alarms(Profile& profile);
 void read_overview(const Node& node, Profile& profile);
 void place_points(Draft& draft);
 /// Refuses a user's profile that would mislead its driver, or get round what the driver knows of the instrument.

@@ -186,6 +186,7 @@ Draft read_draft(const Node& root, const std::string& name) {
         read_notices(*node, profile);
     }
     add_usual_notices(profile);
+    list_alarms(profile);
     if (const Node* node = root.find("overview")) {
         read_overview(*node, profile);
     }

@@ -147,6 +147,37 @@ void read_repeated_bits(const Node& node, Point& point, const Profile& profile) 
     point.poll_class = source.poll_class;
 }
 
+Lookup<std::string> read_meaning(const Profile& profile, const Node& meaning) {
+    constexpr std::size_t longest = 200;
+    return read_lookup<std::string>(profile, meaning, [&](const Node& node) {
+        const std::vector<std::string> pieces = pieces_between_braces(node.text());
+        if (pieces.size() % 2 == 0 || node.text().size() > longest) {
+            node.fail(
+                fmt::format(R"("meaning" is a text of up to {} bytes, with points' names in braces)", longest));
+        }
+        for (std::size_t i = 1; i < pieces.size(); i += 2) {
+            Node name = node;
+            name.scalar = pieces[i];
+            std::ignore = reference(profile, name);
+        }
+        return Lookup<std::string>{.otherwise = node.text()};
+    });
+}
+
+void read_what_people_are_told(const Row& row, Point& point, const Profile& profile) {
+    if (point.change != Change::alarm) {
+        refuse_own_keys(row, {"meaning"}, "a point that is no alarm");
+    } else if (const Node* meaning = row.find("meaning")) {
+        point.meaning = read_meaning(profile, *meaning);
+    }
+    if (const Node* node = row.find("set_point"); node && point.has_value()) {
+        point.set_point = reference_to_number(profile, *node);
+        if (node->text() == point.name || profile.points[*point.set_point].poll_class != PollClass::live) {
+            node->fail(R"("set_point" needs another point with "poll: live", for only those are recorded)");
+        }
+    }
+}
+
 } // namespace
 
 Condition read_condition(const Profile& profile, const Node& node) {
@@ -186,6 +217,7 @@ void read_references(Draft& draft) {
         if (const Node* node = row.find("uncertain_when"); node && point.has_value()) {
             read_quality_rules(*node, false, point, profile);
         }
+        read_what_people_are_told(row, point, profile);
         if (const Node* node = row.find("also_changes")) {
             point.also_changes = references(profile, *node);
         }

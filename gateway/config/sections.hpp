@@ -9,6 +9,8 @@ namespace fg::sections {
 [[nodiscard]] WriteSettings read_writes(const Node& node, const Profile& profile);
 [[nodiscard]] std::vector<LineSettings> read_lines(const Node& node, bool served_over_modbus);
 /// The settings must have their lines.
+void read_furnaces(const Node& node, Settings& settings);
+/// The settings must have their lines and their furnaces.
 [[nodiscard]] ModbusTcpSettings read_modbus_tcp(const Node& node, const Settings& settings);
 /// The settings must have their lines and their journal.
 [[nodiscard]] std::vector<MqttSettings> read_brokers(const Node& node, const Settings& settings);
@@ -16,6 +18,9 @@ namespace fg::sections {
 [[nodiscard]] Route read_route(const Node& node);
 [[nodiscard]] Endpoint read_http(const Node& node);
 
+/// From DEVICE/POINT.
+[[nodiscard]] PlantPoint read_plant_point(const Node& node, const Settings& settings);
+[[nodiscard]] std::string read_label(const Node& node);
 /// One that the point can have, in the profile's spelling.
 [[nodiscard]] std::string read_unit(const Node& node, const Point& point);
 /// A name that can stand in a topic and on a command line.

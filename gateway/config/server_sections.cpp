@@ -44,22 +44,20 @@ Endpoint read_listen(const Node& node, int default_port) {
     return endpoint;
 }
 
-PlantPoint read_plant_point(const Node& node, const Settings& settings) {
-    const auto names = split(node.text(), '/');
-    if (names.size() != 2) {
-        node.fail(fmt::format(R"("{}" must name a device and its point, as in DEVICE/POINT)", node.text()));
+UnitPoint read_unit_point(const Node& node, const Settings& settings) {
+    if (const auto names = split(node.text(), '/'); names.size() == 2 && settings.find_furnace(names[0])) {
+        const auto kind = from_name<FurnacePoint::Kind>(names[1]);
+        if (!kind) {
+            node.fail(fmt::format(R"(a furnace has the points load and alarms, and no "{}")", names[1]));
+        }
+        return FurnacePoint{names[0], *kind};
     }
-    const DeviceSettings* device = settings.find_device(names[0]);
-    if (!device) {
-        node.fail(
-            fmt::format(R"(there is no device "{}"{})", names[0], suggestion(names[0], settings.device_names())));
-    }
-    const PointId id = point_named(*device->profile, names[1], node);
-    const Point& point = device->profile->points[id];
+    const PlantPoint place = read_plant_point(node, settings);
+    const Point& point = settings.point(place);
     if (point.is_text() || (!point.has_value() && point.access != Access::command)) {
         node.fail(fmt::format("{} has no number, so it cannot be served as a float", node.text()));
     }
-    return {device->id, id};
+    return place;
 }
 
 PlantUnit read_plant_unit(const Node& node, const Settings& settings, const std::vector<PlantUnit>& earlier) {
@@ -84,7 +82,7 @@ PlantUnit read_plant_unit(const Node& node, const Settings& settings, const std:
         points.fail(fmt::format("a unit takes from 1 to {} points", most_points));
     }
     for (const Node& item : points.one_or_more()) {
-        const PlantPoint point = read_plant_point(item, settings);
+        const UnitPoint point = read_unit_point(item, settings);
         if (std::ranges::count(unit.points, point) > 0) {
             item.fail(fmt::format("{} is in this unit twice", item.text()));
         }

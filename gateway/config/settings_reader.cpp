@@ -87,13 +87,16 @@ JournalSettings read_journal(const Node& node) {
 
 Settings parse_settings(std::string bytes, const std::string& file) {
     const Node root = parse_yaml(std::move(bytes), file);
-    root.allow_keys({"name", "state_dir", "buses", "modbus_tcp", "mqtt", "http", "journal"});
+    root.allow_keys({"name", "state_dir", "buses", "furnaces", "modbus_tcp", "mqtt", "http", "journal"});
     Settings settings;
     settings.name = sections::read_name(root.at("name"));
     if (const Node* node = root.find("state_dir")) {
         settings.state_dir = node->path();
     }
     settings.lines = sections::read_lines(root.at("buses"), root.find("modbus_tcp") != nullptr);
+    if (const Node* node = root.find("furnaces")) {
+        sections::read_furnaces(*node, settings);
+    }
     if (const Node* node = root.find("modbus_tcp")) {
         settings.modbus_tcp = sections::read_modbus_tcp(*node, settings);
     }

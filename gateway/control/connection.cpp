@@ -28,6 +28,10 @@ bool journal_hangs(const StatusBoard& board) {
     return std::ranges::count(board.journal_faults(), JournalFault::Kind::hung, &JournalFault::kind) > 0;
 }
 
+Attribution attribution_of(const Request& request) {
+    return {printable(shortened(request.user, longest_name)), ""};
+}
+
 /// Throws std::runtime_error if there is none.
 DeviceId device_in(const Plant& plant, const std::string& name) {
     const DeviceSettings* device = plant.settings.find_device(name);
@@ -120,6 +124,7 @@ void Connection::serve(const Request& request) {
     switch (request.kind) {
     case Request::Kind::write: submit(request); return;
     case Request::Kind::resend: resend(request.resend); return;
+    case Request::Kind::load: mark_load(request); return;
     case Request::Kind::health:
         answer(
             encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, sources_.board),
@@ -188,11 +193,26 @@ void Connection::submit(const Request& request) {
         throw std::runtime_error(fmt::format("a write takes 1 to {} values", most_values));
     }
     const auto served = sources_.served.get();
-    Command command{
-        .device = device_in(*served->plant, request.device), .origin = origin_, .disruptive = request.disruptive};
+    Command command{.device = device_in(*served->plant, request.device),
+                    .origin = origin_,
+                    .disruptive = request.disruptive,
+                    .attribution = attribution_of(request)};
     for (const auto& [point, value] : request.values) {
         command.writes.push_back({printable(point.substr(0, longest_name)), value});
     }
+    line_is_stuck_ = [plant = served->plant, id = command.device] { return plant->cache.get(id)->line_is_stuck; };
+    served->commands->submit(command, await_outcome());
+}
+
+void Connection::mark_load(const Request& request) {
+    LoadRequest load = request.load;
+    load.origin = origin_;
+    load.attribution = attribution_of(request);
+    line_is_stuck_ = [] { return false; };
+    sources_.served.get()->loads->submit(load, await_outcome());
+}
+
+Client Connection::await_outcome() {
     const auto reply = [self = weak_from_this(), executor = socket_.get_executor()](const Outcome& outcome) {
         asio::post(executor, [self, outcome] {
             if (const auto connection = self.lock()) {
@@ -201,8 +221,7 @@ void Connection::submit(const Request& request) {
         });
     };
     activity_ = Activity::awaiting_outcome;
-    line_is_stuck_ = [plant = served->plant, id = command.device] { return plant->cache.get(id)->line_is_stuck; };
-    served->commands->submit(command, {reply, [is_present = is_present_] { return is_present->load(); }});
+    return {reply, [is_present = is_present_] { return is_present->load(); }};
 }
 
 void Connection::send_trace(const std::string& only_device) {

@@ -50,6 +50,9 @@ private:
     void resend(const journal::Resend& request);
     void look_for_receipt(const Receipt& receipt);
     void submit(const Request& request);
+    void mark_load(const Request& request);
+    /// For a request whose outcome is to be the answer.
+    [[nodiscard]] Client await_outcome();
     /// Shows a waiting client that the service lives, and ends the wait for a write on a line that is stuck.
     void pulse();
     void send_trace(const std::string& only_device);

@@ -45,6 +45,38 @@ journal::Resend resend_in(const Json& json) {
     return resend;
 }
 
+Json load_request_json(const LoadRequest& request) {
+    Json fields = Json::array();
+    for (const auto& [name, value] : request.fields) {
+        fields.push_back({name, to_string(value)});
+    }
+    return {{"kind", request.kind},
+            {"furnace", request.furnace},
+            {"id", request.id},
+            {"fields", fields},
+            {"from", journal::milliseconds_of(request.from)},
+            {"to", journal::milliseconds_of(request.to)},
+            {"text", request.text},
+            {"run", json_or_null(request.run)}};
+}
+
+LoadRequest load_request_in(const Json& json) {
+    LoadRequest request{.kind = json.at("kind").get<LoadRequest::Kind>(),
+                        .furnace = json.at("furnace").get<std::string>(),
+                        .id = json.at("id").get<std::string>(),
+                        .from = journal::time_at(json.at("from").get<std::int64_t>()),
+                        .to = journal::time_at(json.at("to").get<std::int64_t>()),
+                        .text = json.at("text").get<std::string>(),
+                        .run = optional_in<int>(json.at("run"))};
+    if (request.kind > LoadRequest::Kind::note) {
+        throw std::runtime_error("the service knows no such request");
+    }
+    for (const Json& pair : json.at("fields")) {
+        request.fields.emplace_back(pair.at(0).get<std::string>(), pair.at(1).get<std::string>());
+    }
+    return request;
+}
+
 Json unscaled(const Point& point, std::span<const Word> words) {
     return json_of(point.is_text() ? Value(point.text_in(words))
                                    : Point{.type = point.type}.exact_number(point.joined(words)));
@@ -85,7 +117,9 @@ std::string encode(const Request& request) {
                  {"device", request.device},
                  {"values", values},
                  {"disruptive", request.disruptive},
-                 {"resend", resend_json(request.resend)}});
+                 {"resend", resend_json(request.resend)},
+                 {"load", load_request_json(request.load)},
+                 {"user", request.user}});
 }
 
 std::string encode(const ServiceStatus& health) {
@@ -117,6 +151,10 @@ Request decode_request(const std::string& line) {
     if (request.kind == Request::Kind::resend) {
         request.resend = resend_in(json.at("resend"));
     }
+    if (request.kind == Request::Kind::load) {
+        request.load = load_request_in(json.at("load"));
+    }
+    request.user = text_in(json, "user");
     return request;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "journal/cursor.hpp"
+#include "model/load.hpp"
 #include "status/trace.hpp"
 
 /// What passes between the command line and the service: one line of JSON each. The format is private to the
@@ -8,13 +9,16 @@
 namespace fg::control {
 
 struct Request {
-    enum class Kind : std::uint8_t { read, reread, write, trace, health, resend };
+    enum class Kind : std::uint8_t { read, reread, write, trace, health, resend, load };
 
     Kind kind = Kind::read;
     std::string device{};
     NamedValues values{};
     bool disruptive = false;
     journal::Resend resend{};
+    LoadRequest load{};
+    /// The person behind the client's account, as it claims.
+    std::string user{};
 };
 
 struct ServiceStatus {

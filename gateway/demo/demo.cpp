@@ -47,12 +47,24 @@ buses:
         label: Over-temperature
         profile: eurotherm_indicator
         address: 4
+furnaces:
+  - name: f1
+    label: Batch carburizer 1
+    devices: [carburizer, temperature, overtemp, quench]
+    loads: {{via: [modbus_tcp, mqtt, cli]}}
+    alarms:
+      - {{name: carbon_band, point: carburizer/carbon_potential, deviates_from: carburizer/operative_setpoint,
+         by: 0.05, delay: 20s}}
+      - {{name: temperature_band, point: temperature/process_value, deviates_from: temperature/working_setpoint,
+         by: 8, delay: 20s}}
+      - {{name: over_temperature, label: Over-temperature, point: overtemp/alarm1_active}}
 modbus_tcp:
   listen: 127.0.0.1:{modbus}
   write_from: [127.0.0.1]
   units:
     - unit_id: 100
-      points: [carburizer/carbon_potential, temperature/process_value, overtemp/process_value, quench/process_value]
+      points: [carburizer/carbon_potential, temperature/process_value, overtemp/process_value, quench/process_value,
+               f1/load, f1/alarms]
 http:
   listen: 127.0.0.1:{http}
 journal:
@@ -66,7 +78,14 @@ constexpr std::string_view modbus_hints = R"(Paste these into another terminal:
   mbpoll -0 -p {0} -a 1 -r 138 127.0.0.1 105
 
   # The whole furnace in one read; every second float is a value
-  mbpoll -1 -0 -p {0} -a 100 -t 4:float -B -r 0 -c 8 127.0.0.1
+  mbpoll -1 -0 -p {0} -a 100 -t 4:float -B -r 0 -c 12 127.0.0.1
+
+)";
+
+constexpr std::string_view load_hints = R"(  # Load 4711 runs. A note on it, its end, and its report
+  {0} load note --config {1} f1 4711 'Shim stock: 0.84 %C'
+  {0} load end --config {1} f1
+  {0} report --config {1} f1 --load 4711 --output load-4711.html
 
 )";
 
@@ -129,13 +148,28 @@ std::string shown(const Snapshot& snapshot, std::string_view point) {
            (reading.quality == Quality::good ? "" : " (uncertain)");
 }
 
-void show(const Cache& cache) {
+void show(const Plant& plant) {
+    const Cache& cache = plant.cache;
+    const auto loads = plant.furnaces->loads.get();
+    const auto load = loads->empty() ? std::nullopt : loads->begin()->second;
+    fmt::print("{} | ", load ? "load " + load->id : "no load");
     const auto furnace = cache.get(0);
     fmt::print("carbon {}, set point {}, probe {} at {}, output {}, {} | furnace {} | quench {}\n",
                shown(*furnace, "carbon_potential"), shown(*furnace, "setpoint"), shown(*furnace, "probe_mv"),
                shown(*furnace, "probe_temperature"), shown(*furnace, "main_output"), shown(*furnace, "mode"),
                shown(*cache.get(2), "process_value"), shown(*cache.get(1), "process_value"));
+    for (const Alarm& alarm : plant.furnaces->alarms.get()->standing) {
+        fmt::print("  {} of {}: {}\n", to_string(alarm.which.level), alarm.which.device, alarm.label);
+    }
     std::fflush(stdout);
+}
+
+void start_a_load(LoadSink& loads) {
+    loads.submit({.furnace = "f1",
+                  .id = "4711",
+                  .fields = {{"customer", std::string("Example Gears")}, {"part", std::string("Pinion, 16MnCr5")}},
+                  .origin = {Via::cli, "demo"}},
+                 {[](const Outcome& /*outcome*/) {}});
 }
 
 } // namespace
@@ -160,6 +194,7 @@ bool run_demo(Instant end, const std::string& length) {
                plant.port(), config);
     fmt::print("\nThe page is at http://127.0.0.1:{}/\n\n", http_port);
     fmt::print(modbus_hints, modbus_port);
+    fmt::print(load_hints, std::filesystem::read_symlink("/proc/self/exe").string(), config);
     std::optional<Dashboard> dashboard;
     if (broker) {
         fmt::print(mqtt_hints, mqtt_port);
@@ -171,11 +206,12 @@ bool run_demo(Instant end, const std::string& length) {
     std::fflush(stdout);
 
     Service service(std::move(settings));
+    start_a_load(*service.gateway().writable_plant().loads);
 
     bool modbus_is_good = false;
     while (system_clock().now() < end && !signals.wait_until(std::min(end, system_clock().now() + 1s))) {
         std::ignore = service.gateway().supervise();
-        show(service.gateway().plant().get()->cache);
+        show(*service.gateway().plant().get());
         if (dashboard) {
             dashboard->look();
         }

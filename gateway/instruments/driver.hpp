@@ -19,10 +19,23 @@ struct ModelFacts {
     /// 0 if that is not known.
     int stop_bits_without_parity = 0;
     Word largest_key = 250;
-    /// It reports `probe_test` events.
-    bool tests_a_probe = false;
     /// Functions 2 and 4 read what 1 and 3 read.
     bool has_inputs_as_twins = false;
+};
+
+/// Of an instrument that looks after an oxygen probe, and reports `probe_test` events.
+struct ProbeFacts {
+    /// In kΩ, at the last test.
+    Address resistance;
+    /// In mV.
+    Address output;
+    /// Its changes are `mode` events.
+    Address mode;
+    /// By the mode's number: what keeps the probe from seeing the furnace, as people call it.
+    std::map<int, std::string> procedures;
+    /// The one that burns the soot off, and the one that tests it.
+    int burning = 0;
+    int testing = 0;
 };
 
 /// Reads addresses as they are on the wire, after a silence of at least `pause`.
@@ -134,6 +147,8 @@ public:
     [[nodiscard]] virtual ExceptionKind classify(int exception) const;
     /// What `check --live` says of an online instrument.
     [[nodiscard]] virtual NamedValues describe(const Snapshot& /*snapshot*/) const { return {}; }
+
+    [[nodiscard]] virtual std::optional<ProbeFacts> probe() const { return std::nullopt; }
 
     // Polling.
 

@@ -10,6 +10,10 @@ struct Period {
     WallTime to = WallTime::max();
 
     [[nodiscard]] bool contains(WallTime time) const { return time >= from && time < to; }
+    /// An open end stays open.
+    [[nodiscard]] Period widened_by(Duration margin) const {
+        return {from == WallTime::min() ? from : from - margin, to == WallTime::max() ? to : to + margin};
+    }
 };
 
 [[nodiscard]] inline Published published_as(Stream stream) {

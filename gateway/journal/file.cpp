@@ -239,6 +239,9 @@ void JournalFile::save_notes(const Notes& notes) {
 void JournalFile::save_record(const Record& record) {
     // A commit that was reported as failed may have happened, so a record may be there already.
     if (record.stream == Stream::events) {
+        if (record.type == to_string(EventType::load)) {
+            load_times_.reset();
+        }
         database_.run("REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", record.id, device_id(record.device),
                       record.seq, milliseconds_of(record.time), record.type, record.body, record.epoch);
     } else if (record.layout) {

@@ -1,6 +1,7 @@
 // How a journal that is deleted or damaged gives way to a new one.
 #include "journal/folder.hpp"
 #include "journal/schema.hpp"
+#include "support/log.hpp"
 
 #include <filesystem>
 #include <fmt/core.h>
@@ -149,6 +150,10 @@ Kept JournalFolder::build_draft(Reader* source, const std::vector<Kept>& choices
             Contents copy = contents;
             if (source && kept != Kept::nothing) {
                 copy_records(*source, start_of(kept, contents.counters.delivered), draft, copy);
+            }
+            // Or a repair would wipe out the signs of an alteration.
+            if (source && kept == Kept::everything && !draft.take_seals_of(source->database(), copy.counters)) {
+                log::warning("the seals of the damaged journal cannot be read, so a new chain begins");
             }
             draft.save({}, copy);
             draft.tidy_on_close();

@@ -70,7 +70,7 @@ std::vector<std::optional<SampledValue>> HistoryTable::cells(const Record& sampl
 }
 
 std::vector<std::string> HistoryTable::titles() const {
-    std::vector<std::string> all{"time"};
+    std::vector<std::string> all;
     for (const Heading& heading : headings_) {
         all.push_back(heading.unit.empty() ? heading.name : fmt::format("{} [{}]", heading.name, heading.unit));
         all.push_back(heading.name + " quality");
@@ -78,8 +78,8 @@ std::vector<std::string> HistoryTable::titles() const {
     return all;
 }
 
-std::vector<Value> HistoryTable::row(const Record& sample, std::string time) {
-    std::vector<Value> all{std::move(time)};
+std::vector<Value> HistoryTable::row(const Record& sample) {
+    std::vector<Value> all;
     for (const auto& cell : cells(sample)) {
         all.push_back(cell ? cell->value : Value());
         all.emplace_back(std::string(cell ? to_string(cell->quality) : ""));

@@ -22,9 +22,9 @@ public:
     /// One for each heading; empty where the sample has nothing under it.
     [[nodiscard]] std::vector<std::optional<SampledValue>> cells(const Record& sample);
 
-    /// For CSV: the time, and then each value and its quality.
+    /// For CSV: each value and its quality.
     [[nodiscard]] std::vector<std::string> titles() const;
-    [[nodiscard]] std::vector<Value> row(const Record& sample, std::string time);
+    [[nodiscard]] std::vector<Value> row(const Record& sample);
 
 private:
     void include(const Column& column);

@@ -109,6 +109,19 @@ std::optional<Recollection> Inbox::recall(const std::string& device) const {
                                                                     : Recollection{};
 }
 
+Receipt Inbox::record_now(std::vector<Event> events) {
+    const std::lock_guard lock(mutex_);
+    list(events);
+    return ask_for_a_save();
+}
+
+Receipt Inbox::record_with_note(std::vector<Event> events, const std::string& name, std::string text) {
+    const std::lock_guard lock(mutex_);
+    next_.notes.texts[name] = std::move(text);
+    list(events);
+    return ask_for_a_save();
+}
+
 void Inbox::set_note(const std::string& name, std::string text) {
     const std::lock_guard lock(mutex_);
     next_.notes.texts[name] = std::move(text);

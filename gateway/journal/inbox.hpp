@@ -29,6 +29,8 @@ public:
                   const std::vector<Event>& unknown_writes) override;
     void set_seen_at(const std::string& device, WallTime time) override;
     [[nodiscard]] std::optional<Recollection> recall(const std::string& device) const override;
+    Receipt record_now(std::vector<Event> events) override;
+    Receipt record_with_note(std::vector<Event> events, const std::string& name, std::string text) override;
     void set_note(const std::string& name, std::string text) override;
     [[nodiscard]] std::optional<std::string> note(const std::string& name) const override;
 

@@ -25,8 +25,8 @@ public:
     void wake();
     void set_sampling(bool on) { is_sampling_ = on; }
     [[nodiscard]] Receipt resend(Resend request) { return inbox_.resend(std::move(request)); }
-    /// For a stop: from now on no sample waits for its batch to fill.
-    void end_batches() { spooler_.end_batches(); }
+    /// From now on no sample waits for its batch to fill, and no record for its seal.
+    void begin_stop() { spooler_.begin_stop(); }
     /// Returns once all that it has been given is saved and on its way, or has failed to be, or at the deadline.
     void flush(Instant deadline);
     /// Saves what is left and closes the file, and waits for that until the deadline.

@@ -22,32 +22,39 @@ std::vector<Record> Reader::after(Stream stream, std::int64_t id, std::size_t at
     return page(stream, id, Direction::on, at_most);
 }
 
-void Reader::each_event(Period period, const Visitor& visit) {
-    walk(Stream::events, 0, Direction::on, [&](const Record& record) {
-        if (period.contains(record.time)) {
-            show(record, visit);
-        }
-        return true;
-    });
-}
-
-void Reader::each_sample(const std::string& device, Period period, const Visitor& visit) {
+std::vector<Record> Reader::samples_after(SamplePosition position, const std::vector<std::string>& devices,
+                                          WallTime end) {
     const std::string sql = select_from(Stream::telemetry) +
                             "WHERE device = (SELECT id FROM devices WHERE name = ?1) AND time >= ?2 AND time < ?4 "
                             "AND (time > ?2 OR r.id > ?3) "
                             "ORDER BY time, r.id LIMIT ?5";
-    const auto show_sample = [&](const Record& sample) { return sample.layout && show(sample, visit); };
-    std::pair<WallTime, std::int64_t> reached{period.from, 0};
+    const auto position_of = [](const Record& sample) { return SamplePosition(sample.time, sample.id); };
+    const std::int64_t limit = 1 + rows_at_a_time / std::max<std::int64_t>(std::ssize(devices), 1);
     std::vector<Record> samples;
-    const auto fetch = [&] {
-        samples.clear();
-        for (Rows rows = database_.query(sql, device, milliseconds_of(reached.first), reached.second,
-                                         milliseconds_of(period.to), rows_at_a_time);
-             rows.next();) {
+    // Past this, some device may have more than has been fetched.
+    SamplePosition complete_to{WallTime::max(), 0};
+    for (const std::string& device : devices) {
+        std::int64_t count = 0;
+        for (Rows rows = database_.query(sql, device, milliseconds_of(position.first), position.second,
+                                         milliseconds_of(end), limit);
+             rows.next(); ++count) {
             samples.push_back(record_in(Stream::telemetry, rows));
         }
-    };
-    while (gets_through(fetch)) {
+        complete_to = count == limit ? std::min(complete_to, position_of(samples.back())) : complete_to;
+    }
+    std::erase_if(samples, [&](const Record& sample) {
+        return position_of(sample) > complete_to || position_of(sample) <= position;
+    });
+    std::ranges::sort(samples, {}, position_of);
+    return samples;
+}
+
+void Reader::each_sample(const std::vector<std::string>& devices, Period period, const Visitor& visit) {
+    const auto show_sample = [&](const Record& sample) { return sample.layout && show(sample, visit); };
+    SamplePosition reached{
+        std::chrono::floor<std::chrono::milliseconds>(std::max(period.from, time_at(-highest_id))), 0};
+    std::vector<Record> samples;
+    while (gets_through([&] { samples = samples_after(reached, devices, period.to); })) {
         if (samples.empty()) {
             return;
         }
@@ -55,12 +62,29 @@ void Reader::each_sample(const std::string& device, Period period, const Visitor
         reached = {samples.back().time, samples.back().id};
     }
     walk(Stream::telemetry, 0, Direction::on, [&](const Record& sample) {
-        if (sample.device == device && period.contains(sample.time) &&
+        if (std::ranges::count(devices, sample.device) > 0 && period.contains(sample.time) &&
             std::pair(sample.time, sample.id) > reached) {
             show_sample(sample);
         }
         return true;
     });
+}
+
+void Reader::each_moment(const std::vector<std::string>& devices, Period period,
+                         const std::function<void(std::span<const Record>)>& visit) {
+    std::vector<Record> moment;
+    each_sample(devices, period, [&](const Record& sample) {
+        if (!moment.empty() && (moment.front().time != sample.time ||
+                                std::ranges::count(moment, sample.device, &Record::device) > 0)) {
+            visit(std::exchange(moment, {}));
+        }
+        // So that one which cannot be decoded does not take the others with it.
+        std::ignore = values_of(sample);
+        moment.push_back(sample);
+    });
+    if (!moment.empty()) {
+        visit(moment);
+    }
 }
 
 std::vector<std::shared_ptr<const Layout>> Reader::layouts(const std::string& device, Period period) {
@@ -79,42 +103,9 @@ std::vector<std::shared_ptr<const Layout>> Reader::layouts(const std::string& de
         }
     };
     if (!gets_through(ask)) {
-        each_sample(device, period, [&](const Record& sample) { include(sample.layout); });
+        each_sample({device}, period, [&](const Record& sample) { include(sample.layout); });
     }
     return found;
-}
-
-void Reader::each_event_before(std::int64_t id, const std::string& device, const std::string& type,
-                               std::int64_t at_most, const Visitor& visit) {
-    std::vector<Record> events;
-    const auto ask = [&] {
-        for (Rows rows = database_.query(
-                 select_from(Stream::events) +
-                     "WHERE r.id < ?1 AND (?2 = '' OR device = (SELECT id FROM devices WHERE name = ?2)) AND "
-                     "?3 IN ('', type) ORDER BY r.id DESC LIMIT ?4",
-                 id, device, type, at_most);
-             rows.next();) {
-            events.push_back(record_in(Stream::events, rows));
-        }
-    };
-    const bool is_whole = gets_through(ask);
-    std::int64_t shown = 0;
-    for (const Record& event : events) {
-        if (show(event, visit)) {
-            ++shown;
-        }
-    }
-    if (shown == at_most || (is_whole && std::ssize(events) < at_most)) {
-        return;
-    }
-    walk(Stream::events, events.empty() ? id : events.back().id, Direction::back, [&](const Record& event) {
-        if ((device.empty() || event.device == device) && (type.empty() || event.type == type)) {
-            if (show(event, visit)) {
-                ++shown;
-            }
-        }
-        return shown < at_most;
-    });
 }
 
 void Reader::each_summary(const std::string& device, Period period,
@@ -221,7 +212,7 @@ std::string Reader::select_from(Stream stream) const {
 Record Reader::record_in(Stream stream, const Rows& rows) {
     Record record{.stream = stream,
                   .device = device_name(rows.integer(1)),
-                  .time = WallTime(rows.integer(3) * 1ms),
+                  .time = time_at(rows.integer(3)),
                   .body = rows.bytes(4),
                   .id = rows.integer(0),
                   .seq = rows.integer(2),

@@ -13,6 +13,15 @@ struct Extent {
     std::int64_t count = 0;
 };
 
+/// An empty list fits any.
+struct EventFilter {
+    Period period{};
+    std::vector<std::string> devices{};
+    std::vector<std::string> types{};
+
+    [[nodiscard]] bool fits(const Record& event) const;
+};
+
 /// If it throws BadRecord, that record is left out.
 using Visitor = std::function<void(const Record&)>;
 
@@ -26,14 +35,20 @@ public:
 
     [[nodiscard]] std::vector<Record> after(Stream stream, std::int64_t id, std::size_t at_most);
     /// In the order in which they were recorded.
-    void each_event(Period period, const Visitor& visit);
+    void each_event(const EventFilter& filter, const Visitor& visit);
+    /// The newest first, for as long as `go_on` says so.
+    void each_event_before(std::int64_t id, const EventFilter& filter,
+                           const std::function<bool(const Record&)>& go_on);
+    /// The one with the earliest time in the period, or the latest.
+    enum class End : std::uint8_t { earliest, latest };
+    [[nodiscard]] std::optional<Record> event_at(End end, const std::string& device, EventType type, Period period);
     /// In the order of their times; past a damaged page, in that in which they were recorded.
-    void each_sample(const std::string& device, Period period, const Visitor& visit);
+    void each_sample(const std::vector<std::string>& devices, Period period, const Visitor& visit);
+    /// Gathers the samples that were taken together.
+    void each_moment(const std::vector<std::string>& devices, Period period,
+                     const std::function<void(std::span<const Record>)>& visit);
     [[nodiscard]] std::vector<std::shared_ptr<const Layout>> layouts(const std::string& device, Period period);
     [[nodiscard]] std::vector<std::string> device_names();
-    /// The newest first. An empty device or type fits any.
-    void each_event_before(std::int64_t id, const std::string& device, const std::string& type,
-                           std::int64_t at_most, const Visitor& visit);
     /// The stored summaries that start in the period, in order, up to the first that is damaged.
     void each_summary(const std::string& device, Period period,
                       const std::function<void(WallTime, const std::string&)>& visit);
@@ -42,6 +57,7 @@ public:
     /// Null if it is damaged.
     [[nodiscard]] std::shared_ptr<const Layout> layout(std::int64_t id);
 
+    [[nodiscard]] Database& database() { return database_; }
     /// Whether it has had to leave anything out.
     [[nodiscard]] bool has_met_damage() const { return has_met_damage_; }
 
@@ -53,6 +69,16 @@ private:
                                            std::size_t at_most);
     /// Every record beyond the id, for as long as `go_on` says so.
     void walk(Stream stream, std::int64_t id, Direction direction, const std::function<bool(const Record&)>& go_on);
+    // In reader_events.cpp.
+    void search(const EventFilter& filter, std::int64_t id, Direction direction,
+                const std::function<bool(const Record&)>& go_on);
+    /// The ids between which the filter's events lie.
+    [[nodiscard]] Extent extent_of(const EventFilter& filter);
+
+    /// A time, and an id among the samples of that time.
+    using SamplePosition = std::pair<WallTime, std::int64_t>;
+    [[nodiscard]] std::vector<Record> samples_after(SamplePosition position,
+                                                    const std::vector<std::string>& devices, WallTime end);
     /// False if the query has met a damaged page.
     [[nodiscard]] bool gets_through(const std::function<void()>& query);
     /// False if the record proves to be damaged.

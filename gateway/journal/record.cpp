@@ -149,16 +149,25 @@ Json fields_of(const Record& event) {
     return fields;
 }
 
+} // namespace
+
+Value RecordedEvent::value(std::string_view field) const {
+    const auto found = std::ranges::find(fields, field, &NamedValues::value_type::first);
+    return found == fields.end() ? Value() : found->second;
+}
+
 RecordedEvent event_in(const Record& record) {
     RecordedEvent event{record.type, {}};
     const Json fields = fields_of(record);
     for (const auto& field : fields.items()) {
-        event.fields.emplace_back(field.key(), value_of(field.value()));
+        if (field.key() == "fields" && field.value().is_object()) {
+            event.free_fields = named_values_of(field.value());
+        } else {
+            event.fields.emplace_back(field.key(), value_of(field.value()));
+        }
     }
     return event;
 }
-
-} // namespace
 
 Layout::Layout(std::string stored) : text(std::move(stored)) {
     try {
@@ -200,6 +209,9 @@ Record record_of(const Event& event) {
     }
     for (const auto& [key, value] : event.details) {
         body[key] = json_of(value);
+    }
+    if (!event.free_fields.empty()) {
+        body["fields"] = json_of(event.free_fields);
     }
     return {Stream::events, event.device, event.time, std::string(to_string(event.type)), dump(body)};
 }

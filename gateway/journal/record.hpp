@@ -33,6 +33,12 @@ struct Layout {
 
     /// Throws BadRecord if the text is damaged.
     explicit Layout(std::string stored);
+
+    [[nodiscard]] std::optional<std::size_t> find(std::string_view point) const {
+        const auto found = std::ranges::find(columns, point, &Column::name);
+        return found == columns.end() ? std::nullopt
+                                      : std::optional(static_cast<std::size_t>(found - columns.begin()));
+    }
 };
 
 /// A random number, shown as eight hexadecimal digits.
@@ -64,6 +70,12 @@ struct SampledValue {
 struct RecordedEvent {
     std::string type;
     NamedValues fields;
+    /// The members of its object `fields`.
+    NamedValues free_fields{};
+
+    /// Nothing, if it has no such field.
+    [[nodiscard]] Value value(std::string_view field) const;
+    [[nodiscard]] std::string text(std::string_view field) const { return to_string(value(field)); }
 };
 
 struct Sample {
@@ -96,10 +108,18 @@ struct DecodedRecord {
 /// In the order of the layout's columns. Throws BadRecord.
 [[nodiscard]] std::vector<SampledValue> values_of(const Record& sample);
 /// Throws BadRecord.
+[[nodiscard]] RecordedEvent event_in(const Record& record);
+/// Throws BadRecord.
 [[nodiscard]] DecodedRecord decode_record(const Record& record);
 
 [[nodiscard]] inline std::int64_t milliseconds_of(WallTime time) {
     return time.time_since_epoch() / 1ms;
+}
+
+/// The nearest time that there can be, for the file may hold any number.
+[[nodiscard]] inline WallTime time_at(std::int64_t milliseconds) {
+    const std::int64_t most = milliseconds_of(WallTime::max()) / 10 * 9;
+    return WallTime(std::clamp(milliseconds, -most / 10, most) * 1ms);
 }
 
 } // namespace fg::journal

@@ -79,6 +79,9 @@ Json event_json(const DecodedRecord& record) {
     for (const auto& [name, value] : event.fields) {
         object[name] = json_of(value);
     }
+    if (!event.free_fields.empty()) {
+        object["fields"] = json_of(event.free_fields);
+    }
     return object;
 }
 

@@ -46,6 +46,16 @@ constexpr std::array migrations{
        ALTER TABLE cursors ADD COLUMN since INTEGER NOT NULL DEFAULT 0;
        ALTER TABLE cursors ADD COLUMN until INTEGER NOT NULL DEFAULT 0;
        ALTER TABLE cursors ADD COLUMN destination TEXT NOT NULL DEFAULT '';)",
+    // The records that are there already are sealed afterwards, some thousands at a time.
+    R"(CREATE INDEX events_by_time ON events (time);
+       CREATE INDEX events_by_type ON events (type, device, time);
+       CREATE TABLE seals (id INTEGER PRIMARY KEY, time, first, event, last_event, last_sample, earliest, latest,
+                           parts_kept, missing, events, samples, previous, digest);
+       CREATE TABLE old_seals (id INTEGER PRIMARY KEY, digest);
+       INSERT INTO old_seals VALUES (0, zeroblob(32));
+       CREATE TABLE parts (stream INTEGER, first_id INTEGER, device TEXT, seal INTEGER, last_id, count, earliest,
+                           latest, digest, kept, PRIMARY KEY (stream, first_id, device, seal)) WITHOUT ROWID;
+       CREATE INDEX parts_by_seal ON parts (seal);)",
 };
 
 void refuse_newer(std::int64_t version) {

@@ -6,6 +6,7 @@ namespace fg::journal {
 
 [[nodiscard]] std::string file_in(const std::string& state_dir);
 [[nodiscard]] int format_version();
+inline constexpr int first_sealed_format = 5;
 
 /// Creates the journal, or migrates it to the present format. Refuses a newer one untouched. Throws Error.
 [[nodiscard]] Database open_to_write(const std::string& path);

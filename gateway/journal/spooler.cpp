@@ -8,6 +8,7 @@ namespace {
 constexpr Duration retry_interval = 2s;
 /// Even with no record to save, so that after a kill it is known for how long the gateway has run.
 constexpr Duration save_at_least_every = 1min;
+constexpr Duration time_for_the_last_seals = 1s;
 constexpr int records_in_a_part = 100;
 constexpr Duration slow_save = 750ms;
 /// A card pauses now and then.
@@ -49,6 +50,9 @@ bool Spooler::work(const Settings& settings) {
     bool has_more = false;
     if (is_saved) {
         attempt([&] { has_more = prune(); });
+    }
+    if (is_ready && !failure_ && (is_saved || clock_.now() >= seal_due_)) {
+        attempt([&] { has_more = seal() || has_more; });
     }
     try {
         has_more = feed() || has_more;
@@ -115,6 +119,7 @@ void Spooler::prepare(const Settings& settings) {
             adopt_first(*found);
         }
         save_due_ = Instant();
+        seal_due_ = Instant();
     }
     if (!failure_ && folder_->file()->is_short_of_disk()) {
         faults_.raise(
@@ -132,6 +137,8 @@ void Spooler::leave_the_folder() {
             text.clear();
         }
         if (folder_->file() && has_adopted_) {
+            std::ignore = folder_->file()->seal(sealing());
+            left.counters = contents_.counters;
             folder_->file()->save({}, left);
         }
     } catch (const Error& error) {
@@ -173,6 +180,9 @@ void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
 }
 
 void Spooler::add(Record record) {
+    if (record.type == to_string(EventType::load) || record.type == to_string(EventType::note)) {
+        call_for_a_seal();
+    }
     contents_.counters.number(record);
     unsaved_.push_back(std::move(record));
     save_due_ = Instant();
@@ -239,14 +249,14 @@ bool Spooler::prune() {
         folder_->fold_log();
         on_progress();
     }
-    const auto dropped = file.make_room(contents_.counters);
-    for (const Loss& loss : dropped.value_or(std::vector<Loss>{})) {
-        note_dropped(loss);
-    }
+    const auto dropped = file.make_room(sealing());
+    note_dropped(dropped.value_or(std::vector<Loss>{}));
     const Losses::Offered offered = std::bind_front(&Spooler::offered_events, this);
     if (const auto grown = losses_.grown_events(offered); !grown.empty()) {
-        file.save(grown, contents_);
+        const std::vector<Loss> further = file.amend(grown, sealing());
         losses_.confirm_growth(offered);
+        note_dropped(further);
+        save_due_ = Instant();
     }
     std::ranges::move(losses_.new_events(contents_.counters, clock_, Losses::Call::routine),
                       std::back_inserter(unsaved_));
@@ -288,6 +298,10 @@ void Spooler::close(const Settings& settings) {
         // Nothing more is sent, so this save has all that was.
         contents_.counters.is_provisional = false;
         save();
+        // What a migration has left to seal can take minutes, and the next run goes on with it.
+        is_stopping_ = true;
+        for (const Instant deadline = clock_.now() + time_for_the_last_seals; seal() && clock_.now() < deadline;) {
+        }
         folder_->close();
     });
     log_unsaved();

@@ -19,8 +19,8 @@ public:
     /// Saves what is left, and how far each consumer has got.
     void close(const Settings& settings);
 
-    /// From now on no sample waits for its batch to fill. For any thread.
-    void end_batches() { ends_batches_ = true; }
+    /// From now on no sample waits for its batch to fill, and no record for its seal. For any thread.
+    void begin_stop() { is_stopping_ = true; }
 
     /// Called whenever the disk has answered.
     std::function<void()> on_progress = [] {};
@@ -38,6 +38,12 @@ private:
     [[nodiscard]] bool prune();
     void note_save_time(Duration time);
     void log_unsaved();
+
+    // In spooler_seals.cpp.
+    /// If that is due. True if more is left to seal.
+    [[nodiscard]] bool seal();
+    void call_for_a_seal();
+    [[nodiscard]] Sealing sealing() { return {contents_.counters, saved_, clock_.wall()}; }
 
     // In spooler_numbers.cpp: what keeps an epoch, a seq and a topic to one record.
     void adopt_first(const Contents& found);
@@ -60,7 +66,7 @@ private:
 
     // In spooler_cursors.cpp: how far each consumer has got, and what it gets next.
     void advance_cursors();
-    void note_dropped(const Loss& loss);
+    void note_dropped(const std::vector<Loss>& losses);
     /// As `Losses::Offered`.
     [[nodiscard]] std::int64_t offered_events(const std::set<std::string>& brokers) const;
     [[nodiscard]] bool feed();
@@ -82,7 +88,7 @@ private:
     /// The ids up to which the file has everything that it has not dropped.
     Counts saved_;
     std::map<Consumer, Feed> feeds_;
-    std::atomic<bool> ends_batches_ = false;
+    std::atomic<bool> is_stopping_ = false;
     std::deque<Record> unsaved_;
     Losses losses_;
     /// The kind of fault that keeps it from saving.
@@ -90,6 +96,8 @@ private:
     Instant retry_at_;
     Instant corrupt_at_ = Instant::min();
     Instant save_due_;
+    Instant seal_due_;
+    Instant sealed_at_;
     int slow_saves_ = 0;
     std::int64_t logged_event_ = 0;
 };

@@ -21,16 +21,18 @@ void Spooler::advance_cursors() {
     }
 }
 
-void Spooler::note_dropped(const Loss& loss) {
-    losses_.add(loss, Losses::Cause::full);
-    const std::string names = join({loss.brokers.begin(), loss.brokers.end()}, ", ");
-    faults_.announce(FaultReporter::Kind::full,
-                     fmt::format("the journal is full, and drops records that {} {} not got",
-                                 names == MqttSettings::usual_name ? "the broker" : names,
-                                 loss.brokers.size() == 1 ? "has" : "have"));
-    for (auto& [consumer, feed] : feeds_) {
-        if (loss.brokers.contains(consumer.broker)) {
-            feed.shorten_lag({loss.stream, loss.device}, loss.count);
+void Spooler::note_dropped(const std::vector<Loss>& losses) {
+    for (const Loss& loss : losses) {
+        losses_.add(loss, Losses::Cause::full);
+        const std::string names = join({loss.brokers.begin(), loss.brokers.end()}, ", ");
+        faults_.announce(FaultReporter::Kind::full,
+                         fmt::format("the journal is full, and drops records that {} {} not got",
+                                     names == MqttSettings::usual_name ? "the broker" : names,
+                                     loss.brokers.size() == 1 ? "has" : "have"));
+        for (auto& [consumer, feed] : feeds_) {
+            if (loss.brokers.contains(consumer.broker)) {
+                feed.shorten_lag({loss.stream, loss.device}, loss.count);
+            }
         }
     }
 }
@@ -49,7 +51,7 @@ bool Spooler::feed() {
     bool has_more = false;
     for (auto& [consumer, feed] : feeds_) {
         has_more = feed.refill(*this, clock_.wall()) || has_more;
-        if (ends_batches_) {
+        if (is_stopping_) {
             feed.close_batches();
         }
     }

@@ -78,9 +78,18 @@ std::int64_t Rows::integer(int column) const {
     return sqlite3_column_int64(statement_.get(), column);
 }
 
-std::string Rows::bytes(int column) const {
+std::string_view Rows::view(int column) const {
     const auto* data = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column));
-    return data ? std::string(data, static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column))) : "";
+    return data ? std::string_view(data, static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column)))
+                : "";
+}
+
+std::int64_t Rows::storage_classes() const {
+    std::int64_t classes = 0;
+    for (int column = sqlite3_column_count(statement_.get()) - 1; column >= 0; --column) {
+        classes = 8 * classes + sqlite3_column_type(statement_.get(), column);
+    }
+    return classes;
 }
 
 void Database::Close::operator()(sqlite3* connection) const {
@@ -93,7 +102,8 @@ void Database::Close::operator()(sqlite3_stmt* statement) const {
 
 Database::Database(const std::string& path, Mode mode) {
     sqlite3* opened = nullptr;
-    const int flags = mode == Mode::write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
+    const int flags = SQLITE_OPEN_NOMUTEX |
+                      (mode == Mode::write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY);
     const int code = mode == Mode::read_frozen
                          ? sqlite3_open_v2(frozen_uri(path).c_str(), &opened, flags | SQLITE_OPEN_URI, nullptr)
                          : sqlite3_open_v2(path.c_str(), &opened, flags, nullptr);

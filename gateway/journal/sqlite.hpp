@@ -46,7 +46,11 @@ public:
     [[nodiscard]] bool next();
     [[nodiscard]] std::int64_t integer(int column) const;
     /// Text or a blob.
-    [[nodiscard]] std::string bytes(int column) const;
+    [[nodiscard]] std::string bytes(int column) const { return std::string(view(column)); }
+    /// The same, until the next row.
+    [[nodiscard]] std::string_view view(int column) const;
+    /// Whether each column is a whole number, a real, text, a blob or null, as one number. Ask before any is read.
+    [[nodiscard]] std::int64_t storage_classes() const;
 
 private:
     struct Reset {
@@ -118,7 +122,12 @@ private:
 /// Rolls back unless it is committed.
 class Transaction {
 public:
-    explicit Transaction(Database& database) : database_(database) { database_.run("BEGIN IMMEDIATE"); }
+    /// One that only reads sees the file as it is now, whatever is written meanwhile.
+    enum class Kind : std::uint8_t { read, write };
+
+    explicit Transaction(Database& database, Kind kind = Kind::write) : database_(database) {
+        database_.run(kind == Kind::write ? "BEGIN IMMEDIATE" : "BEGIN");
+    }
     Transaction(const Transaction&) = delete;
     Transaction& operator=(const Transaction&) = delete;
     ~Transaction();

@@ -63,7 +63,7 @@ void Span::take_in(const Span& later) {
 
 std::string summarise(Reader& reader, const std::string& device, WallTime start) {
     std::map<std::string, Span> spans;
-    reader.each_sample(device, {start, start + summary_length}, [&](const Record& sample) {
+    reader.each_sample({device}, {start, start + summary_length}, [&](const Record& sample) {
         each_span(sample, [&](const std::string& point, const Span& span) { spans[point].take_in(span); });
     });
     Json summary = Json::object();
@@ -100,7 +100,7 @@ Trend trend_of(Reader& reader, const std::string& device, const std::vector<std:
                             });
     }
     // The newest samples have no summary yet.
-    reader.each_sample(device, period, [&](const Record& sample) {
+    reader.each_sample({device}, period, [&](const Record& sample) {
         each_span(sample, [&](const std::string& point, const Span& span) { add(sample.time, point, span); });
     });
     for (auto& [point, spans] : trend.points) {

@@ -1,10 +1,10 @@
 #include "modbus_tcp/protocol.hpp"
 
 #include "modbus_tcp/identification.hpp"
-#include "modbus_tcp/unit_view.hpp"
 #include "model/register_map.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 namespace fg::modbus_tcp {
 namespace {
@@ -58,13 +58,8 @@ tl::expected<Address, Exception> first_place(ByteView request, int count, Table 
     return Address{table, static_cast<Word>(is_one_higher ? number - 1 : number)};
 }
 
-/// Whose audit a request to a unit goes into, if it is refused as a whole.
-Command command_to_refuse(const PlantUnit& unit, Address first, const Cache& cache) {
-    const std::size_t index = first.number / words_of_a_unit_point;
-    const auto [device, point] = unit.points[std::min(index, unit.points.size() - 1)];
-    const std::string name = index < unit.points.size() ? cache.get(device)->profile->points[point].name
-                                                        : unit.name + " " + to_string(first);
-    return {.device = device, .writes = {{name, Value()}}};
+Client nobody() {
+    return {[](const Outcome& /*outcome*/) {}};
 }
 
 } // namespace
@@ -144,7 +139,7 @@ Protocol::Answer Protocol::answer_read(ByteView request, Unit unit, Table table)
     std::vector<Word> values;
     values.reserve(static_cast<std::size_t>(count));
     if (unit.points) {
-        UnitView view(*unit.points, settings_, cache_, clock_.now());
+        UnitView view(*unit.points, *served_.plant, clock_.now());
         for (int number = first->number; number < first->number + count; ++number) {
             values.push_back(view.read(number));
         }
@@ -168,24 +163,64 @@ Protocol::Answer Protocol::answer_read(ByteView request, Unit unit, Table table)
     return reply;
 }
 
-tl::expected<std::vector<Command>, Outcome> Protocol::commands_for(Unit unit, const Written& written,
-                                                                   const Origin& origin) const {
-    if (unit.device) {
-        const auto snapshot = cache_.get(unit.device->id);
-        return view_of(*unit.device, *snapshot).writes_for(written).map([&](const std::vector<PointWrite>& writes) {
-            return std::vector{Command{unit.device->id, origin, "", writes, settings_.write_expiry}};
-        });
+tl::expected<UnitWrites, Outcome> Protocol::writes_for(Unit unit, const Written& written) const {
+    if (unit.points) {
+        return UnitView(*unit.points, *served_.plant, clock_.now()).writes_for(written);
     }
-    return UnitView(*unit.points, settings_, cache_, clock_.now())
-        .writes_for(written)
-        .map([&](const auto& by_device) {
-            std::vector<Command> commands;
-            commands.reserve(by_device.size());
-            for (const auto& [device, writes] : by_device) {
-                commands.push_back({device, origin, "", writes, settings_.write_expiry});
-            }
-            return commands;
-        });
+    const auto snapshot = cache_.get(unit.device->id);
+    return view_of(*unit.device, *snapshot).writes_for(written).map([&](const std::vector<PointWrite>& writes) {
+        return UnitWrites{{{unit.device->id, writes}}};
+    });
+}
+
+std::vector<Command> Protocol::commands_for(const UnitWrites& writes, const Origin& origin) const {
+    std::vector<Command> commands;
+    commands.reserve(writes.devices.size());
+    for (const auto& [device, its_writes] : writes.devices) {
+        commands.push_back({device, origin, "", its_writes, settings_.write_expiry});
+    }
+    return commands;
+}
+
+void Protocol::refuse(Unit unit, Address first, const UnitWrites& writes, const Outcome& refusal,
+                      const Origin& origin) const {
+    if (!writes.devices.empty()) {
+        served_.commands->refuse(commands_for(writes, origin).front(), refusal, nobody());
+        return;
+    }
+    if (unit.device) {
+        served_.commands->refuse({unit.device->id, origin, "", {{first, Value()}}}, refusal, nobody());
+        return;
+    }
+    const std::vector<UnitPoint>& points = unit.points->points;
+    const std::size_t index = first.number / words_of_a_unit_point;
+    const UnitPoint& nearest = points[std::min(index, points.size() - 1)];
+    const auto* place = std::get_if<PlantPoint>(&nearest);
+    if (place && writes.loads.empty()) {
+        const std::string name = index < points.size()
+                                     ? cache_.get(place->device)->profile->points[place->point].name
+                                     : unit.points->name + " " + to_string(first);
+        served_.commands->refuse({place->device, origin, "", {{name, Value()}}}, refusal, nobody());
+        return;
+    }
+    LoadRequest request = writes.loads.empty() ? LoadRequest{.furnace = std::get<FurnacePoint>(nearest).furnace}
+                                               : writes.loads.front().request;
+    request.origin = origin;
+    served_.loads->refuse(request, refusal, nobody());
+}
+
+void Protocol::submit(const UnitWrites& writes, const Origin& origin, Client client) const {
+    for (UnitWrites::LoadWrite load : std::views::reverse(writes.loads)) {
+        load.request.origin = origin;
+        client.reply = [loads = served_.loads, request = load.request, next = client](const Outcome& so_far) {
+            so_far.result == Result::ok ? loads->submit(request, next) : next.reply(so_far);
+        };
+    }
+    if (writes.devices.empty()) {
+        client.reply({});
+    } else {
+        served_.commands->submit_together(commands_for(writes, origin), client);
+    }
 }
 
 Protocol::Answer Protocol::answer_write(const MbapFrame& request, Unit unit, Table table, const Peer& peer) {
@@ -196,21 +231,23 @@ Protocol::Answer Protocol::answer_write(const MbapFrame& request, Unit unit, Tab
     if (!first) {
         return tl::unexpected(first.error());
     }
-    const auto commands = commands_for(unit, {*first, *values}, peer.origin);
-    const auto refuse = [&](const Outcome& refusal) {
-        Command command = unit.points ? command_to_refuse(*unit.points, *first, cache_)
-                                      : Command{.device = unit.device->id, .writes = {{*first, Value()}}};
-        command.origin = peer.origin;
-        served_.commands->refuse(commands ? commands->front() : command, refusal, {[](const Outcome&) {}});
-    };
+    const auto writes = writes_for(unit, {*first, *values});
     if (std::ranges::none_of(settings_.write_from,
                              [&](const Network& each) { return each.contains(peer.address); })) {
-        refuse({Result::not_allowed, R"(this client is not in "write_from")"});
+        refuse(unit, *first, writes.value_or(UnitWrites{}),
+               {Result::not_allowed, R"(this client is not in "write_from")"}, peer.origin);
         return tl::unexpected(Exception::illegal_function);
     }
-    if (!commands) {
-        refuse(commands.error());
-        return tl::unexpected(*exception_for(commands.error()));
+    if (!writes) {
+        refuse(unit, *first, {}, writes.error(), peer.origin);
+        return tl::unexpected(*exception_for(writes.error()));
+    }
+    for (UnitWrites::LoadWrite load : writes->loads) {
+        load.request.origin = peer.origin;
+        if (const auto refusal = load.refusal ? load.refusal : served_.loads->refusal_of(load.request)) {
+            served_.loads->refuse(load.request, *refusal, nobody());
+            return tl::unexpected(*exception_for(*refusal));
+        }
     }
     const auto reply = [head = Bytes(request.pdu.begin(), request.pdu.begin() + short_request),
                         transaction = request.transaction, id = request.unit,
@@ -220,7 +257,7 @@ Protocol::Answer Protocol::answer_write(const MbapFrame& request, Unit unit, Tab
         MbapFrame{transaction, id, exception ? exception_pdu(head.front(), *exception) : head}.append_to(frame);
         send(std::move(frame));
     };
-    served_.commands->submit_together(*commands, {reply, peer.present});
+    submit(*writes, peer.origin, {reply, peer.present});
     return Bytes();
 }
 

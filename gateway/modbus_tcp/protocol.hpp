@@ -1,8 +1,7 @@
 #pragma once
 
 #include "modbus/mbap_frame.hpp"
-#include "modbus_tcp/views.hpp"
-#include "status/plant.hpp"
+#include "modbus_tcp/unit_view.hpp"
 
 namespace fg::modbus_tcp {
 
@@ -37,9 +36,13 @@ private:
     [[nodiscard]] Answer answer_read(ByteView request, Unit unit, Table table) const;
     [[nodiscard]] Answer answer_write(const MbapFrame& request, Unit unit, Table table, const Peer& peer);
     [[nodiscard]] View view_of(const DeviceSettings& device, const Snapshot& snapshot) const;
-    /// A command for each device that it writes to.
-    [[nodiscard]] tl::expected<std::vector<Command>, Outcome> commands_for(Unit unit, const Written& written,
-                                                                           const Origin& origin) const;
+    [[nodiscard]] tl::expected<UnitWrites, Outcome> writes_for(Unit unit, const Written& written) const;
+    /// Puts the refusal of a whole request into the audit.
+    void refuse(Unit unit, Address first, const UnitWrites& writes, const Outcome& refusal,
+                const Origin& origin) const;
+    [[nodiscard]] std::vector<Command> commands_for(const UnitWrites& writes, const Origin& origin) const;
+    /// The loads are marked only once the devices' writes have succeeded.
+    void submit(const UnitWrites& writes, const Origin& origin, Client client) const;
 
     WritablePlant served_;
     const ModbusTcpSettings& settings_;

@@ -3,6 +3,9 @@
 #include "modbus_tcp/floats.hpp"
 #include "model/register_map.hpp"
 
+#include <cmath>
+#include <fmt/core.h>
+
 namespace fg::modbus_tcp {
 namespace {
 
@@ -16,6 +19,20 @@ std::optional<Duration> age_of(const Snapshot& snapshot, PointId id, Instant now
     return now - *snapshot.live_at + (is_live ? 0s : std::max<Duration>(snapshot.time - reading.time, 0s));
 }
 
+UnitWrites::LoadWrite load_write(const FurnacePoint& point, float number) {
+    const std::string id = to_string(value_of_float(number));
+    UnitWrites::LoadWrite write{
+        {number == 0 ? LoadRequest::Kind::end : LoadRequest::Kind::start, point.furnace, id}};
+    if (point.kind != FurnacePoint::Kind::load) {
+        write.refusal = Outcome{Result::not_allowed, "the number of alarms cannot be written"};
+    } else if (number < 0 || number > largest_load_number || number != std::floor(number)) {
+        write.refusal = Outcome{
+            Result::out_of_range,
+            fmt::format("a load's number is a whole one from 1 to {}, and 0 ends the load", largest_load_number)};
+    }
+    return write;
+}
+
 } // namespace
 
 const Snapshot& UnitView::snapshot_of(DeviceId device) {
@@ -26,15 +43,30 @@ const Snapshot& UnitView::snapshot_of(DeviceId device) {
     return *snapshot;
 }
 
+std::optional<double> UnitView::number_of(const FurnacePoint& point) const {
+    if (point.kind == FurnacePoint::Kind::alarms) {
+        return static_cast<double>(std::ranges::count_if(
+            alarms_->standing, [&](const Alarm& alarm) { return alarm.which.furnace == point.furnace; }));
+    }
+    const auto found = loads_->find(point.furnace);
+    if (found == loads_->end()) {
+        return std::nullopt;
+    }
+    return found->second ? found->second->number() : 0;
+}
+
 Word UnitView::read(int address) {
     const auto index = static_cast<std::size_t>(address / words_of_a_unit_point);
-    const Reading none;
-    const Reading* reading = &none;
+    const UnitPoint* point = index < unit_.points.size() ? &unit_.points[index] : nullptr;
+    Reading own;
+    const Reading* reading = &own;
     std::optional<Duration> age;
-    if (index < unit_.points.size()) {
-        const auto [device, point] = unit_.points[index];
-        reading = &snapshot_of(device).readings[point];
-        age = age_of(snapshot_of(device), point, now_);
+    if (const auto* place = std::get_if<PlantPoint>(point)) {
+        reading = &snapshot_of(place->device).readings[place->point];
+        age = age_of(snapshot_of(place->device), place->point, now_);
+    } else if (const auto number = point ? number_of(std::get<FurnacePoint>(*point)) : std::nullopt) {
+        own = {.quality = Quality::good, .number = number};
+        age = 0s;
     }
     switch (address % words_of_a_unit_point) {
     case quality_in_a_unit_point: return static_cast<Word>(reading->quality);
@@ -44,7 +76,18 @@ Word UnitView::read(int address) {
     }
 }
 
-tl::expected<std::map<DeviceId, std::vector<PointWrite>>, Outcome> UnitView::writes_for(const Written& written) {
+PointWrite UnitView::write_of(PlantPoint point, float number, bool is_alone) {
+    const Snapshot& snapshot = snapshot_of(point.device);
+    const Point& target = snapshot.profile->points[point.point];
+    const Reading& reading = snapshot.readings[point.point];
+    Carried carried = is_alone ? Carried::changed : compare_float(number, reading.number);
+    if (!is_alone && carried == Carried::changed && !reading.current && target.has_value()) {
+        carried = Carried::unknown;
+    }
+    return {target.name, value_of_float(number), carried};
+}
+
+tl::expected<UnitWrites, Outcome> UnitView::writes_for(const Written& written) {
     const std::size_t first = written.first.number;
     const std::size_t end = first + written.values.size();
     if (written.first.table == Table::bit || end > words_of_a_unit_point * unit_.points.size()) {
@@ -53,20 +96,28 @@ tl::expected<std::map<DeviceId, std::vector<PointWrite>>, Outcome> UnitView::wri
     if (first % words_of_a_unit_point != 0 || end % words_of_a_unit_point == 1) {
         return misaddressed("a write to a unit starts at a float, and writes each as a whole pair of words");
     }
-    std::map<DeviceId, std::vector<PointWrite>> writes;
+    UnitWrites writes;
+    bool covers_a_furnace = false;
     for (std::size_t at = first; at < end; at += words_of_a_unit_point) {
-        const auto [device, point] = unit_.points[at / words_of_a_unit_point];
-        const Snapshot& snapshot = snapshot_of(device);
-        const Reading& reading = snapshot.readings[point];
+        const UnitPoint& point = unit_.points[at / words_of_a_unit_point];
         const float number = float_in(std::span(written.values).subspan(at - first), settings_.word_order);
-        Carried carried = compare_float(number, reading.number);
-        if (written.values.size() <= words_of_a_unit_point) {
-            carried = Carried::changed;
-        } else if (carried == Carried::changed && !reading.current && snapshot.profile->points[point].has_value()) {
-            carried = Carried::unknown;
+        const bool is_alone = written.values.size() <= words_of_a_unit_point;
+        if (const auto* place = std::get_if<PlantPoint>(&point)) {
+            writes.devices[place->device].push_back(write_of(*place, number, is_alone));
+            continue;
         }
-        writes[device].push_back({snapshot.profile->points[point].name, value_of_float(number), carried});
+        covers_a_furnace = true;
+        const auto& own = std::get<FurnacePoint>(point);
+        if (compare_float(number, number_of(own)) == Carried::changed || (is_alone && number >= 0)) {
+            writes.loads.push_back(load_write(own, number));
+        }
     }
+    // Left alone in the request, a read-only device would refuse even what it is carried along with.
+    std::erase_if(writes.devices, [&](const auto& entry) {
+        return covers_a_furnace && std::ranges::all_of(entry.second, [](const PointWrite& write) {
+                   return write.carried == Carried::unchanged || write.carried == Carried::blank;
+               });
+    });
     return writes;
 }
 

@@ -126,14 +126,47 @@ void describe_line(const Section& section, const LineSettings& line) {
     section.add("timeout", line.timeout);
 }
 
+std::string text_of(const AlarmRule& rule, const Settings& settings) {
+    std::vector<std::string> parts{settings.name_of(rule.point)};
+    if (rule.has_limits()) {
+        parts.push_back(settings.breach_in_words(rule, ""));
+    }
+    if (rule.hysteresis > 0) {
+        parts.push_back(fmt::format("hysteresis {}", rule.hysteresis));
+    }
+    if (rule.delay > 0s) {
+        parts.push_back("delay " + duration_text(rule.delay));
+    }
+    if (rule.level) {
+        parts.push_back(fmt::format("level {}", to_string(*rule.level)));
+    }
+    return join(parts, ", ");
+}
+
+void describe_furnace(const Section& furnaces, const FurnaceSettings& furnace, const Settings& settings) {
+    furnaces.add(furnace.name, join(furnace.devices, ", "));
+    const Section section = furnaces.below(furnace.name);
+    std::vector<std::string> ways;
+    ways.reserve(furnace.loads_via.size());
+    for (const Via way : furnace.loads_via) {
+        ways.emplace_back(to_string(way));
+    }
+    section.add("label", furnace.label);
+    section.add("loads.via", join(ways, ", "));
+    section.add("loads.while", furnace.load_input ? settings.name_of(*furnace.load_input) : "");
+    for (const AlarmRule& rule : furnace.alarms) {
+        section.below("alarms").add(rule.name, text_of(rule, settings));
+        section.below("alarms").below(rule.name).add("label", rule.label);
+    }
+}
+
 void describe_modbus_tcp(const Section& section, const Settings& settings) {
     const ModbusTcpSettings& modbus = *settings.modbus_tcp;
-    const auto devices = settings.devices();
     for (const PlantUnit& unit : modbus.units) {
         std::vector<std::string> names;
         names.reserve(unit.points.size());
-        for (const auto& [device, point] : unit.points) {
-            names.push_back(devices[device]->name + "/" + devices[device]->profile->points[point].name);
+        for (const UnitPoint& point : unit.points) {
+            names.push_back(settings.name_of(point));
         }
         section.below("units").add(std::to_string(unit.unit_id), join(names, ", "));
     }
@@ -213,6 +246,9 @@ Description describe(const Settings& settings) {
         for (const DeviceSettings& device : line.devices) {
             describe_device(top.below("devices"), device, line);
         }
+    }
+    for (const FurnaceSettings& furnace : settings.furnaces) {
+        describe_furnace(top.below("furnaces"), furnace, settings);
     }
     if (settings.modbus_tcp) {
         describe_modbus_tcp(top.below("modbus_tcp"), settings);

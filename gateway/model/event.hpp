@@ -15,7 +15,11 @@ enum class EventType : std::uint8_t {
     dropped,
     gateway,
     configuration,
-    clock
+    clock,
+    load,
+    note,
+    settings,
+    seal,
 };
 
 constexpr auto names_of(EventType /*tag*/) {
@@ -30,11 +34,15 @@ constexpr auto names_of(EventType /*tag*/) {
                                            {dropped, "dropped"},
                                            {gateway, "gateway"},
                                            {configuration, "configuration"},
-                                           {clock, "clock"}});
+                                           {clock, "clock"},
+                                           {load, "load"},
+                                           {note, "note"},
+                                           {settings, "settings"},
+                                           {seal, "seal"}});
 }
 
 struct Event {
-    /// Empty for an event of the gateway itself.
+    /// Or a furnace. Empty for an event of the gateway itself.
     std::string device;
     EventType type = EventType::state;
     WallTime time;
@@ -54,6 +62,8 @@ struct Event {
     /// If not 0, it stands for this many attempts that are not listed, itself included.
     std::uint64_t repeats = 0;
     Attribution attribution{};
+    /// Under names that are not the gateway's own: a load's fields, or settings by their points.
+    NamedValues free_fields{};
 };
 
 } // namespace fg

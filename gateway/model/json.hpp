@@ -1,6 +1,7 @@
 #pragma once
 
 // Include it from sources only: it is slow to compile.
+#include "model/alarm.hpp"
 #include "model/command.hpp"
 
 #include <cmath>
@@ -51,6 +52,12 @@ inline void set_unless_empty(Json& object, const char* key, std::string_view tex
     }
 }
 
+/// Empty if it is no object, or lacks that member.
+[[nodiscard]] std::string text_in(const Json& object, const char* key);
+[[nodiscard]] NamedValues named_values_of(const Json& object);
+[[nodiscard]] Json json_of(const NamedValues& values);
+[[nodiscard]] Json json_of(const Alarm& alarm);
+[[nodiscard]] Json json_of(const AlarmList& list);
 [[nodiscard]] Json json_of(const Point& point, const Reading& reading);
 [[nodiscard]] Json json_of(const Outcome& outcome);
 /// `model`, `addressing`, and `revision` if it is known.

@@ -64,4 +64,8 @@ std::vector<bool> main_values(const Snapshot& snapshot) {
     return is_main;
 }
 
+std::vector<bool> possible_main_values(const std::shared_ptr<const Profile>& profile) {
+    return main_values({.profile = profile, .readings = std::vector<Reading>(profile->points.size())});
+}
+
 } // namespace fg

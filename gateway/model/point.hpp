@@ -194,6 +194,12 @@ struct Point {
     bool disruptive = false;
     /// One of the few that say how the furnace runs.
     bool is_main = false;
+    /// A report shows it as it stood at the start.
+    bool is_reported = false;
+    /// What it is controlled to.
+    std::optional<PointId> set_point;
+    /// An alarm's kind and threshold. A name in braces stands for that point's value.
+    Lookup<std::string> meaning;
     /// Its address is disruptive or secret on a model in its profile's `unsafe_for`.
     bool unsafe_elsewhere = false;
 

@@ -21,6 +21,17 @@ struct Notice {
     std::string detail;
 };
 
+/// What an instrument can add to the plant's list of alarms.
+struct InstrumentAlarm {
+    std::string name;
+    std::string title;
+    NoticeLevel level = NoticeLevel::alarm;
+    /// It stands while this is not 0. Without one, while any of its notices holds.
+    std::optional<PointId> point;
+    /// The first that holds has its detail.
+    std::vector<Notice> notices{};
+};
+
 /// One value of an instrument's card on the page.
 struct OverviewValue {
     Lookup<PointId> point;
@@ -56,6 +67,7 @@ struct Profile {
     /// or read what they keep secret.
     std::vector<const Driver*> unsafe_for;
     std::vector<Notice> notices;
+    std::vector<InstrumentAlarm> alarms;
     std::vector<OverviewValue> overview;
 
     /// Call once the points are complete.
@@ -79,6 +91,10 @@ struct Profile {
     }
     /// The point whose words are read for it.
     [[nodiscard]] PointId word_of(PointId id) const { return points[id].repeats ? points[id].repeats->source : id; }
+    /// Whether the point is one of `alarms`.
+    [[nodiscard]] bool lists_alarm(PointId id) const {
+        return std::ranges::count(alarms, std::optional(id), &InstrumentAlarm::point) > 0;
+    }
     /// An exception code in words.
     [[nodiscard]] std::string explain(int exception) const;
 

@@ -35,6 +35,10 @@ public:
     virtual ~Recorder() = default;
 
     virtual void record(Event event) = 0;
+    /// The receipt is for all that has been recorded before, too.
+    [[nodiscard]] virtual Receipt record_now(std::vector<Event> events) = 0;
+    /// One transaction saves both.
+    virtual Receipt record_with_note(std::vector<Event> events, const std::string& name, std::string text) = 0;
 
     /// Notes writes that are about to be sent. If the gateway dies before `end_attempt`, they become events.
     [[nodiscard]] virtual Receipt begin_attempt(std::uint64_t attempt, std::vector<Event> writes) = 0;

@@ -153,11 +153,60 @@ struct PlantPoint {
     friend bool operator==(const PlantPoint&, const PlantPoint&) = default;
 };
 
-/// A unit id that is made of points of any devices.
+/// One of the user's own alarms, or the user's name for an instrument's.
+struct AlarmRule {
+    std::string name;
+    std::string label{};
+    std::optional<NoticeLevel> level{};
+    PlantPoint point{};
+    /// With it, the limits are those of the point's difference from this one.
+    std::optional<PlantPoint> reference{};
+    std::optional<double> above{};
+    std::optional<double> below{};
+    double hysteresis = 0;
+    Duration delay{};
+
+    /// Without any, it stands while the point is not 0.
+    [[nodiscard]] bool has_limits() const { return above || below; }
+    [[nodiscard]] bool only_names() const { return !has_limits() && delay == 0s; }
+    /// By at least the margin. A value on a limit is within it.
+    [[nodiscard]] bool is_within(double value, double reference_value, double margin = 0) const;
+};
+
+struct FurnaceSettings {
+    std::string name;
+    /// May be empty.
+    std::string label{};
+    std::vector<std::string> devices{};
+    /// Who may start and end a load.
+    std::vector<Via> loads_via{Via::cli};
+    /// A load runs while this bit is on.
+    std::optional<PlantPoint> load_input{};
+    std::vector<AlarmRule> alarms{};
+
+    [[nodiscard]] bool has_device(std::string_view device) const { return std::ranges::count(devices, device) > 0; }
+};
+
+struct FurnacePoint {
+    enum class Kind : std::uint8_t { load, alarms };
+
+    std::string furnace;
+    Kind kind = Kind::load;
+    friend bool operator==(const FurnacePoint&, const FurnacePoint&) = default;
+};
+
+constexpr auto names_of(FurnacePoint::Kind /*tag*/) {
+    using enum FurnacePoint::Kind;
+    return std::to_array<Name<FurnacePoint::Kind>>({{load, "load"}, {alarms, "alarms"}});
+}
+
+using UnitPoint = std::variant<PlantPoint, FurnacePoint>;
+
+/// A unit id that is made of points of any devices and furnaces.
 struct PlantUnit {
     std::uint8_t unit_id = 0;
     std::string name;
-    std::vector<PlantPoint> points;
+    std::vector<UnitPoint> points;
 };
 
 struct ModbusTcpSettings {
@@ -180,6 +229,7 @@ struct Settings {
     std::string name;
     std::string state_dir = "/var/lib/furnace-gateway";
     std::vector<LineSettings> lines;
+    std::vector<FurnaceSettings> furnaces;
     std::optional<ModbusTcpSettings> modbus_tcp;
     std::vector<MqttSettings> brokers;
     std::optional<Endpoint> http;
@@ -190,6 +240,14 @@ struct Settings {
     [[nodiscard]] const DeviceSettings* find_device(std::string_view device_name) const;
     [[nodiscard]] std::vector<std::string> device_names() const;
     [[nodiscard]] const MqttSettings* find_broker(std::string_view broker_name) const;
+    [[nodiscard]] const FurnaceSettings* find_furnace(std::string_view furnace_name) const;
+    [[nodiscard]] const FurnaceSettings* furnace_of(std::string_view device_name) const;
+    [[nodiscard]] std::vector<std::string> furnace_names() const;
+    [[nodiscard]] const Point& point(PlantPoint point) const;
+    /// As DEVICE/POINT.
+    [[nodiscard]] std::string name_of(const UnitPoint& point) const;
+    /// Such as "above 190 °C".
+    [[nodiscard]] std::string breach_in_words(const AlarmRule& rule, std::string_view unit) const;
 };
 
 } // namespace fg

@@ -6,9 +6,11 @@
 namespace fg::topics {
 
 inline constexpr const char* all_commands = "+/set/+";
+inline constexpr const char* alarms = "alarms";
 
 [[nodiscard]] std::string status(const std::string& device = "");
 [[nodiscard]] std::string point(const std::string& device, const std::string& point);
+[[nodiscard]] std::string load(const std::string& furnace);
 [[nodiscard]] std::string result(const std::string& device);
 /// Of the journal's records, by the name of their stream.
 [[nodiscard]] std::string records(const std::string& device, std::string_view stream);

@@ -13,6 +13,36 @@ namespace {
 constexpr std::size_t most_results_waiting = 4096;
 constexpr std::size_t longest_name = 128;
 
+/// What speaks against a command, whatever it asks for.
+std::optional<Outcome> refusal_of(const Message& message, const MqttSettings& broker) {
+    if (!broker.commands) {
+        return Outcome{Result::not_allowed, R"(commands over MQTT are off; "commands: true" turns them on)"};
+    }
+    if (message.retained) {
+        return Outcome{Result::not_allowed, "a retained command is never run; publish it without retain"};
+    }
+    return std::nullopt;
+}
+
+void mark_load(LoadRequest request, const std::string& point, const CommandPayload& payload,
+               const std::optional<Outcome>& refusal, LoadSink& loads, const Client& client) {
+    const auto id = load_id_in(payload);
+    request.kind = id == "0" ? LoadRequest::Kind::end : LoadRequest::Kind::start;
+    request.id = id.value_or("");
+    request.fields = payload.fields.value_or(NamedValues());
+    request.attribution = payload.attribution;
+    request.command_id = payload.id;
+    if (refusal) {
+        loads.refuse(request, *refusal, client);
+    } else if (point != to_string(FurnacePoint::Kind::load)) {
+        client.reply({Result::invalid, "of a furnace, only the load can be set", point});
+    } else if (!id) {
+        loads.refuse(request, {Result::invalid, id.error()}, client);
+    } else {
+        loads.submit(request, client);
+    }
+}
+
 } // namespace
 
 Commands::Commands(std::string broker, const Latest<const WritablePlant>& served, std::function<void()> wake)
@@ -42,6 +72,12 @@ void Commands::receive(const Message& message) {
          topic = topics::with_prefix(*broker, topics::result(target->device))](const Outcome& outcome) {
             results->add({{topic, result_payload(payload, outcome), 1}, name, outcome.point});
         }};
+    const Origin origin{Via::mqtt, broker->is_named() ? broker->name : ""};
+    const std::optional<Outcome> refusal = refusal_of(message, *broker);
+    if (settings.find_furnace(target->device)) {
+        mark_load({.furnace = target->device, .origin = origin}, point, payload, refusal, *served->loads, client);
+        return;
+    }
     const DeviceSettings* device = settings.find_device(target->device);
     if (!device) {
         client.reply({Result::invalid,
@@ -54,17 +90,12 @@ void Commands::receive(const Message& message) {
     const bool takes_bare_text = payload.bare_text && id && device->profile->points[*id].is_text();
     const Value value = takes_bare_text ? Value(*payload.bare_text) : payload.value.value_or(Value());
     const Command command{.device = device->id,
-                          .origin = {Via::mqtt, broker->is_named() ? broker->name : ""},
+                          .origin = origin,
                           .id = payload.id,
                           .writes = {{point, value}},
                           .attribution = payload.attribution};
-    if (!broker->commands) {
-        served->commands->refuse(
-            command, {Result::not_allowed, R"(commands over MQTT are off; "commands: true" turns them on)"},
-            client);
-    } else if (message.retained) {
-        served->commands->refuse(
-            command, {Result::not_allowed, "a retained command is never run; publish it without retain"}, client);
+    if (refusal) {
+        served->commands->refuse(command, *refusal, client);
     } else if (!payload.value) {
         served->commands->refuse(command, {Result::invalid, payload.value.error()}, client);
     } else {

@@ -9,6 +9,7 @@ void JsonDialect::follow(std::shared_ptr<const Plant> plant, const MqttSettings&
     prefix_ = topics::with_prefix(broker, "");
     leftovers_.locate(broker, plant->settings);
     retained_.follow(plant, broker);
+    furnaces_.follow(plant, broker);
     records_.follow(std::move(plant), broker);
     leftovers_.follow(retained_.take_choice().value());
 }
@@ -17,7 +18,13 @@ void JsonDialect::begin_session(const BrokerLimits& limits) {
     limits_ = limits;
     retained_.forget("");
     retained_.set_broker_retains(limits.retain);
+    furnaces_.begin_session(limits);
     leftovers_.rewind();
+}
+
+void JsonDialect::renew(const std::string& device) {
+    retained_.forget(device);
+    furnaces_.forget();
 }
 
 Message JsonDialect::farewell() const {
@@ -36,9 +43,9 @@ std::optional<Message> JsonDialect::status(Pacing pacing) {
 }
 
 std::vector<Message> JsonDialect::changes(Instant now, std::size_t at_most, Pacing pacing) {
-    std::vector<Message> messages = retained_.changes(now, at_most, pacing);
-    for (Message& message : messages) {
-        message = fitted(std::move(message));
+    std::vector<Message> messages = furnaces_.changes(now, at_most);
+    for (Message& message : retained_.changes(now, at_most - messages.size(), pacing)) {
+        messages.push_back(fitted(std::move(message)));
     }
     if (auto choice = retained_.take_choice()) {
         leftovers_.follow(std::move(*choice));
@@ -47,6 +54,9 @@ std::vector<Message> JsonDialect::changes(Instant now, std::size_t at_most, Paci
 }
 
 std::optional<Message> JsonDialect::change_behind(const CommandResult& result, Instant now) {
+    if (auto load = furnaces_.change_of_load(result.device, now)) {
+        return load;
+    }
     auto message = retained_.change_of(result.device, result.point, now);
     return message ? std::optional(fitted(std::move(*message))) : std::nullopt;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mqtt/commands.hpp"
+#include "mqtt/furnace_topics.hpp"
 #include "mqtt/leftovers.hpp"
 #include "mqtt/record_messages.hpp"
 #include "status/status_board.hpp"
@@ -17,14 +18,14 @@ public:
 
     void follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) override;
     void begin_session(const BrokerLimits& limits) override;
-    void renew(const std::string& device) override { retained_.forget(device); }
+    void renew(const std::string& device) override;
 
     [[nodiscard]] Message farewell() const override;
     [[nodiscard]] std::optional<Message> status(Pacing pacing) override;
     [[nodiscard]] std::vector<Message> changes(Instant now, std::size_t at_most, Pacing pacing) override;
     [[nodiscard]] std::optional<Message> change_behind(const CommandResult& result, Instant now) override;
     [[nodiscard]] bool owes_a_status() const override { return retained_.owes_a_status(); }
-    [[nodiscard]] Instant next_due() const override { return retained_.next_due(); }
+    [[nodiscard]] Instant next_due() const override { return std::min(retained_.next_due(), furnaces_.next_due()); }
     [[nodiscard]] std::vector<Message> messages_for(const journal::Parcel& parcel) override {
         return records_.messages_for(parcel, limits_.max_packet_size);
     }
@@ -48,6 +49,7 @@ private:
     std::string prefix_;
     BrokerLimits limits_;
     RetainedTopics retained_;
+    FurnaceTopics furnaces_;
     RecordMessages records_;
     Leftovers leftovers_;
     Commands commands_;

@@ -8,8 +8,11 @@
 namespace fg::mqtt {
 namespace {
 
+/// It stands for a furnace's load, and no point can have this name.
+constexpr const char* load_entry = "/load";
+
 std::set<std::string> retained_of(const ChosenPoints& chosen) {
-    std::set<std::string> points{""};
+    std::set<std::string> points{chosen.profile ? "" : load_entry};
     for (PointId id = 0; id < chosen.is_chosen.size(); ++id) {
         if (chosen.is_chosen[id]) {
             points.insert(chosen.profile->points[id].name);
@@ -19,6 +22,9 @@ std::set<std::string> retained_of(const ChosenPoints& chosen) {
 }
 
 std::string topic_of(const std::string& device, const std::string& point) {
+    if (point == load_entry) {
+        return topics::load(device);
+    }
     return point.empty() ? topics::status(device) : topics::point(device, point);
 }
 

@@ -35,6 +35,18 @@ std::string claimed(const Json& command, const char* key, std::size_t longest) {
     return printable(shortened(field.is_string() ? field.get<std::string>() : dump(field), longest));
 }
 
+tl::expected<NamedValues, std::string> fields_of_command(const Json& command) {
+    const Json given = command.value("fields", Json());
+    if (!given.is_null() && (!given.is_object() || std::ranges::any_of(given, &Json::is_structured))) {
+        return tl::unexpected<std::string>(R"("fields" must be an object of texts or numbers)");
+    }
+    NamedValues fields;
+    for (const auto& [name, value] : named_values_of(given)) {
+        fields.emplace_back(name, to_string(value));
+    }
+    return fields;
+}
+
 /// Null if it has none. What tells a client which command or point is meant stays whole.
 std::string* longest_text_in(Json& json) {
     std::string* longest = json.get_ptr<std::string*>();
@@ -132,7 +144,25 @@ CommandPayload parse_command(std::string_view payload) {
         return unusable(R"("id" must be a number, or a text of up to 128 bytes)");
     }
     command.attribution = {claimed(json, "user", longest_user), claimed(json, "reason", longest_claimed_reason)};
+    command.fields = fields_of_command(json);
     return command;
+}
+
+tl::expected<std::string, std::string> load_id_in(const CommandPayload& command) {
+    if (!command.value || !command.fields) {
+        return tl::unexpected(command.value ? command.fields.error() : command.value.error());
+    }
+    const Value& value = *command.value;
+    const auto number = number_in(value);
+    if (number == 0) {
+        return "0";
+    }
+    const bool is_whole = number && *number == std::floor(*number) &&
+                          (*number < least_long_number || !std::holds_alternative<double>(value));
+    if (!command.bare_text && !is_whole && !std::holds_alternative<std::string>(value)) {
+        return tl::unexpected<std::string>("a load's id is a text or a whole number, and 0 ends the load");
+    }
+    return std::string(trim(command.bare_text.value_or(to_string(value))));
 }
 
 std::string result_payload(const CommandPayload& command, const Outcome& outcome) {

@@ -30,9 +30,13 @@ struct CommandPayload {
     Attribution attribution{};
     /// A payload that is no object and has no quotes, such as 12E4, as a string takes it.
     std::optional<std::string> bare_text{};
+    /// A load's, as texts; or what is wrong with them.
+    tl::expected<NamedValues, std::string> fields{};
 };
 
 [[nodiscard]] CommandPayload parse_command(std::string_view payload);
+/// Of a start; "0" for an end. Otherwise why it is neither.
+[[nodiscard]] tl::expected<std::string, std::string> load_id_in(const CommandPayload& command);
 [[nodiscard]] std::string result_payload(const CommandPayload& command, const Outcome& outcome);
 
 } // namespace fg::mqtt

@@ -83,6 +83,9 @@ std::optional<RetainedChoice> RetainedTopics::take_choice() {
     for (const Device& device : devices_) {
         choice[device.settings->name] = {device.settings->profile, device.is_chosen};
     }
+    for (const FurnaceSettings& furnace : plant_->settings.furnaces) {
+        choice[furnace.name] = {};
+    }
     return choice;
 }
 

@@ -6,6 +6,7 @@ namespace fg::mqtt {
 
 /// Those of a device's points that have a topic on one broker.
 struct ChosenPoints {
+    /// Null for a furnace, which has only its load.
     std::shared_ptr<const Profile> profile;
     std::vector<bool> is_chosen;
     friend bool operator==(const ChosenPoints&, const ChosenPoints&) = default;

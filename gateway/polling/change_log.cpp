@@ -155,6 +155,10 @@ void ChangeLog::record_change(PointId id, const Reading& before, const Reading& 
     if (is_setting && (being_written_.contains(id) || unknown_writes_.contains(id))) {
         return;
     }
+    // The list of alarms records their comings and goings.
+    if (device_.profile->lists_alarm(id) && (before.raw == 0U || now.raw == 0U)) {
+        return;
+    }
     Event event{device_.name, event_type(point.change), clock_.wall(),
                 point.name,   before.value(point),      now.value(point)};
     event.unit = now.unit;

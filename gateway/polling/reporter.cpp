@@ -186,7 +186,7 @@ void Reporter::report_lost_exchanges(const Snapshot& next) {
 void Reporter::publish(std::shared_ptr<Snapshot> next) {
     snapshot_ = std::move(next);
     slot_.publish(snapshot_);
-    sinks_.on_snapshot();
+    sinks_.on_snapshot(device_.name);
 }
 
 } // namespace fg

@@ -11,8 +11,8 @@ namespace fg {
 struct Sinks {
     Recorder& recorder;
     Trace& trace;
-    /// Called on a line's thread after each new snapshot, so it must only wake another.
-    std::function<void()> on_snapshot;
+    /// Called on a line's thread with the name of a device that has a new snapshot, so it must not wait.
+    std::function<void(const std::string&)> on_snapshot;
 };
 
 /// A device of which nothing has been read yet.

@@ -11,6 +11,11 @@ constexpr Duration time_for_the_last_records = 150ms;
 class NoRecord final : public Recorder {
 public:
     void record(Event /*event*/) override {}
+    Receipt record_now(std::vector<Event> /*events*/) override { return failed_; }
+    Receipt record_with_note(std::vector<Event> /*events*/, const std::string& /*name*/,
+                             std::string /*text*/) override {
+        return failed_;
+    }
     Receipt begin_attempt(std::uint64_t /*attempt*/, std::vector<Event> /*writes*/) override { return failed_; }
     void end_attempt(std::uint64_t /*attempt*/, std::vector<Event> /*writes*/) override {}
     Receipt set_unlocked(const std::string& /*device*/, bool /*unlocked*/) override { return failed_; }
@@ -53,7 +58,10 @@ Gateway::Gateway(Settings settings, Role role)
       control_(
           writable_plant_, board_, trace_,
           [this](journal::Resend request) { return journal_ ? journal_->resend(std::move(request)) : nullptr; }),
-      lines_({recorder(), trace_, [this] { publishers_.wake(); }}) {
+      lines_({recorder(), trace_, [this](const std::string& device) {
+                  furnace_watch_.review(device);
+                  publishers_.wake();
+              }}) {
     if (journal_) {
         // The lines come after the journal, which tells them what the last run has left. It has no device to sample
         // until then.
@@ -89,10 +97,16 @@ Recorder& Gateway::recorder() {
 
 void Gateway::configure(Settings settings) {
     auto handles = lines_.configure(settings);
-    const auto dispatcher = std::make_shared<Dispatcher>(std::move(settings), std::move(handles), recent_commands_,
-                                                         recorder(), system_clock());
+    const auto dispatcher = std::make_shared<Dispatcher>(std::move(settings), std::move(handles), furnace_board_,
+                                                         recent_commands_, recorder(), system_clock());
     plant_.set(dispatcher->plant());
-    writable_plant_.set(std::make_shared<WritablePlant>(WritablePlant{dispatcher->plant(), dispatcher}));
+    load_marker_.follow(dispatcher->plant()->settings.furnaces);
+    // One command sees only a part of the plant, and leaves the alarms to the service.
+    if (role_ == Role::service) {
+        furnace_watch_.follow(dispatcher->plant());
+    }
+    writable_plant_.set(
+        std::make_shared<WritablePlant>(WritablePlant{dispatcher->plant(), dispatcher, &load_commands_}));
 }
 
 void Gateway::prepare_reload(const Settings& settings) {
@@ -110,6 +124,7 @@ void Gateway::reload(Settings settings) {
 
 bool Gateway::supervise() {
     run_log_->tick();
+    furnace_watch_.tick();
     lines_.reap();
     publishers_.reap();
     const auto stuck = stuck_line(*plant_.get());
@@ -123,6 +138,7 @@ bool Gateway::supervise() {
 
 std::vector<Debt> Gateway::stop_lines(const std::function<void()>& meanwhile) {
     stage_ = Stage::lines_stopped;
+    furnace_watch_.stop();
     auto undone = lines_.stop(meanwhile);
     if (journal_) {
         journal_->set_sampling(false);
@@ -139,8 +155,9 @@ std::vector<Debt> Gateway::stop_lines(const std::function<void()>& meanwhile) {
 
 void Gateway::finish(Instant deadline) {
     stage_ = Stage::finished;
+    load_commands_.stop(system_clock().now() + time_for_the_last_records);
     if (journal_) {
-        journal_->end_batches();
+        journal_->begin_stop();
         journal_->flush(system_clock().now() + time_for_the_last_records);
     }
     publishers_.stop(deadline - time_for_the_last_records);

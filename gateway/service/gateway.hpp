@@ -1,6 +1,8 @@
 #pragma once
 
 #include "control/server.hpp"
+#include "furnaces/furnace_watch.hpp"
+#include "furnaces/load_commands.hpp"
 #include "journal/journal.hpp"
 #include "mqtt/publisher.hpp"
 #include "service/lines.hpp"
@@ -8,7 +10,7 @@
 
 namespace fg {
 
-/// The lines, the journal, the brokers' clients and the command line's socket. All outlast a reload.
+/// The lines, the journal, the furnaces, the brokers' clients and the command line's socket. All outlast a reload.
 class Gateway {
 public:
     enum class Role : std::uint8_t {
@@ -64,6 +66,10 @@ private:
     /// Null for a reader.
     std::unique_ptr<journal::Journal> journal_;
     std::optional<RunLog> run_log_;
+    const std::shared_ptr<FurnaceBoard> furnace_board_ = std::make_shared<FurnaceBoard>();
+    furnaces::LoadMarker load_marker_{*furnace_board_, recorder(), system_clock()};
+    furnaces::FurnaceWatch furnace_watch_{*furnace_board_, load_marker_, recorder(), system_clock()};
+    furnaces::LoadCommands load_commands_{load_marker_, plant_, recorder(), system_clock()};
     mqtt::Publishers publishers_;
     control::Server control_;
     Lines lines_;

@@ -105,6 +105,11 @@ bool is_utf8(std::string_view text) {
     return text.empty();
 }
 
+std::vector<std::string> pieces_between_braces(std::string text) {
+    std::ranges::replace(text, '}', '{');
+    return split(text, '{');
+}
+
 std::string printable(std::string_view text) {
     std::string result;
     while (!text.empty()) {

@@ -17,6 +17,8 @@ inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 [[nodiscard]] std::string_view trim(std::string_view text);
 [[nodiscard]] std::vector<std::string> split(std::string_view text, char separator);
 [[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);
+/// By turns, what stands outside braces and what stands in them.
+[[nodiscard]] std::vector<std::string> pieces_between_braces(std::string text);
 [[nodiscard]] bool is_utf8(std::string_view text);
 /// The text with a `?` for each control character and each byte that is not UTF-8.
 [[nodiscard]] std::string printable(std::string_view text);

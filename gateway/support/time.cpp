@@ -1,7 +1,9 @@
 #include "support/time.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <ctime>
+#include <filesystem>
 #include <fmt/core.h>
 
 namespace fg {
@@ -33,6 +35,18 @@ std::string iso_time(WallTime time) {
     return date_and_time(parts, time) + "Z";
 }
 
+std::optional<WallTime> parse_iso_time(const std::string& text) {
+    constexpr int last_year = 2199;
+    std::tm parts{};
+    const char* rest = ::strptime(text.c_str(), "%Y-%m-%dT%H:%M:%S.", &parts);
+    if (!rest || parts.tm_year < 0 || parts.tm_year + 1900 > last_year) {
+        return std::nullopt;
+    }
+    const long fraction = std::clamp(std::strtol(rest, nullptr, 10), 0L, 999L);
+    const WallTime time = std::chrono::system_clock::from_time_t(::timegm(&parts)) + fraction * 1ms;
+    return iso_time(time) == text ? std::optional(time) : std::nullopt;
+}
+
 std::string iso_local_time(WallTime time) {
     const std::time_t whole = std::chrono::system_clock::to_time_t(time);
     std::tm parts{};
@@ -40,6 +54,22 @@ std::string iso_local_time(WallTime time) {
     const long minutes = std::abs(parts.tm_gmtoff) / 60;
     return fmt::format("{}{}{:02}:{:02}", date_and_time(parts, time), parts.tm_gmtoff < 0 ? '-' : '+', minutes / 60,
                        minutes % 60);
+}
+
+std::string local_zone_name(WallTime time) {
+    constexpr std::string_view folder = "zoneinfo/";
+    const char* chosen = std::getenv("TZ");
+    std::error_code absent;
+    std::string name = chosen ? chosen : std::filesystem::read_symlink("/etc/localtime", absent).string();
+    name.erase(0, name.find(folder) == std::string::npos ? name.find_first_not_of(':')
+                                                         : name.find(folder) + folder.size());
+    if (name.empty() || name.starts_with('/') || name.find(',') != std::string::npos) {
+        const std::time_t whole = std::chrono::system_clock::to_time_t(time);
+        std::tm parts{};
+        name = localtime_r(&whole, &parts)->tm_zone;
+    }
+    const std::string stamp = iso_local_time(time);
+    return fmt::format("{} (UTC{})", name, stamp.substr(stamp.find_last_of("+-")));
 }
 
 } // namespace fg

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 #include <string>
 
 namespace fg {
@@ -35,7 +36,11 @@ public:
 
 /// UTC in ISO 8601, with milliseconds.
 [[nodiscard]] std::string iso_time(WallTime time);
+/// Only what `iso_time` gives.
+[[nodiscard]] std::optional<WallTime> parse_iso_time(const std::string& text);
 /// Local time in ISO 8601, with milliseconds and the offset.
 [[nodiscard]] std::string iso_local_time(WallTime time);
+/// Such as "Europe/Berlin (UTC+01:00)".
+[[nodiscard]] std::string local_zone_name(WallTime time);
 
 } // namespace fg

@@ -104,6 +104,31 @@ void add_device(Metrics& metrics, const Sources& sources, const LineSettings& li
     }
 }
 
+void add_alarms(Metrics& metrics, const AlarmList& list) {
+    const auto labels_of = [](const AlarmName& alarm) {
+        return Labels{{"furnace", alarm.furnace},
+                      {"device", alarm.device},
+                      {"alarm", alarm.name},
+                      {"level", std::string(to_string(alarm.level))}};
+    };
+    std::set<AlarmName> standing;
+    for (const Alarm& alarm : list.standing) {
+        standing.insert(alarm.which);
+        Labels labels = labels_of(alarm.which);
+        labels.push_back({"label", alarm.label});
+        metrics.add("alarm_info", "1, with the label of an alarm that stands.", std::move(labels), 1);
+    }
+    std::string device;
+    for (const AlarmName& alarm : *list.possible) {
+        if (alarm.device != device) {
+            device = alarm.device;
+            metrics.flush();
+        }
+        metrics.add("alarm_active", "1 while this alarm stands.", labels_of(alarm),
+                    standing.contains(alarm) ? 1 : 0);
+    }
+}
+
 void add_journal(Metrics& metrics, const std::vector<JournalFault>& faults) {
     metrics.add("journal_writable", "1 while the journal can be written.", {},
                 std::ranges::none_of(faults, &JournalFault::stops_saving) ? 1 : 0);
@@ -149,6 +174,7 @@ std::string metrics_text(const Sources& sources) {
             metrics.flush();
         }
     }
+    add_alarms(metrics, *sources.plant->furnaces->alarms.get());
     metrics.add("modbus_clients", "Open Modbus TCP connections.", {},
                 static_cast<double>(sources.scada_clients().size()));
     add_journal(metrics, sources.board.journal_faults());

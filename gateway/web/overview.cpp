@@ -118,6 +118,20 @@ Json card_of(const DeviceSettings& device, const Snapshot& snapshot) {
             {"notices", Notices(snapshot).list()}};
 }
 
+Json furnaces_json(const Sources& sources) {
+    const auto loads = sources.plant->furnaces->loads.get();
+    Json furnaces = Json::array();
+    for (const FurnaceSettings& furnace : sources.settings.furnaces) {
+        const auto found = loads->find(furnace.name);
+        const bool has_a_load = found != loads->end() && found->second;
+        furnaces.push_back({{"name", furnace.name},
+                            {"label", furnace.label},
+                            {"devices", furnace.devices},
+                            {"load", has_a_load ? Json::parse(load_json(*found->second)) : Json()}});
+    }
+    return furnaces;
+}
+
 } // namespace
 
 std::string overview_json(const Sources& sources) {
@@ -129,6 +143,8 @@ std::string overview_json(const Sources& sources) {
                  {"ts", iso_time(system_clock().wall())},
                  {"stuck_line", stuck_line(*sources.plant).value_or("")},
                  {"journal_fault", sources.board.journal_fault()},
+                 {"alarms", json_of(*sources.plant->furnaces->alarms.get())},
+                 {"furnaces", furnaces_json(sources)},
                  {"devices", devices}});
 }
 
@@ -136,7 +152,7 @@ std::string device_json(const Sources& sources, const DeviceSettings& device) {
     const auto snapshot = sources.cache.get(device.id);
     Json card = card_of(device, *snapshot);
     card["unit_id"] = device.unit_id;
-    if (device.profile->driver->facts().tests_a_probe) {
+    if (device.profile->driver->probe()) {
         card["probe_levels"] = {{"warning", device.probe_warning}, {"alarm", device.probe_alarm}};
     }
     Json& points = card["points"];

@@ -22,9 +22,11 @@ struct HistorySource {
 };
 
 [[nodiscard]] std::string trend_json(const HistorySource& history, const Query& query);
-[[nodiscard]] std::string events_json(const JournalPlace& place, const Query& query);
+[[nodiscard]] std::string events_json(const JournalPlace& place, const Settings& settings, const Query& query);
 
-/// Checks the query, and returns what then streams the CSV and tells whether all of it got out.
+// These check the query, and return what then streams the CSV and tells whether all of it got out.
+[[nodiscard]] std::function<bool(const Sink&)> events_csv(const JournalPlace& place, const Settings& settings,
+                                                          const Query& query);
 [[nodiscard]] std::function<bool(const Sink&)> history_csv(const HistorySource& history, const Query& query);
 
 } // namespace fg::web

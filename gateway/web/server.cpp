@@ -163,19 +163,18 @@ private:
             responder->send(std::move(*file));
         } else if (request.path == "/api/events") {
             answer_in(searches_, responder, [this, request] {
-                return HttpAnswer{200, json_type, events_json(journal_place(), request.query)};
+                return HttpAnswer{200, json_type, events_json(journal_place(), sources().settings, request.query)};
             });
+        } else if (request.path == "/api/events.csv") {
+            download(responder,
+                     [this, request] { return events_csv(journal_place(), sources().settings, request.query); });
         } else if (const auto trended = device_in_path(request.path, "/trend")) {
             answer_in(searches_, responder, [this, request, trended] {
                 return HttpAnswer{200, json_type, trend_json(history_of(*trended), request.query)};
             });
         } else if (const auto downloaded = device_in_path(request.path, "/history.csv")) {
-            if (const auto place = take_a_download()) {
-                answer_in(downloads_, responder,
-                          [this, request, downloaded, place] { return download(*downloaded, request.query); });
-            } else {
-                responder->send(refusal(503, "two downloads are already running"));
-            }
+            download(responder,
+                     [this, request, downloaded] { return history_csv(history_of(*downloaded), request.query); });
         } else {
             answer_in(pages_, responder, [this, request] { return page(request.path); });
         }
@@ -185,6 +184,9 @@ private:
         const Sources now = sources();
         if (path == "/api/health") {
             return {200, json_type, health_.json(now)};
+        }
+        if (path == "/api/alarms") {
+            return {200, json_type, dump({{"alarms", json_of(*now.plant->furnaces->alarms.get())}})};
         }
         if (const auto device = device_in_path(path, "")) {
             return {200, json_type, device_json(now, device_named(now, *device))};
@@ -206,11 +208,19 @@ private:
         return {this, [](Routes* routes) { routes->free_downloads_.release(); }};
     }
 
-    [[nodiscard]] HttpAnswer download(const std::string& device, const Query& query) const {
-        HttpAnswer answer{200, "text/csv; charset=utf-8"};
-        answer.headers = {{"Content-Disposition", "attachment"}};
-        answer.stream = history_csv(history_of(device), query);
-        return answer;
+    void download(const std::shared_ptr<Responder>& responder,
+                  std::function<decltype(HttpAnswer::stream)()> prepare) {
+        const auto place = take_a_download();
+        if (!place) {
+            responder->send(refusal(503, "two downloads are already running"));
+            return;
+        }
+        answer_in(downloads_, responder, [place, prepare = std::move(prepare)] {
+            HttpAnswer answer{200, "text/csv; charset=utf-8"};
+            answer.headers = {{"Content-Disposition", "attachment"}};
+            answer.stream = prepare();
+            return answer;
+        });
     }
 
     [[nodiscard]] Sources sources() const {

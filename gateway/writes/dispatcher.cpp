@@ -13,10 +13,11 @@ namespace {
 
 constexpr const char* nothing_to_send = "nothing to send";
 
-Plant plant_of(Settings settings, const std::vector<DeviceHandle>& handles) {
+Plant plant_of(Settings settings, const std::vector<DeviceHandle>& handles,
+               std::shared_ptr<const FurnaceBoard> furnaces) {
     std::vector<std::shared_ptr<CacheSlot>> slots;
     std::ranges::transform(handles, std::back_inserter(slots), &DeviceHandle::slot);
-    Plant plant{std::move(settings), Cache(std::move(slots))};
+    Plant plant{std::move(settings), Cache(std::move(slots)), {}, {}, std::move(furnaces)};
     for (const DeviceHandle& handle : handles) {
         plant.write_results.push_back(handle.write_results);
         plant.reread_requests.push_back(handle.reread_requests);
@@ -72,9 +73,11 @@ private:
 
 } // namespace
 
-Dispatcher::Dispatcher(Settings settings, std::vector<DeviceHandle> handles, RecentCommands& recent,
-                       Recorder& recorder, const Clock& clock)
-    : handles_(std::move(handles)), plant_(std::make_shared<Plant>(plant_of(std::move(settings), handles_))),
+Dispatcher::Dispatcher(Settings settings, std::vector<DeviceHandle> handles,
+                       std::shared_ptr<const FurnaceBoard> furnaces, RecentCommands& recent, Recorder& recorder,
+                       const Clock& clock)
+    : handles_(std::move(handles)),
+      plant_(std::make_shared<Plant>(plant_of(std::move(settings), handles_, std::move(furnaces)))),
       devices_(plant_->settings.devices()), recent_(recent), recorder_(recorder), clock_(clock) {}
 
 void Dispatcher::submit(const Command& command, const Client& client) {

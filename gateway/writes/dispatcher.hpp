@@ -19,8 +19,8 @@ struct DeviceHandle {
 class Dispatcher final : public CommandSink {
 public:
     /// `handles` has one for each of the settings' devices.
-    Dispatcher(Settings settings, std::vector<DeviceHandle> handles, RecentCommands& recent, Recorder& recorder,
-               const Clock& clock);
+    Dispatcher(Settings settings, std::vector<DeviceHandle> handles, std::shared_ptr<const FurnaceBoard> furnaces,
+               RecentCommands& recent, Recorder& recorder, const Clock& clock);
 
     [[nodiscard]] const std::shared_ptr<const Plant>& plant() const { return plant_; }
 

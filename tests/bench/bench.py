@@ -16,7 +16,8 @@ from ethernet import ethernet  # noqa: E402
 from hard_lines import hard_lines  # noqa: E402
 from meters import BASELINES, edit_delay, load, memory, observe, reads, refresh  # noqa: E402
 from plant import Plant, Simulator  # noqa: E402
-from plants import devices, in_a_plant, missed, models, row, wire_limit  # noqa: E402
+from plants import FURNACES, devices, in_a_plant, missed, models, row, wire_limit  # noqa: E402
+from records import records  # noqa: E402
 
 SECONDS = 60
 WIRE_LIMIT = wire_limit()
@@ -31,7 +32,7 @@ def start_reference_plant(plant: Plant) -> None:
         .replace("unit_id: 7,", "unit_id: 7, writes: {},")
         .replace("unit_id: 8,", "unit_id: 8, writes: {},")
     )
-    plant.configure(listed, bus="poll_interval: 0ms").start()
+    plant.configure(listed, bus="poll_interval: 0ms", more=FURNACES).start()
     plant.scada(*range(1, 9))
 
 
@@ -244,7 +245,10 @@ def stopping(plant: Plant) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (line, hard_lines, scale, ethernet, backlog, brokers, trend, stopping)}
+    parts = {
+        part.__name__: part
+        for part in (line, hard_lines, scale, ethernet, backlog, brokers, trend, records, stopping)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     chosen = parser.parse_args().only or parts

@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
-#include "cli/typed_time.hpp"
 #include "model/csv.hpp"
+#include "support/typed_time.hpp"
 
 #include <gmock/gmock.h>
 
@@ -51,6 +51,22 @@ TEST_F(TypedTimes, AreNeverGuessed) {
     for (const char* text : {"2026-02-30", "2026-03-29 02:30", "14.3.26", "8h", "soon", " ", "2026-03-14 25:00"}) {
         EXPECT_THAT(read(text), testing::HasSubstr("is no time")) << text;
     }
+}
+
+TEST_F(TypedTimes, OfDayAloneMeanTheLastSuchPeriod) {
+    const auto period = [](const std::string& from, const std::string& to) {
+        const WallTime now(1'773'489'600s);
+        const WallTime end = to.empty() ? WallTime::max() : parse_typed_end(to, from, now);
+        return iso_local_time(parse_typed_start(from, end, now)).substr(8, 8) + " " +
+               (to.empty() ? "" : iso_local_time(end).substr(8, 8));
+    };
+    EXPECT_EQ(period("22:10", "03:40"), "13T22:10 14T03:40");
+    EXPECT_EQ(period("10:10 pm", "00:00"), "13T22:10 14T00:00");
+    EXPECT_EQ(period("22:10", "23:00"), "13T22:10 13T23:00");
+    EXPECT_EQ(period("22:10", ""), "13T22:10 ");
+    EXPECT_EQ(period("06:00", "14:00"), "14T06:00 14T14:00");
+    EXPECT_EQ(period("22:10", "2026-03-02 03:40"), "01T22:10 02T03:40");
+    EXPECT_EQ(period("2026-03-01", "06:30"), "01T00:00 14T06:30");
 }
 
 TEST(CsvCells, NeverTurnTextIntoAFormula) {

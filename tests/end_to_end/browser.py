@@ -1,4 +1,5 @@
 """Headless Chromium on the gateway's page."""
+import base64
 import os
 import shutil
 
@@ -57,6 +58,11 @@ class Browser:
 
     def see(self, selector, text):
         wait_for(lambda: text in self.text(selector), interval=0.1)
+
+    def print(self, width, height):
+        """As a PDF, on paper of that size in inches."""
+        paper = {"paperWidth": width, "paperHeight": height}
+        return base64.b64decode(self.driver.execute_cdp_cmd("Page.printToPDF", paper)["data"])
 
     def complaints(self):
         """Script errors, and whatever the content security policy has blocked."""

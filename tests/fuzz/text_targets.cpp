@@ -1,7 +1,6 @@
 // What people write.
 #include "backup/backup_file.hpp"
 #include "cli/commands.hpp"
-#include "cli/typed_time.hpp"
 #include "commissioning/register_list.hpp"
 #include "commissioning/review.hpp"
 #include "config/profile_reader.hpp"
@@ -11,9 +10,11 @@
 #include "fuzz/targets.hpp"
 #include "instruments/image.hpp"
 #include "journal/record.hpp"
+#include "model/description.hpp"
 #include "model/json.hpp"
 #include "mqtt/payloads.hpp"
 #include "simulator/instrument.hpp"
+#include "support/typed_time.hpp"
 
 #include <algorithm>
 
@@ -52,6 +53,7 @@ void read_a_configuration(std::string_view input) {
         }
         const Settings settings = parse_settings(std::string(input), file);
         std::ignore = review(settings);
+        std::ignore = describe(settings);
         for (const DeviceSettings* device : settings.devices()) {
             require(device->address != 0 || is_on_ethernet(settings, *device),
                     "nothing is sent to the broadcast address");
@@ -106,7 +108,7 @@ void read_for_the_command_line(std::string_view input) {
     }
     try {
         if (input.starts_with('t')) {
-            std::ignore = iso_local_time(cli::parse_typed_time(text, cli::DayEnd::last, WallTime(1'767'225'600s)));
+            std::ignore = iso_local_time(parse_typed_time(text, DayEnd::last, WallTime(1'767'225'600s)));
         } else {
             std::ignore = control::decode_request(text);
         }

@@ -165,8 +165,10 @@ TEST_F(Mishaps, ADamagedPageCostsOnlyItsOwnRecords) {
         auto database = journal::open_to_read(path());
         journal::Reader reader(database);
         std::size_t newest_first = 0;
-        reader.each_event_before(1LL << 53, "furnace", "write", 1000,
-                                 [&](const auto& /*event*/) { ++newest_first; });
+        reader.each_event_before(1LL << 53, {{}, {"furnace"}, {"write"}}, [&](const auto& /*event*/) {
+            ++newest_first;
+            return true;
+        });
         EXPECT_EQ(newest_first, readable);
         EXPECT_TRUE(reader.has_met_damage());
     }

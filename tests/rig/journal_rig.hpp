@@ -65,7 +65,7 @@ struct JournalRig : Rig {
         now->inbox.record({.device = "furnace", .type = EventType::write, .time = clock.wall(), .reason = reason});
         work();
     }
-    /// What a broker gets, if it takes everything. Then it goes away again.
+    /// What a broker gets, but for the seals, if it takes everything. Then it goes away again.
     std::map<Stream, std::vector<Json>> deliver(const std::string& broker = MqttSettings::usual_name) {
         std::map<Stream, std::vector<Json>> payloads;
         journal::Outbox& outbox = now->outboxes.of(broker);
@@ -75,7 +75,9 @@ struct JournalRig : Rig {
         for (work(); const auto taken = outbox.take(); work()) {
             outbox.acknowledge(taken->ticket);
             for (const mqtt::Message& message : messages.messages_for(*taken->parcel, BrokerLimits::any_size)) {
-                payloads[taken->parcel->lane().stream].push_back(Json::parse(message.payload));
+                if (taken->parcel->records.front().type != "seal") {
+                    payloads[taken->parcel->lane().stream].push_back(Json::parse(message.payload));
+                }
             }
         }
         outbox.set_connected(false);

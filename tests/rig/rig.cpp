@@ -24,8 +24,14 @@ Settings settings_for(const std::string& devices, const std::string& line_keys, 
 }
 
 Rig::Gateway::Gateway(Rig& rig)
-    : transport(transport_of(rig)), line(rig.settings.lines.front(), *transport, rig.clock,
-                                         {rig.recorder, trace, [&rig] { rig.on_publish(); }}, [] {}) {}
+    : loads(*board, rig.recorder, rig.clock), watch(*board, loads, rig.recorder, rig.clock),
+      transport(transport_of(rig)), line(rig.settings.lines.front(), *transport, rig.clock,
+                                         {rig.recorder, trace,
+                                          [this, &rig](const std::string& device) {
+                                              this->watch.review(device);
+                                              rig.on_publish();
+                                          }},
+                                         [] {}) {}
 
 Rig::Rig(Settings configuration) : settings(std::move(configuration)), wire(settings.lines.front().baud) {
     for (const DeviceSettings* device : settings.devices()) {
@@ -57,9 +63,13 @@ void Rig::boot() {
 
 void Rig::reload(Settings next) {
     settings = std::move(next);
-    const auto next_dispatcher = std::make_shared<Dispatcher>(
-        settings, gateway_->line.configure(settings.lines.front()), gateway_->recent_commands, recorder, clock);
-    served.set(std::make_shared<WritablePlant>(WritablePlant{next_dispatcher->plant(), next_dispatcher}));
+    const auto next_dispatcher =
+        std::make_shared<Dispatcher>(settings, gateway_->line.configure(settings.lines.front()), gateway_->board,
+                                     gateway_->recent_commands, recorder, clock);
+    gateway_->loads.follow(settings.furnaces);
+    gateway_->watch.follow(next_dispatcher->plant());
+    served.set(std::make_shared<WritablePlant>(
+        WritablePlant{next_dispatcher->plant(), next_dispatcher, &gateway_->load_sink}));
 }
 
 void Rig::start() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "furnaces/furnace_watch.hpp"
 #include "line/line.hpp"
 #include "rig/converter.hpp"
 #include "rig/simulated_journal.hpp"
@@ -32,7 +33,10 @@ public:
     /// As on SIGTERM. Returns how long it took.
     Duration stop();
     /// The signal alone, which may come in the middle of a step.
-    void begin_stop() { gateway_->line.begin_stop("the gateway is stopping"); }
+    void begin_stop() {
+        gateway_->watch.stop();
+        gateway_->line.begin_stop("the gateway is stopping");
+    }
     /// What a stopped gateway has left undone, as `device: text`.
     [[nodiscard]] std::vector<std::string> undone() const;
     /// As on SIGHUP.
@@ -70,6 +74,9 @@ public:
     void lock_group(int group, int address = 1);
 
     [[nodiscard]] const Cache& cache() const { return served.get()->plant->cache; }
+    [[nodiscard]] furnaces::FurnaceWatch& watch() { return gateway_->watch; }
+    [[nodiscard]] furnaces::LoadMarker& loads() { return gateway_->loads; }
+    [[nodiscard]] const FurnaceBoard& furnace_board() const { return *gateway_->board; }
     [[nodiscard]] CommandSink& dispatcher() const { return *served.get()->commands; }
 
     Settings settings;
@@ -88,10 +95,30 @@ public:
     std::function<void()> on_kill = [] {};
 
 private:
+    /// Starts and ends loads without a thread, and replies at once.
+    struct InstantLoads final : LoadSink {
+        explicit InstantLoads(furnaces::LoadMarker& its_marker) : marker(its_marker) {}
+        void submit(const LoadRequest& request, const Client& client) override {
+            client.reply(marker.mark(request).outcome);
+        }
+        std::optional<Outcome> refusal_of(const LoadRequest& request) override {
+            return marker.refusal_of(request);
+        }
+        void refuse(const LoadRequest& /*request*/, Outcome refusal, const Client& client) override {
+            client.reply(refusal);
+        }
+
+        furnaces::LoadMarker& marker;
+    };
+
     struct Gateway {
         explicit Gateway(Rig& rig);
         Trace trace;
         RecentCommands recent_commands;
+        std::shared_ptr<FurnaceBoard> board = std::make_shared<FurnaceBoard>();
+        furnaces::LoadMarker loads;
+        InstantLoads load_sink{loads};
+        furnaces::FurnaceWatch watch;
         std::unique_ptr<Transport> transport;
         Line line;
     };

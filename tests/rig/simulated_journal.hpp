@@ -10,6 +10,14 @@ public:
     explicit SimulatedJournal(const Clock& clock) : clock_(clock) {}
 
     void record(Event event) override { events.push_back(std::move(event)); }
+    Receipt record_now(std::vector<Event> more) override {
+        std::ranges::move(more, std::back_inserter(events));
+        return inbox_->record_now({});
+    }
+    Receipt record_with_note(std::vector<Event> more, const std::string& name, std::string text) override {
+        std::ranges::move(more, std::back_inserter(events));
+        return inbox_->record_with_note({}, name, std::move(text));
+    }
     Receipt begin_attempt(std::uint64_t attempt, std::vector<Event> writes) override {
         return inbox_->begin_attempt(attempt, std::move(writes));
     }

@@ -31,8 +31,16 @@ public:
                 .link_setting = "S.L.Pr on an AC20",
                 .stop_bits_without_parity = 1,
                 .largest_key = 250,
-                .tests_a_probe = true,
                 .has_inputs_as_twins = true};
+    }
+
+    [[nodiscard]] std::optional<ProbeFacts> probe() const override {
+        return ProbeFacts{.resistance = probe_resistance,
+                          .output = probe_values.front(),
+                          .mode = mode_word,
+                          .procedures = {{3, "Burn-off"}, {4, "Purge"}, {5, "Probe test"}},
+                          .burning = 3,
+                          .testing = 5};
     }
 
     [[nodiscard]] std::vector<Address> required_points() const override {

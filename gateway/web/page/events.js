@@ -2,7 +2,7 @@ import {choice, dateAndTime, element, flag, get, table, titleOf} from "./dom.js"
 
 const PAGE = 100;
 const TYPES = ["write", "keypad_edit", "alarm", "mode", "state", "probe_test", "warning", "dropped", "gateway",
-  "configuration", "clock"];
+  "configuration", "clock", "load", "note", "settings", "seal"];
 
 /** @param {JournalEvent} event */
 function changeOf(event) {
@@ -15,10 +15,12 @@ function changeOf(event) {
 }
 
 /** @param {JournalEvent} event */
-function outcomeOf({result, level, reason, note, repeats, follows}) {
-  const verdict = result || level || "";
+function outcomeOf({result, level, reason, note, repeats, follows, label, active, digest, fields}) {
+  const verdict = result || (active === false ? "" : level) || "";
+  const listed = Object.entries(fields || {}).map(([name, value]) => `${name}: ${value}`);
   const count = repeats && repeats > 1 ? `${repeats} times` : "";
-  const details = [result === "ok" && !follows ? "" : reason, note, count].filter(Boolean).join("; ");
+  const details = [active === false && "ended", label || (result === "ok" && !follows ? "" : reason), note, count, digest, ...listed]
+    .filter(Boolean).join("; ");
   const mark = verdict && verdict !== "ok" ? flag(verdict === "alarm" ? "alarm" : "warning", verdict) : verdict;
   return verdict || details ? element("span", {}, mark, " ", details) : "";
 }
@@ -75,7 +77,8 @@ export function eventsView() {
   return {
     root: [element("section", {class: "panel"}, element("h1", {}, "Events"),
       element("div", {class: "controls"}, device.root, type.root, newest, older), list.root, status)],
-    async update({devices}) {
+    async update(overview) {
+      const devices = [...overview.furnaces, ...overview.devices];
       titles = new Map(devices.map(each => [each.name, titleOf(each)]));
       if (device.select.length === 1) {
         device.select.append(...devices.map(each => element("option", {value: each.name}, titleOf(each))));

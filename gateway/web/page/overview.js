@@ -1,5 +1,6 @@
 import {Chart} from "./chart.js";
 import {element, get, show} from "./dom.js";
+import {plantPanel} from "./plant.js";
 
 const TREND_MINUTES = 30;
 
@@ -60,13 +61,16 @@ const titlesOf = cards => JSON.stringify(cards.map(({name, label}) => [name, lab
 
 /** @returns {View} */
 export function overviewView() {
+  const plant = plantPanel();
   const grid = element("div", {class: "cards"});
   /** @type {ReturnType<typeof cardOf>[]} */
   let cards = [];
   const close = () => cards.forEach(card => card.chart.close());
   return {
-    root: [grid],
-    async update({devices}) {
+    root: [plant.root, grid],
+    async update(overview) {
+      const {devices} = overview;
+      plant.fill(overview);
       if (titlesOf(cards) !== titlesOf(devices)) {
         close();
         cards = devices.map(cardOf);

@@ -7,7 +7,13 @@ interface Point {
 }
 interface Notice { level: string; title: string; detail: string }
 interface Card { name: string; label: string; model: string; state: string; values: Point[]; notices: Notice[] }
-interface Overview { name: string; ts: string; stuck_line: string; journal_fault: string; devices: Card[] }
+interface Alarm {
+  name: string; label: string; level: string; device: string; furnace: string | null; since: string; reason: string; current: boolean;
+}
+interface Furnace { name: string; label: string; devices: string[]; load: { id: string; from: string } | null }
+interface Overview {
+  name: string; ts: string; stuck_line: string; journal_fault: string; alarms: Alarm[]; furnaces: Furnace[]; devices: Card[];
+}
 interface Device extends Card { unit_id: number; points: Point[]; probe_levels?: { warning: number; alarm: number } }
 
 /** Time, minimum, maximum, whether it was uncertain, whether it was bad. */
@@ -20,6 +26,7 @@ interface JournalEvent {
   user?: string; user_reason?: string;
   id?: string; result?: string; reason?: string; repeats?: number; note?: string; follows?: string; level?: string;
   old?: unknown; new?: unknown; asked?: unknown; old_text?: string; new_text?: string; resistance?: number | null;
+  label?: string; active?: boolean; digest?: string; fields?: Record<string, string>;
 }
 
 interface DeviceHealth {

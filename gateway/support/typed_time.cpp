@@ -1,6 +1,5 @@
-#include "cli/typed_time.hpp"
+#include "support/typed_time.hpp"
 
-#include "cli/commands.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
@@ -8,10 +7,10 @@
 #include <fmt/core.h>
 #include <set>
 
-namespace fg::cli {
+namespace fg {
 namespace {
 
-using std::chrono::system_clock;
+using SystemTime = std::chrono::system_clock;
 
 struct Date {
     std::tm day{};
@@ -44,7 +43,7 @@ std::vector<Date> dates_in(const std::string& text, WallTime now) {
         }
     }
     if (dates.empty()) {
-        const std::time_t seconds = system_clock::to_time_t(now);
+        const std::time_t seconds = SystemTime::to_time_t(now);
         Date today{{}, text};
         ::localtime_r(&seconds, &today.day);
         for (const std::string_view name : {"today", "yesterday"}) {
@@ -89,7 +88,7 @@ void add_moments(std::tm day, const TimeOfDay& time, std::set<WallTime>& moments
     day.tm_min = time.minute;
     day.tm_sec = time.second;
     if (time.offset) {
-        moments.insert(system_clock::from_time_t(::timegm(&day)) - *time.offset + time.fraction);
+        moments.insert(SystemTime::from_time_t(::timegm(&day)) - *time.offset + time.fraction);
         return;
     }
     for (const int summer : {0, 1}) {
@@ -97,7 +96,7 @@ void add_moments(std::tm day, const TimeOfDay& time, std::set<WallTime>& moments
         local.tm_isdst = summer;
         const std::time_t moment = std::mktime(&local);
         if (local.tm_hour == time.hour && local.tm_min == time.minute) {
-            moments.insert(system_clock::from_time_t(moment) + time.fraction);
+            moments.insert(SystemTime::from_time_t(moment) + time.fraction);
         }
     }
 }
@@ -108,7 +107,7 @@ WallTime start_of(std::tm day, int days_later) {
     day.tm_min = 0;
     day.tm_sec = 0;
     day.tm_isdst = -1;
-    return system_clock::from_time_t(std::mktime(&day));
+    return SystemTime::from_time_t(std::mktime(&day));
 }
 
 } // namespace
@@ -131,13 +130,13 @@ WallTime parse_typed_time(const std::string& text, DayEnd end, WallTime now) {
         }
     }
     if (moments.size() > 1) {
-        throw WrongCall(
+        throw std::invalid_argument(
             fmt::format("\"{}\" is ambiguous: it could be {} or {}; write it as year-month-day, with an "
                         "offset if the clocks change then",
                         text, iso_local_time(*moments.begin()), iso_local_time(*moments.rbegin())));
     }
     if (moments.empty()) {
-        throw WrongCall(
+        throw std::invalid_argument(
             fmt::format("\"{}\" is no time that exists here; write it as 2026-03-14, \"2026-03-14 06:30\", "
                         "yesterday or -8h",
                         text));
@@ -145,4 +144,23 @@ WallTime parse_typed_time(const std::string& text, DayEnd end, WallTime now) {
     return *moments.begin();
 }
 
-} // namespace fg::cli
+WallTime parse_typed_start(const std::string& text, WallTime end, WallTime now) {
+    if (!time_in(lower(trim(text)))) {
+        return parse_typed_time(text, DayEnd::first, now);
+    }
+    // An end at midnight belongs to the day before it.
+    const WallTime latest = std::min(end - 1ms, now);
+    const WallTime same_day = parse_typed_time(text, DayEnd::first, latest);
+    return same_day <= std::min(end, now) ? same_day : parse_typed_time("yesterday " + text, DayEnd::first, latest);
+}
+
+WallTime parse_typed_end(const std::string& text, const std::string& start, WallTime now) {
+    const WallTime end = parse_typed_time(text, DayEnd::last, now);
+    if (end <= now || !time_in(lower(trim(text))) || !time_in(lower(trim(start)))) {
+        return end;
+    }
+    const WallTime beginning = parse_typed_time(start, DayEnd::first, now);
+    return beginning > now && beginning <= end ? parse_typed_time("yesterday " + text, DayEnd::last, now) : end;
+}
+
+} // namespace fg

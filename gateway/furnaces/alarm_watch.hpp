@@ -1,0 +1,63 @@
+#pragma once
+
+#include "furnaces/alarm_checks.hpp"
+#include "model/recorder.hpp"
+
+namespace fg::furnaces {
+
+/// Keeps the list of the alarms that stand, and records each coming and going. The journal has the list with those
+/// events, so the two agree across a kill. For one thread at a time.
+class AlarmWatch {
+public:
+    AlarmWatch(FurnaceBoard& board, Recorder& recorder, const Clock& clock)
+        : board_(board), recorder_(recorder), clock_(clock) {}
+
+    /// This comes first, and again after each reload. The plant must last until the next call has returned.
+    void follow(const Plant& plant);
+    void review(DeviceId device, const Snapshot& snapshot);
+
+private:
+    /// What outlasts a reload.
+    struct State {
+        std::optional<Alarm> standing{};
+        /// For how long good values have been past its limit, while it waits for its delay.
+        Duration overdue{};
+        /// Empty unless the last judgement found them so.
+        std::optional<Instant> overdue_at{};
+        /// When it could last be told whether it stands.
+        std::optional<WallTime> seen_at{};
+        bool is_unwatched = true;
+        /// Of an instrument's own point, as last seen.
+        Value value{};
+        std::string text{};
+    };
+
+    struct Watched {
+        AlarmCheck check;
+        State state{};
+    };
+
+    void recall();
+    /// Gives the state to the same alarm, or else records that it is gone.
+    void take_over(std::vector<Watched> earlier);
+    void apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot);
+    [[nodiscard]] bool has_outlasted_its_delay(Watched& watched, Judgement::Kind kind) const;
+    [[nodiscard]] Event event_of(const Watched& watched, const Alarm& alarm, bool is_active) const;
+    static void add_values(Event& event, const State& state, const Point& point, const Reading& reading);
+    void publish();
+
+    FurnaceBoard& board_;
+    Recorder& recorder_;
+    const Clock& clock_;
+    /// By device id.
+    std::vector<std::vector<Watched>> devices_;
+    std::shared_ptr<const std::vector<AlarmName>> possible_;
+    bool has_recalled_ = false;
+    /// By owner, as far as the events have told.
+    std::map<std::string, int> counts_;
+    /// Both since the last `publish`.
+    std::vector<Event> events_;
+    bool has_changed_ = false;
+};
+
+} // namespace fg::furnaces

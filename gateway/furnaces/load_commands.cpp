@@ -1,0 +1,210 @@
+#include "furnaces/load_commands.hpp"
+
+#include "furnaces/load_rules.hpp"
+#include "journal/loads.hpp"
+#include "journal/schema.hpp"
+#include "support/thread.hpp"
+
+namespace fg::furnaces {
+namespace {
+
+constexpr std::size_t most_jobs = 256;
+constexpr std::size_t most_command_ids = 256;
+constexpr Duration longest_wait_for_the_disk = 2s;
+
+bool is_saved_in_time(const Receipt& receipt) {
+    const Instant deadline = system_clock().now() + longest_wait_for_the_disk;
+    while (*receipt == Saving::pending && system_clock().now() < deadline) {
+        std::this_thread::sleep_for(1ms);
+    }
+    return *receipt == Saving::saved;
+}
+
+bool ask_the_same(const LoadRequest& one, const LoadRequest& other) {
+    const auto wish = [](const LoadRequest& each) {
+        return std::tie(each.kind, each.furnace, each.id, each.fields, each.origin);
+    };
+    return wish(one) == wish(other);
+}
+
+} // namespace
+
+LoadCommands::LoadCommands(LoadMarker& marker, const Latest<const Plant>& plant, Recorder& recorder,
+                           const Clock& clock)
+    : marker_(marker), plant_(plant), recorder_(recorder), clock_(clock),
+      thread_(start_thread("loads", [this] { work(); })) {}
+
+LoadCommands::~LoadCommands() {
+    is_stopping_ = true;
+    wakeup_.notify();
+}
+
+void LoadCommands::submit(const LoadRequest& request, const Client& client) {
+    if (is_stopping_) {
+        refuse(request, {Result::busy, "the gateway is stopping"}, client);
+    } else if (const auto earlier = earlier_outcome(request)) {
+        client.reply(*earlier);
+    } else if (request.kind == LoadRequest::Kind::start || request.kind == LoadRequest::Kind::end) {
+        mark(request, client);
+    } else if (auto refusal = marker_.refusal_of(request)) {
+        refuse(request, std::move(*refusal), client);
+    } else if (!queue([this, request, client] { amend_the_record(request, client); })) {
+        refuse(request, {Result::busy, "too many requests wait for the journal's disk"}, client);
+    }
+}
+
+std::optional<Outcome> LoadCommands::earlier_outcome(const LoadRequest& request) {
+    const std::lock_guard lock(mutex_);
+    const auto earlier = std::ranges::find_if(
+        answered_, [&](const Answered& each) { return each.request.command_id == request.command_id; });
+    if (earlier == answered_.end()) {
+        return std::nullopt;
+    }
+    if (ask_the_same(earlier->request, request)) {
+        return earlier->outcome;
+    }
+    const Outcome clash{Result::invalid, "this id has been used for another command; use a new one", "load"};
+    recorder_.record(refusal_event(request, clash, clock_.wall()));
+    return clash;
+}
+
+void LoadCommands::mark(const LoadRequest& request, const Client& client) {
+    LoadMarker::Marked marked = marker_.mark(request);
+    marked.outcome.point = "load";
+    if (!request.command_id.empty()) {
+        const std::lock_guard lock(mutex_);
+        answered_.push_back({request, marked.outcome});
+        if (answered_.size() > most_command_ids) {
+            answered_.pop_front();
+        }
+    }
+    if (marked.outcome.result != Result::ok) {
+        refuse(request, marked.outcome, client);
+    } else if (!marked.receipt || !queue([this, request, marked, client] { conclude(request, marked, client); })) {
+        client.reply(marked.outcome);
+    }
+}
+
+void LoadCommands::refuse(const LoadRequest& request, Outcome refusal, const Client& client) {
+    refusal.point = "load";
+    if (plant_.get()->settings.find_furnace(request.furnace)) {
+        recorder_.record(refusal_event(request, refusal, clock_.wall()));
+    }
+    client.reply(refusal);
+}
+
+bool LoadCommands::queue(std::function<void()> job) {
+    const std::lock_guard lock(mutex_);
+    if (jobs_.size() >= most_jobs || is_stopping_) {
+        return false;
+    }
+    jobs_.push_back(std::move(job));
+    wakeup_.notify();
+    return true;
+}
+
+void LoadCommands::work() {
+    for (std::unique_lock lock(mutex_); !jobs_.empty() || !is_stopping_;) {
+        const std::function<void()> job = jobs_.empty() ? nullptr : jobs_.front();
+        lock.unlock();
+        if (job) {
+            job();
+        } else {
+            wakeup_.wait_until(never);
+        }
+        lock.lock();
+        if (job) {
+            jobs_.pop_front();
+        }
+    }
+}
+
+void LoadCommands::stop(Instant deadline) {
+    is_stopping_ = true;
+    for (std::unique_lock lock(mutex_); !jobs_.empty() && system_clock().now() < deadline; lock.lock()) {
+        lock.unlock();
+        std::this_thread::sleep_for(1ms);
+    }
+}
+
+journal::Database LoadCommands::open_journal() const {
+    return journal::open_to_read(journal::file_in(plant_.get()->settings.state_dir));
+}
+
+void LoadCommands::conclude(const LoadRequest& request, LoadMarker::Marked marked, const Client& client) {
+    const bool names_a_run = request.kind == LoadRequest::Kind::start || request.kind == LoadRequest::Kind::add;
+    if (!is_saved_in_time(marked.receipt)) {
+        marked.outcome.note = "the journal has not saved it yet, so it is lost if the gateway ends before that";
+    } else if (names_a_run && request.origin.via != Via::modbus_tcp) {
+        try {
+            journal::Database database = open_journal();
+            journal::Reader reader(database);
+            if (const auto runs = runs_of(reader, request.furnace, request.id); runs.size() > 1) {
+                marked.outcome.note = fmt::format("this id has been used before, first on {}; all its runs are "
+                                                  "kept, and it now has {}",
+                                                  iso_local_time(runs.front().from), runs.size());
+            }
+        } catch (const journal::Error& error) {
+            marked.outcome.note = fmt::format("it is not known whether this id was used before: {}", error.what());
+        }
+    }
+    client.reply(marked.outcome);
+}
+
+void LoadCommands::amend_the_record(const LoadRequest& request, const Client& client) {
+    LoadMarker::Marked marked{{Result::refused, "the journal cannot be written now, so try again later"}};
+    try {
+        // The checks need all that has been recorded to be in the file.
+        if (is_saved_in_time(recorder_.record_now({}))) {
+            journal::Database database = open_journal();
+            journal::Reader reader(database);
+            marked = request.kind == LoadRequest::Kind::add ? add_load(request, reader) : add_note(request, reader);
+        }
+    } catch (const journal::Error& error) {
+        marked.outcome.reason = fmt::format("the journal cannot be read: {}", error.what());
+    }
+    if (marked.receipt) {
+        conclude(request, std::move(marked), client);
+    } else {
+        refuse(request, std::move(marked.outcome), client);
+    }
+}
+
+LoadMarker::Marked LoadCommands::add_load(const LoadRequest& request, journal::Reader& reader) {
+    std::string clash;
+    each_load(reader, request.furnace, [&](const Load& other) {
+        if (other.from < request.to && request.from < other.to.value_or(WallTime::max())) {
+            clash =
+                fmt::format(R"(it would overlap the load "{}", from {} {})", other.id, iso_local_time(other.from),
+                            other.to ? "to " + iso_local_time(*other.to) : "on, which still runs");
+        }
+    });
+    if (!clash.empty()) {
+        return {{Result::invalid, clash}};
+    }
+    return {{Result::ok, fmt::format(R"(the load "{}" is added)", request.id), "load", request.id},
+            recorder_.record_now({marker_.load_for(request).event()})};
+}
+
+LoadMarker::Marked LoadCommands::add_note(const LoadRequest& request, journal::Reader& reader) {
+    const auto load = find_load(reader, request.furnace, request.id, request.run);
+    if (!load) {
+        return {{Result::invalid, load.error()}};
+    }
+    std::size_t count = 0;
+    each_note_on(reader, {&*load, 1}, [&](const Load& /*load*/, const Note& /*note*/) { ++count; });
+    if (count >= most_notes) {
+        return {{Result::invalid, fmt::format("a load takes up to {} notes", most_notes)}};
+    }
+    const Event note{.device = request.furnace,
+                     .type = EventType::note,
+                     .time = clock_.wall(),
+                     .source = request.origin.source(),
+                     .id = load->id,
+                     .details = {{"from", iso_time(load->from)}, {"note", request.text}},
+                     .attribution = request.attribution};
+    return {{Result::ok, fmt::format(R"(the note is added to the load "{}")", load->id), "load", load->id},
+            recorder_.record_now({note})};
+}
+
+} // namespace fg::furnaces

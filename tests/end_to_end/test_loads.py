@@ -1,0 +1,73 @@
+"""Loads, as a PLC, a dashboard and the command line mark them."""
+import signal
+
+from basics import wait_for
+from furnace import FURNACE, load, loads, run_furnace
+from test_record import reload, rows
+
+
+def test_each_way_marks_loads_and_a_reply_means_that_a_kill_loses_nothing(plant):
+    run_furnace(plant)
+    gateway, mqtt = plant.gateway, plant.dashboard
+    mqtt.latest("f1/load", id=None)
+    plant.mbpoll("-a", 100, "-t", "4:float", "-B", "-r", 0, "127.0.0.1", 17)
+    assert mqtt.latest("f1/load", id="17")["started_by"] == "modbus_tcp 127.0.0.1"
+    command = '{"value": 18, "id": "x", "fields": {"weight": 450}}'
+    assert mqtt.ask("f1", "load", command)["reason"] == 'the load "17" has ended, and the load "18" has started'
+    assert "used before" in mqtt.ask("f1", "load", "17")["note"]
+    assert mqtt.ask("f1", "load", command)["result"] == "ok"
+    gateway.stop(signal.SIGKILL)
+    assert [(each["id"], each["run"], each["to"] is None) for each in loads(gateway)] == [
+        ("17", 1, False),
+        ("18", 1, False),
+        ("17", 2, True),
+    ]
+    assert loads(gateway)[1]["fields"] == {"weight": "450"}
+
+    assert load(gateway, "start", "f1", "=B-1", "--field", "customer=A, B=C").returncode == 0
+    gateway.start()
+    assert plant.listen().latest("f1/load", id="=B-1")["fields"] == {"customer": "A, B=C"}
+    assert "'=B-1" in gateway.run("audit", "--type", "load").stdout
+    ambiguous = gateway.run("report", "f1", "--load", "17", "--json")
+    assert ambiguous.returncode == 2 and "has 2 runs" in ambiguous.stderr
+    assert gateway.json("report", "f1", "--load", "17", "--run", "2")["from"] == loads(gateway)[2]["from"]
+    mqtt.any("events", type="gateway", new="died")
+    wait_for(lambda: plant.api("health")["broker"]["connected"])
+    reload(gateway, (FURNACE, ""), ("f1/load, f1/alarms", "quench/process_value"))
+    assert "removal" in mqtt.any("f1/events", id="=B-1", new="ended")["ended_by"]
+    wait_for(lambda: mqtt.raw("f1/load")[-1].payload == b"")
+
+
+def test_what_cannot_be_marked_gets_a_clear_answer_and_a_row_in_the_audit(plant):
+    run_furnace(plant)
+    gateway, mqtt = plant.gateway, plant.dashboard
+    for payload, words in (
+        ("0", "no load runs in f1"),
+        ("true", "a text or a whole number"),
+        ("x" * 65, "1 to 64 bytes"),
+        ('{"value": "A", "fields": {"a": [1]}}', "texts or numbers"),
+        ('{"fields": {}}', 'needs one "value"'),
+    ):
+        answer = mqtt.ask("f1", "load", payload)
+        assert answer["result"] == "invalid" and words in answer["reason"]
+    assert mqtt.ask("f1", "load", "A", retain=True)["result"] == "not_allowed"
+
+    def add(name, start, end):
+        return load(gateway, "add", "f1", name, "--from", start, "--to", end, "--field", "part=Pinion")
+
+    assert add("A", "-5h", "-3h").returncode == 0
+    assert load(gateway, "start", "f1", "B").returncode == 0
+    for refused, words in (
+        (add("C", "-4h", "-2h"), 'overlap the load "A"'),
+        (add("C", "-1h", "now"), "which still runs"),
+        (add("C", "-1h", "2190-01-01"), "has not come yet"),
+        (load(gateway, "note", "f1", "C", "text"), 'no load "C"'),
+        (load(gateway, "note", "f1", "A", "x" * 2001), "2000 bytes"),
+    ):
+        assert refused.returncode == 1 and words in refused.stderr
+    assert [each["id"] for each in loads(gateway)] == ["A", "B"]
+    overlap = wait_for(lambda: rows(gateway, device="f1", type="write", asked="C"))[0]
+    assert (overlap["result"], overlap["fields"]) == ("invalid", {"part": "Pinion"})
+    assert [each["cause"] for each in gateway.json("report", "f1", "--load", "A")["interruptions"]] == [
+        "The gateway was not running yet"
+    ]

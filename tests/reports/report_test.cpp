@@ -1,0 +1,156 @@
+#include "reports/report.hpp"
+#include "rig/furnace_rig.hpp"
+#include "rig/journal_rig.hpp"
+
+namespace fg::test {
+namespace {
+
+/// A line and a real journal in one simulated time, with a sample each minute.
+struct Reports : testing::Test, JournalRig {
+    Reports() : JournalRig(both) {
+        const std::string state_dir = settings.state_dir;
+        Settings next = furnace_with(
+            "label: <b>F1</b>, alarms: [{name: band, point: furnace/carbon_potential, deviates_from: "
+            "furnace/operative_setpoint, by: 0.05}, {name: hot, point: quench/process_value, above: 70}]");
+        next.state_dir = state_dir;
+        next.journal.sample_interval = 1min;
+        next.lines.front().poll_interval = 5s;
+        next.lines.front().devices.front().settling_time = 90s;
+        reload(next);
+        run(30s);
+        open();
+        began = std::chrono::floor<std::chrono::milliseconds>(clock.wall()) + 1min;
+        next_sample = began;
+    }
+
+    /// What has been set shows in the first of these samples.
+    void minutes(int count) {
+        for (int i = 0; i < count; ++i) {
+            run(next_sample - clock.wall());
+            std::ranges::for_each(recorder.events, [&](const Event& event) { now->inbox.record(event); });
+            recorder.events.clear();
+            for (const DeviceSettings* device : settings.devices()) {
+                now->inbox.add({journal::sample_of(device->name, *snapshot(device->id), next_sample, layout)});
+            }
+            next_sample += 1min;
+        }
+        work();
+    }
+    void carbon(int value, int set_point, int count) {
+        instrument().set(word(123), value);
+        instrument().set(word(137), set_point);
+        minutes(count);
+    }
+    reports::Report report(int from, int to, const std::optional<Load>& load = {}) {
+        auto database = journal::open_to_read(path());
+        journal::Reader reader(database);
+        return reports::make_report(reader, settings, settings.furnaces.front(), load,
+                                    {began + from * 1min, began + to * 1min}, clock.wall());
+    }
+    Json figures(int from, int to) { return Json::parse(report_json(report(from, to))); }
+
+    WallTime began;
+    WallTime next_sample;
+};
+
+TEST_F(Reports, HaveTheFiguresOfTheGoodSamplesAndTheCausesOfTheOthers) {
+    carbon(100, 110, 2);
+    carbon(110, 110, 6);
+    instrument().set(word(135), 3);
+    instrument().set(word(122), 120);
+    carbon(0, 110, 3);
+    instrument().set(word(135), 0);
+    instrument().set(word(122), 1100);
+    carbon(50, 85, 1);
+    carbon(90, 85, 4);
+    now->inbox.record({.type = EventType::gateway, .time = clock.wall() + 1s, .new_value = std::string("stopped")});
+    next_sample += 3min;
+    carbon(85, 85, 4);
+    instrument().set(word(125), 30002);
+    minutes(2);
+    close();
+
+    const Json all = figures(0, 25);
+    const Json& value = all["values"][0];
+    EXPECT_EQ(value["point"], "carbon_potential");
+    EXPECT_EQ(value["min"], 0.85);
+    EXPECT_EQ(value["max"], 1.1);
+    EXPECT_NEAR(value["mean"].get<double>(), (2 * 1.0 + 6 * 1.1 + 4 * 0.9 + 4 * 0.85) / 16, 1e-12);
+    EXPECT_EQ(value["good_s"], 16 * 60);
+    EXPECT_EQ(all["bands"][0]["outside_s"], 2 * 60);
+    EXPECT_EQ(all["bands"][0]["within_s"], 14 * 60);
+    EXPECT_EQ(all["bands"][1]["within_s"], 22 * 60);
+    std::vector<std::string> causes;
+    for (const reports::Interruption& each : report(0, 25).interruptions.entries) {
+        causes.push_back(fmt::format("{}-{} {}", (each.from - began) / 1min, (each.to - began) / 1min, each.cause));
+    }
+    EXPECT_THAT(causes,
+                ElementsAre("8-11 Burn-off", "11-12 The probe settles", "16-19 The gateway was stopped",
+                            testing::ContainsRegex("^23-25 .*Probe temperature is bad: the input is open")));
+    EXPECT_EQ(all["procedures"][0]["lowest_mv"], 120);
+    EXPECT_EQ(all["devices"][0]["settings"]["co_factor"], std::to_string(instrument().get(word(142))));
+    EXPECT_EQ(all["record"]["verified"], true);
+}
+
+TEST_F(Reports, KeepAValueInEachOfItsUnitsApart) {
+    minutes(2);
+    std::ignore = instrument(2).keypad(word(22), 1);
+    instrument(2).set(word(1), 1500);
+    minutes(3);
+    close();
+    std::vector<std::string> found;
+    for (const reports::Series& series : report(0, 5).series) {
+        if (series.device == "quench") {
+            found.push_back(fmt::format("{} {} {}", series.good_samples, series.mean, series.unit));
+        }
+    }
+    EXPECT_THAT(found, ElementsAre("2 62.4 °C", "3 150 °F"));
+}
+
+TEST_F(Reports, ListAnAlarmThatStoodThroughoutAndNoneThatHadEnded) {
+    instrument().set(word(113), 1);
+    instrument().set(word(114), 1);
+    minutes(2);
+    instrument().set(word(114), 0);
+    minutes(6);
+    close();
+    const Json alarms = figures(4, 6)["alarms"];
+    ASSERT_EQ(alarms.size(), 1U);
+    EXPECT_EQ(alarms[0]["name"], "alarm1_state");
+    EXPECT_EQ(alarms[0]["to"], nullptr);
+}
+
+TEST_F(Reports, FailToVerifyOnlyIfTheirOwnRecordsAreAltered) {
+    minutes(40);
+    close();
+    const auto at = [&](int minute) { return journal::milliseconds_of(began + minute * 1min); };
+    open();
+    minutes(10);
+    close();
+    journal::Database database(path(), journal::Database::Mode::write);
+    database.run("DELETE FROM samples WHERE time = ?", at(45));
+    EXPECT_TRUE(report(0, 30).verdict.holds());
+    EXPECT_THAT(report_html(report(41, 50)), HasSubstr("THE RECORD DOES NOT VERIFY"));
+    database.run("UPDATE samples SET time = ? WHERE time = ?", at(10) + 1, at(46));
+    EXPECT_THAT(report(0, 30).verdict.findings, Contains(HasSubstr("that no seal covers: 1")));
+}
+
+TEST_F(Reports, KeepUsersTextText) {
+    minutes(2);
+    const std::string text = "</title><script>alert(1)</script>&\"";
+    const Load load{"f1", text, {{"<i>", text}}, {"furnace"}, began, began + 2min, {text, text}};
+    now->inbox.record({.device = "f1",
+                       .type = EventType::note,
+                       .time = began,
+                       .id = text,
+                       .details = {{"from", iso_time(began)}, {"note", "Shim " + text}}});
+    close();
+    const std::string html = report_html(report(0, 2, load));
+    EXPECT_THAT(html, HasSubstr("Shim &lt;/title&gt;&lt;script&gt;alert(1)&lt;/script&gt;&amp;&quot;"));
+    for (const char* markup : {"<script", "<i>", "<b>F1"}) {
+        EXPECT_THAT(html, Not(HasSubstr(markup)));
+    }
+}
+
+} // namespace
+} // namespace fg::test
