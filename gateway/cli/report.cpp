@@ -32,7 +32,9 @@ Exit report(const Options& options) {
     }
     Export::read(options, [&](Export& source) {
         const FurnaceSettings& furnace = furnace_named(source.settings(), options.device);
-        refuse_to_overwrite_inputs(options, source.settings());
+        if (!options.file.empty()) {
+            refuse_to_overwrite_inputs(options, source.settings());
+        }
         const journal::Transaction moment(source.reader().database(), journal::Transaction::Kind::read);
         const WallTime now = std::chrono::floor<std::chrono::milliseconds>(system_clock().wall());
         const journal::Period period{

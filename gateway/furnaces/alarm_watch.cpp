@@ -8,6 +8,8 @@ namespace fg::furnaces {
 namespace {
 
 constexpr const char* alarms_note = "alarms";
+/// A journal that cannot be read for so long is not waited for.
+constexpr Duration longest_wait_to_tell = 30s;
 
 bool is_same_alarm(const AlarmCheck& one, const AlarmCheck& other) {
     const auto identity = [](const AlarmCheck& check) {
@@ -53,14 +55,17 @@ void AlarmWatch::take_over(std::vector<Watched> earlier) {
         const auto same = std::find_if(
             first, last, [&](const auto& each) { return is_same_alarm(each.second->check, old.check); });
         if (same == last && old.state.standing) {
-            --counts_[old.check.owner];
+            tell_untold(old);
             Event end = event_of(old, *old.state.standing, false);
             end.new_value = {};
             end.reason = "it is no longer in the configuration";
-            events_.push_back(std::move(end));
+            tell(old.check, old.state, std::move(end));
         } else if (same != last && same->second->state.standing) {
             // It has been raised in this run before the last one could be recalled.
-            counts_[old.check.owner] -= old.state.standing ? 1 : 0;
+            State& state = same->second->state;
+            counts_[old.check.owner] -= state.untold ? 0 : 1;
+            state.standing->since = state.untold ? old.state.standing.value().since : state.standing->since;
+            state.untold.reset();
         } else if (same != last) {
             State& state = same->second->state = std::move(old.state);
             if (state.standing) {
@@ -95,7 +100,7 @@ void AlarmWatch::recall() {
         const WallTime seen_at =
             recorder_.recall(alarms.front().check.which.device).value_or(Recollection{}).seen_at;
         for (Watched& watched : alarms) {
-            if (!watched.state.seen_at && seen_at != WallTime()) {
+            if (watched.state.is_unwatched && !watched.state.seen_at && seen_at != WallTime()) {
                 watched.state.seen_at = seen_at;
             }
         }
@@ -147,26 +152,38 @@ void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snaps
                           before ? before->since : clock_.wall()};
     }
     has_changed_ = has_changed_ || before != state.standing;
-    const Point* point = check.own_point ? &snapshot.profile->points[*check.own_point] : nullptr;
-    const Reading* reading = check.own_point ? &snapshot.readings[*check.own_point] : nullptr;
+    if (state.untold && (has_recalled_ || !state.standing || clock_.now() >= made_at_ + longest_wait_to_tell)) {
+        tell_untold(watched);
+    }
     if (before.has_value() != state.standing.has_value()) {
-        counts_[check.owner] += before ? -1 : 1;
-        events_.push_back(event_of(watched, before ? *before : *state.standing, !before));
-        if (point) {
-            add_values(events_.back(), state, *point, *reading);
+        Event event = event_of(watched, before ? *before : *state.standing, !before);
+        add_values(event, watched, snapshot);
+        if (has_recalled_ || !state.is_unwatched) {
+            tell(check, state, std::move(event));
+        } else {
+            state.untold = std::move(event);
         }
     }
-    if (point) {
-        state.value = reading->value(*point);
-        state.text = reading->text;
+    if (check.own_point) {
+        const Reading& reading = snapshot.readings[*check.own_point];
+        state.value = reading.value(snapshot.profile->points[*check.own_point]);
+        state.text = reading.text;
     }
-    state.seen_at = clock_.wall();
-    state.is_unwatched = false;
+    if (!state.untold) {
+        state.seen_at = clock_.wall();
+        state.is_unwatched = false;
+    }
 }
 
-void AlarmWatch::add_values(Event& event, const State& state, const Point& point, const Reading& reading) {
+void AlarmWatch::add_values(Event& event, const Watched& watched, const Snapshot& snapshot) {
+    const auto& [check, state] = watched;
+    if (!check.own_point) {
+        return;
+    }
+    const Point& point = snapshot.profile->points[*check.own_point];
+    const Reading& reading = snapshot.readings[*check.own_point];
     // An earlier run noted only the alarms that stood.
-    const bool was_off = state.seen_at && std::holds_alternative<std::monostate>(state.value);
+    const bool was_off = std::holds_alternative<std::monostate>(state.value);
     const Value off = point.is_bit() ? Value(false) : Value(point.number(0, reading.decimals.value_or(0)));
     event.old_value = was_off ? off : state.value;
     event.new_value = reading.value(point);
@@ -177,24 +194,38 @@ void AlarmWatch::add_values(Event& event, const State& state, const Point& point
     }
 }
 
+void AlarmWatch::tell_untold(Watched& watched) {
+    State& state = watched.state;
+    if (state.untold) {
+        tell(watched.check, state, *std::exchange(state.untold, std::nullopt));
+        state.is_unwatched = false;
+    }
+}
+
+void AlarmWatch::tell(const AlarmCheck& check, const State& state, Event event) {
+    const bool is_active = std::ranges::count(event.details, NamedValues::value_type("active", true)) > 0;
+    counts_[check.owner] += is_active ? 1 : -1;
+    event.details.emplace_back("standing", static_cast<double>(counts_[check.owner]));
+    if (state.is_unwatched) {
+        event.details.emplace_back("observed", false);
+    }
+    if (state.is_unwatched && state.seen_at) {
+        event.details.emplace_back("since", iso_time(*state.seen_at));
+    }
+    events_.push_back(std::move(event));
+    has_changed_ = true;
+}
+
 Event AlarmWatch::event_of(const Watched& watched, const Alarm& alarm, bool is_active) const {
-    const State& state = watched.state;
     Event event{watched.check.owner, EventType::alarm, is_active ? alarm.since : clock_.wall(),
                 watched.check.point, !is_active,       is_active};
     event.reason = alarm.reason;
     event.details = {{"name", alarm.which.name},
                      {"label", alarm.label},
                      {"level", std::string(to_string(alarm.which.level))},
-                     {"active", is_active},
-                     {"standing", static_cast<double>(counts_.at(watched.check.owner))}};
+                     {"active", is_active}};
     if (!alarm.which.furnace.empty()) {
         event.details.emplace_back("furnace", alarm.which.furnace);
-    }
-    if (state.is_unwatched) {
-        event.details.emplace_back("observed", false);
-    }
-    if (state.is_unwatched && state.seen_at) {
-        event.details.emplace_back("since", iso_time(*state.seen_at));
     }
     return event;
 }

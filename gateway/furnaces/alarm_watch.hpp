@@ -10,7 +10,7 @@ namespace fg::furnaces {
 class AlarmWatch {
 public:
     AlarmWatch(FurnaceBoard& board, Recorder& recorder, const Clock& clock)
-        : board_(board), recorder_(recorder), clock_(clock) {}
+        : board_(board), recorder_(recorder), clock_(clock), made_at_(clock.now()) {}
 
     /// This comes first, and again after each reload. The plant must last until the next call has returned.
     void follow(const Plant& plant);
@@ -30,6 +30,8 @@ private:
         /// Of an instrument's own point, as last seen.
         Value value{};
         std::string text{};
+        /// Of an alarm that stood at the start, until it is known whether the last run has told of it.
+        std::optional<Event> untold{};
     };
 
     struct Watched {
@@ -43,12 +45,15 @@ private:
     void apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot);
     [[nodiscard]] bool has_outlasted_its_delay(Watched& watched, Judgement::Kind kind) const;
     [[nodiscard]] Event event_of(const Watched& watched, const Alarm& alarm, bool is_active) const;
-    static void add_values(Event& event, const State& state, const Point& point, const Reading& reading);
+    static void add_values(Event& event, const Watched& watched, const Snapshot& snapshot);
+    void tell(const AlarmCheck& check, const State& state, Event event);
+    void tell_untold(Watched& watched);
     void publish();
 
     FurnaceBoard& board_;
     Recorder& recorder_;
     const Clock& clock_;
+    const Instant made_at_;
     /// By device id.
     std::vector<std::vector<Watched>> devices_;
     std::shared_ptr<const std::vector<AlarmName>> possible_;

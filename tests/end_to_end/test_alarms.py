@@ -45,9 +45,8 @@ def test_the_list_is_the_same_on_mqtt_the_api_the_page_the_metrics_and_for_a_plc
     mqtt.latest("alarms", alarms=[])
     plant.sim("set 2 W1 990", "set 1 W127 6100")
     names = {"overtemp", "quench_hot", "probe_worn"}
-    listed = wait_for(
-        lambda: {each["name"] for each in (last := mqtt.all("alarms")[-1]["alarms"])} == names and last
-    )
+    wait_for(lambda: {each["name"] for each in mqtt.all("alarms")[-1]["alarms"]} == names)
+    listed = mqtt.all("alarms")[-1]["alarms"]
     assert plant.api("alarms")["alarms"] == plant.api("overview")["alarms"] == listed
     assert plant.listen().latest("alarms")["alarms"] == listed
     overtemp = next(each for each in listed if each["name"] == "overtemp")

@@ -54,9 +54,9 @@ TEST_F(TwoBrokers, AreToldWhichOfThemLacksWhatAFullJournalDrops) {
     EXPECT_THAT(now->board.journal_fault(), HasSubstr("records that cloud has not got"));
     close();
     // One for each device, although the plant's broker has been told.
-    EXPECT_EQ(audit("dropped").size(), 2U);
+    EXPECT_EQ(lost_samples().size(), 2U);
     int dropped = 0;
-    for (const Json& event : audit("dropped")) {
+    for (const Json& event : lost_samples()) {
         EXPECT_EQ(event["brokers"], "cloud");
         dropped += event["count"].get<int>();
     }
@@ -90,9 +90,10 @@ TEST_F(TwoBrokers, OneThatIsRemovedLeavesAnEventAndItsBacklogToNoOther) {
     sample(1);
     EXPECT_THAT(numbers_for("works"), ElementsAre(3));
     EXPECT_THAT(numbers_for("lab"), ElementsAre(3));
+    // Four samples, and their seal.
     ASSERT_EQ(audit("warning").size(), 1U);
     EXPECT_THAT(audit("warning")[0]["reason"].get<std::string>(),
-                HasSubstr(R"("cloud" will not get 4 records that waited, because it has left the configuration)"));
+                HasSubstr(R"("cloud" will not get 5 records that waited, because it has left the configuration)"));
 }
 
 TEST_F(TwoBrokers, ABacklogThatPublishLeavesOutIsCountedOnce) {
@@ -177,7 +178,9 @@ struct FickleBroker {
     void accept(journal::Outbox& outbox, const journal::Outbox::Taken& taken) {
         outbox.acknowledge(taken.ticket);
         for (const journal::Record& record : taken.parcel->records) {
-            got.emplace(record.device, record.seq);
+            if (record.stream == Stream::telemetry) {
+                got.emplace(record.device, record.seq);
+            }
         }
     }
 

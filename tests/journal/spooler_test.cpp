@@ -19,6 +19,8 @@ TEST_F(Journal, CountsARecordDeliveredOnlyWhenItIsAcknowledged) {
     open();
     now->outbox.set_connected(true);
     sample(3);
+    // The seal comes first, as events do.
+    now->outbox.acknowledge(now->outbox.take()->ticket);
     const auto first = now->outbox.take();
     std::ignore = now->outbox.take();
     now->outbox.acknowledge(first->ticket);
@@ -48,6 +50,7 @@ TEST_F(Journal, KeepsToItsSizeAccountsForEverySampleInOneEventAndKeepsTheAudit) 
     close();
     open();
     auto payloads = deliver();
+    std::erase_if(payloads[Stream::events], [](const Json& event) { return text_in(event, "stream") == "events"; });
     ASSERT_EQ(payloads[Stream::events].size(), 2U);
     EXPECT_EQ(payloads[Stream::events].front()["type"], "write");
     const Json loss = payloads[Stream::events].back();
@@ -65,10 +68,10 @@ TEST_F(Journal, NeverChangesADroppedEventThatTheBrokerMayHave) {
     sample(3000);
     now->outbox.set_connected(true);
     work();
-    const Json first = audit("dropped").at(0);
+    const Json first = lost_samples().at(0);
     clock.time += 11s;
     sample(3000);
-    const auto events = audit("dropped");
+    const auto events = lost_samples();
     ASSERT_EQ(events.size(), 2U);
     EXPECT_EQ(events[0], first);
     EXPECT_EQ(events[1]["first_seq"], first["last_seq"].get<int>() + 1);
@@ -84,7 +87,7 @@ TEST(CrowdedJournal, HasOneDroppedEventForEachOf32Devices) {
     rig.open();
     rig.sample(200);
     rig.close();
-    const auto events = rig.audit("dropped");
+    const auto events = rig.lost_samples();
     EXPECT_EQ(events.size(), 32U);
     std::int64_t total = rig.number_in_file("SELECT count(*) FROM samples");
     for (const Json& event : events) {
@@ -95,7 +98,7 @@ TEST(CrowdedJournal, HasOneDroppedEventForEachOf32Devices) {
 
 TEST_F(Journal, DropsAuditRecordsLast) {
     settings.brokers.clear();
-    settings.journal.max_size = 300'000;
+    settings.journal.max_size = 400'000;
     open();
     for (int i = 0; i < 2000; ++i) {
         now->inbox.record({.device = "furnace",

@@ -47,8 +47,9 @@ TEST(MaxRate, HoldsInEverySecondWithStatusAndResultsFirst) {
         rig.pass(Duration(600s) / rate);
         const auto& messages = rig.broker.messages;
         EXPECT_EQ(messages.at(0).payload, R"({"state":"online","retained":"renewing"})");
-        EXPECT_EQ(messages.at(1).topic, "furnace/test/furnace/status");
-        EXPECT_EQ(messages.at(2).topic, "furnace/test/quench/status");
+        EXPECT_EQ(messages.at(1).topic, "furnace/test/alarms");
+        EXPECT_EQ(messages.at(2).topic, "furnace/test/furnace/status");
+        EXPECT_EQ(messages.at(3).topic, "furnace/test/quench/status");
         // Only the point that it reports on may come before it.
         EXPECT_THAT((std::vector{messages.at(before).topic, messages.at(before + 1).topic}),
                     Contains("furnace/test/furnace/result"));
@@ -111,7 +112,7 @@ TEST_F(BrokerLimit, OfQos0KeepsARecordUntilALaterPingIsAnswered) {
     broker.is_silent = true;
     sample(2);
     pass(1s);
-    EXPECT_EQ(status().backlog, 2);
+    EXPECT_EQ(status().backlog, 2 + 1) << "the samples and their seal";
     broker.is_silent = false;
     broker.cut();
     pass(2s);
@@ -159,7 +160,7 @@ TEST_F(BrokerLimit, OfPacketSizeThatNoEventFitsKeepsThatEventAndSaysSo) {
     record_write();
     pass(2s);
     EXPECT_THAT(condition(BrokerCondition::too_large), HasSubstr("the broker takes 100"));
-    EXPECT_EQ(status().backlog, 1);
+    EXPECT_EQ(status().backlog, 1 + 1) << "the event and its seal";
     broker.connack_properties.clear();
     broker.cut();
     pass(2s);

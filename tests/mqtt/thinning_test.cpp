@@ -30,10 +30,10 @@ TEST(MainPoints, AreWhatTheInstrumentControlsAndFourMore) {
     rig.sample(1);
     rig.pass(1s);
     EXPECT_THAT(topics_of(rig),
-                ElementsAre("furnace/points/carbon_potential", "furnace/points/main_output", "furnace/points/mode",
-                            "furnace/points/operative_setpoint", "furnace/points/probe_temperature",
-                            "furnace/status", "furnace/telemetry", "quench/points/process_value", "quench/status",
-                            "quench/telemetry", "status"));
+                ElementsAre("alarms", "events", "furnace/points/carbon_potential", "furnace/points/main_output",
+                            "furnace/points/mode", "furnace/points/operative_setpoint",
+                            "furnace/points/probe_temperature", "furnace/status", "furnace/telemetry",
+                            "quench/points/process_value", "quench/status", "quench/telemetry", "status"));
     const Profile& profile = *rig.snapshot()->profile;
     rig.instrument().set(profile.points[*profile.find("controlled_variable")].address, 1);
     rig.run(2min);
@@ -62,8 +62,9 @@ TEST(ListedPoints, LeaveADeviceWithoutAnyItsStatusAlone) {
     BrokerRig rig("points: [furnace/probe_mv, integral_time]", both);
     rig.sample(1);
     rig.pass(1s);
-    EXPECT_THAT(topics_of(rig), ElementsAre("furnace/points/integral_time", "furnace/points/probe_mv",
-                                            "furnace/status", "furnace/telemetry", "quench/status", "status"));
+    EXPECT_THAT(topics_of(rig),
+                ElementsAre("alarms", "events", "furnace/points/integral_time", "furnace/points/probe_mv",
+                            "furnace/status", "furnace/telemetry", "quench/status", "status"));
     EXPECT_THAT(keys_of(rig.payloads("furnace/telemetry").at(0)["values"]), ElementsAre("probe_mv"));
     EXPECT_EQ(rig.status().backlog, 0);
 }
@@ -73,14 +74,14 @@ TEST(OnlyEvents, NeedNoBacklogOfSamplesAndAReconnectSendsOnlyTheStatus) {
     rig.broker.is_reachable = false;
     rig.sample(10);
     rig.record_write();
-    EXPECT_EQ(rig.status().backlog, 1);
+    EXPECT_EQ(rig.status().backlog, 1 + 1) << "the event and a seal";
     rig.broker.is_reachable = true;
     rig.pass(5min);
     EXPECT_EQ(rig.payloads("furnace/status").size(), 1U);
     rig.broker.messages.clear();
     rig.broker.cut();
     rig.pass(5s);
-    EXPECT_THAT(topics_of(rig), ElementsAre("furnace/status", "status"));
+    EXPECT_THAT(topics_of(rig), ElementsAre("alarms", "furnace/status", "status"));
 }
 
 TEST(Deadband, OfOneDeviceGoesBeforeThatOfAll) {

@@ -159,7 +159,7 @@ TEST_F(LineFaults, InstrumentsSwappedBetweenTwoPolls) {
     EXPECT_THAT(snapshot(1)->reason, HasSubstr("answers as an AC20"));
     EXPECT_EQ(await(racing).result, Result::wrong_mode);
     EXPECT_THAT(writes(), IsEmpty());
-    EXPECT_THAT(changes(EventType::alarm), IsEmpty());
+    EXPECT_THAT(changes(EventType::alarm), Each("wrong_instrument: false -> true"));
 }
 
 TEST_F(LineFaults, AnAc20SwitchedToJbusAndBackAtItsKeypad) {

@@ -93,6 +93,12 @@ struct JournalRig : Rig {
         });
         return events;
     }
+    /// The `dropped` events that count samples. In a small journal, old seals' events are dropped too.
+    [[nodiscard]] std::vector<Json> lost_samples() const {
+        std::vector<Json> events = audit("dropped");
+        std::erase_if(events, [](const Json& event) { return text_in(event, "stream") != "telemetry"; });
+        return events;
+    }
     [[nodiscard]] std::int64_t number_in_file(const std::string& sql) const {
         return journal::open_to_read(path()).number(sql);
     }
