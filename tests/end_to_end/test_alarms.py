@@ -43,7 +43,7 @@ def test_the_list_is_the_same_on_mqtt_the_api_the_page_the_metrics_and_for_a_plc
     run_furnace(plant)
     mqtt = plant.dashboard
     mqtt.latest("alarms", alarms=[])
-    plant.sim("set 2 W1 990", "set 1 W127 6100")
+    plant.sim("set 2 W1 990", "set 2 W4 4", "set 1 W127 6100")
     names = {"overtemp", "quench_hot", "probe_worn"}
     wait_for(lambda: {each["name"] for each in mqtt.all("alarms")[-1]["alarms"]} == names)
     listed = mqtt.all("alarms")[-1]["alarms"]
@@ -75,7 +75,7 @@ def test_an_over_temperature_alarm_reaches_a_webhook_through_prometheus_and_aler
     options = ("--config.file=alertmanager.yaml", "--storage.path=manager", "--cluster.listen-address=")
     serve(plant, manager, "prometheus-alertmanager", *options)
     serve(plant, prometheus, "prometheus", "--config.file=prometheus.yaml", "--storage.tsdb.path=series")
-    plant.sim("set 2 W1 990")
+    plant.sim("set 2 W1 990", "set 2 W4 4")
 
     def arrived():
         return next((each for each in webhook.alerts if each["labels"].get("alarm") == "overtemp"), None)

@@ -201,7 +201,7 @@ def test_a_reconnect_on_a_metered_link_sends_no_point_again(plant):
     wait_for(lambda: relay.connections == 2 and len(relay.publications) >= 3)
     # The hour may just have ended.
     topics = {topic for _, topic in relay.publications if not topic.endswith("_batch")}
-    assert topics == {"furnace/test/status", "furnace/test/carburizer/status", "furnace/test/quench/status"}
+    assert topics == {f"furnace/test/{each}" for each in ("status", "alarms", "carburizer/status", "quench/status")}
     gateway.stop()
     recorded = len(gateway.json("history", "quench"))
     wait_for(lambda: sum(batch["count"] for batch in mqtt.all("quench/telemetry_batch")) == recorded)

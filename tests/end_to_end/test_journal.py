@@ -12,7 +12,7 @@ import pytest
 
 from basics import BACKLOG, ROOT, wait_for
 
-NEWEST_FORMAT = 4
+NEWEST_FORMAT = 5
 RELEASED_FORMATS = [1]
 QUICK = "journal: {sample_interval: 50ms}"
 

@@ -139,7 +139,7 @@ def test_a_device_that_is_gone_is_cleared_on_a_broker_that_was_away_too(plant):
     plant.gateway.stop()
     cloud.start()
     plant.gateway.start()
-    kept = {"status", "carburizer", "oil"}
+    kept = {"status", "alarms", "carburizer", "oil"}
     for broker in (local, cloud):
         wait_for(lambda: {topic.split("/")[0] for topic in retained(plant, broker)} == kept, interval=0.3)
 
@@ -150,7 +150,7 @@ def test_a_broker_that_is_renamed_and_thinned_in_one_step_is_cleared_too(plant):
     config = plant.gateway.config
     config.write_text(config.read_text().replace("name: plant", "name: works, points: [probe_mv]"))
     plant.gateway.send(signal.SIGHUP)
-    kept = {"status", "carburizer/status", "quench/status", "carburizer/points/probe_mv"}
+    kept = {"status", "alarms", "carburizer/status", "quench/status", "carburizer/points/probe_mv"}
     wait_for(lambda: retained(plant, local) == kept, interval=0.3)
 
 

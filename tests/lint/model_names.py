@@ -6,7 +6,7 @@ import sys
 MAY_KNOW = ("instruments", "simulator", "demo")
 # The gateway's own public words, which some instrument happens to use for a point too.
 OWN_WORDS = {
-    "out_of_range": ("model/command.hpp", "writes/", "modbus_tcp/views.cpp", "backup/restore_plan"),  # a result
+    "out_of_range": ("model/command.hpp", "writes/", "modbus_tcp/", "backup/restore_plan"),  # a result
     "probe_resistance": ("config/line_section.cpp", "model/description.cpp"),  # a key of the configuration
 }
 
