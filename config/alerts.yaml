@@ -9,10 +9,11 @@ groups:
         annotations: {summary: "The gateway {{ $labels.instance }} does not answer."}
 
       # These five share out the gateway's list of alarms. The user's own have had their delay, and go at once.
+      # They go by the last value, so that a restart of the gateway resolves nothing.
       - alert: FurnaceAlarm
         expr: >
-          furnace_alarm_active{alarm!~"offline|line_stuck|instrument_error|wrong_instrument|configuration_mode",
-          alarm!~".+_bad|probe_wearing|probe_worn"} == 1
+          last_over_time(furnace_alarm_active{alarm!~"offline|line_stuck|instrument_error|wrong_instrument|configuration_mode",
+          alarm!~".+_bad|probe_wearing|probe_worn"}[5m]) == 1
         labels: &severity
           severity: '{{ if eq $labels.level "alarm" }}critical{{ else }}warning{{ end }}'
         annotations: &words
@@ -22,25 +23,25 @@ groups:
             | query }}{{ . | first | label "label" }}{{ else }}{{ $labels.alarm }}{{ end }}
 
       - alert: FurnaceNotControlled
-        expr: furnace_alarm_active{alarm="configuration_mode"} == 1
+        expr: last_over_time(furnace_alarm_active{alarm="configuration_mode"}[5m]) == 1
         for: 2m
         labels: *severity
         annotations: *words
 
       - alert: InstrumentUnavailable
-        expr: furnace_alarm_active{alarm=~"offline|line_stuck|instrument_error|wrong_instrument"} == 1
+        expr: last_over_time(furnace_alarm_active{alarm=~"offline|line_stuck|instrument_error|wrong_instrument"}[5m]) == 1
         for: 1m
         labels: *severity
         annotations: *words
 
       - alert: MeasurementBad
-        expr: furnace_alarm_active{alarm=~".+_bad"} == 1
+        expr: last_over_time(furnace_alarm_active{alarm=~".+_bad"}[5m]) == 1
         for: 2m
         labels: *severity
         annotations: *words
 
       - alert: ProbeWearing
-        expr: furnace_alarm_active{alarm=~"probe_wearing|probe_worn"} == 1
+        expr: last_over_time(furnace_alarm_active{alarm=~"probe_wearing|probe_worn"}[5m]) == 1
         labels: {severity: warning}
         annotations: *words
 

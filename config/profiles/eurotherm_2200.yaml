@@ -35,7 +35,7 @@ groups:
       - {name: setpoint, holding: 32772, place: 2, label: Target set point, <<: *temperature,
          access: write, poll: live, backup: false, event: none, also_changes: [setpoint1, setpoint2],
          in_force_when: {point: setpoint_source, equals: 0}}
-      - {name: output, holding: 32774, place: 3, label: Output; writable in manual, mnemonic: OP, main: true,
+      - {name: output, holding: 32774, place: 3, label: Output, mnemonic: OP, main: true,
          type: float32, unit: "%", as_word: {from: resolution, cases: {0: 1, 1: 0}}, access: write, stored: false}
       - {name: working_setpoint, holding: 32778, place: 5, label: Working set point, mnemonic: w.SP, main: true,
          <<: *temperature}

@@ -51,8 +51,10 @@ Export::Export(const Options& options, Settings settings, journal::Period period
                                     suggestion(options.device, names)));
     }
     if (!options.load.empty()) {
-        auto found = find_load(reader_, furnace_named(settings_, options.device).name,
-                               std::string(trim(options.load)), options.run);
+        if (options.device.empty() || settings_.find_device(options.device)) {
+            throw WrongCall("--load needs the name of a furnace");
+        }
+        auto found = find_load(reader_, options.device, std::string(trim(options.load)), options.run);
         if (!found) {
             throw WrongCall(found.error());
         }

@@ -4,6 +4,7 @@
 #include "config/settings_reader.hpp"
 #include "journal/loads.hpp"
 #include "model/json.hpp"
+#include "support/typed_time.hpp"
 
 #include <fmt/core.h>
 
@@ -31,8 +32,14 @@ Exit ask_for(LoadRequest request, const Options& options) {
     if (!is_utf8(options.load + " " + options.value + " " + join(options.fields, " "))) {
         throw WrongCall("a load's id, fields and notes must be UTF-8 text");
     }
-    const Outcome outcome =
-        GatewayClient(settings, GatewayClient::Purpose::record, nullptr).mark(std::move(request));
+    GatewayClient gateway(settings, GatewayClient::Purpose::record, nullptr);
+    Outcome outcome = gateway.mark(std::move(request));
+    if (outcome.note == not_saved_yet && !gateway.reaches_the_service()) {
+        outcome = {Result::unknown,
+                   R"(the journal cannot be written, and no service runs that would try again; "load list" )"
+                   "shows whether it was saved after all",
+                   outcome.point};
+    }
     const bool is_done = outcome.result == Result::ok;
     if (options.json) {
         fmt::print("{}\n", dump(json_of(outcome)));
@@ -63,6 +70,11 @@ Exit load_end(const Options& options) {
 
 Exit load_add(const Options& options) {
     const journal::Period period = period_of(options);
+    // A load can never be changed, and a time of day alone is today's.
+    if (is_time_of_day(options.to) && !is_time_of_day(options.from) && period.to - period.from > 24h) {
+        throw WrongCall(fmt::format("that would be from {} to {}; give --to its date too",
+                                    iso_local_time(period.from), iso_local_time(period.to)));
+    }
     return ask_for({.kind = LoadRequest::Kind::add, .from = period.from, .to = period.to}, options);
 }
 

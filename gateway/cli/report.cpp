@@ -21,6 +21,21 @@ void refuse_to_overwrite_inputs(const Options& options, const Settings& settings
     }
 }
 
+/// The C library would take it for UTC, under that name.
+void refuse_an_unknown_zone() {
+    const char* chosen = std::getenv("TZ");
+    const char* folder = std::getenv("TZDIR");
+    std::string name = chosen ? chosen : "";
+    name.erase(0, name.starts_with(':') ? 1 : 0);
+    const bool is_a_rule = name.empty() || name == "UTC" || name.find_first_of("0123456789") != std::string::npos;
+    std::error_code absent;
+    if (!is_a_rule &&
+        !is_regular_file(std::filesystem::path(folder ? folder : "/usr/share/zoneinfo") / name, absent)) {
+        throw WrongCall(
+            fmt::format(R"(TZ is "{}", which is no time zone that this machine knows)", printable(name)));
+    }
+}
+
 } // namespace
 
 Exit report(const Options& options) {
@@ -30,8 +45,12 @@ Exit report(const Options& options) {
     if (options.file.empty() && !options.json) {
         throw WrongCall("--output needs the name of the HTML file; --json prints the figures instead");
     }
+    refuse_an_unknown_zone();
     Export::read(options, [&](Export& source) {
-        const FurnaceSettings& furnace = furnace_named(source.settings(), options.device);
+        // A load outlasts its furnace.
+        const FurnaceSettings furnace = source.load() && !source.settings().find_furnace(options.device)
+                                            ? FurnaceSettings{options.device}
+                                            : furnace_named(source.settings(), options.device);
         if (!options.file.empty()) {
             refuse_to_overwrite_inputs(options, source.settings());
         }
@@ -43,8 +62,8 @@ Exit report(const Options& options) {
         if (!source.load() && (period.from >= period.to || period.from < WallTime())) {
             throw WrongCall("the period is empty, or has not begun yet");
         }
-        const reports::Report made =
-            reports::make_report(source.reader(), source.settings(), furnace, source.load(), period, now);
+        const reports::Report made = reports::make_report(source.reader().database(), source.settings(), furnace,
+                                                          source.load(), period, now);
         const std::string text = options.json ? report_json(made) + "\n" : report_html(made);
         if (options.file.empty()) {
             fmt::print("{}", text);
@@ -78,6 +97,9 @@ Exit probe_log(const Options& options) {
              options.device.empty() ? source.settings().device_names() : source.devices()) {
             if (const DeviceSettings* device = source.settings().find_device(name)) {
                 reports::each_procedure(source.reader(), *device, source.period(), print);
+            } else {
+                fmt::print(stderr, "{} is not in the configuration, so only \"audit\" has its probe tests.\n",
+                           name);
             }
         }
     });

@@ -113,8 +113,7 @@ bool is_name_in_use(const AlarmRule& rule, const Profile& profile) {
     const auto is_its_name = [&](const InstrumentAlarm& alarm) {
         return alarm.name == rule.name && !(rule.only_names() && alarm.point == rule.point.point);
     };
-    return from_name<DeviceAlarm>(rule.name) || std::ranges::any_of(profile.alarms, is_its_name) ||
-           std::ranges::count(profile.points, rule.name, bad_value_alarm) > 0;
+    return from_name<DeviceAlarm>(rule.name) || std::ranges::any_of(profile.alarms, is_its_name);
 }
 
 AlarmRule read_alarm_rule(const Node& node, const FurnaceSettings& furnace, const Settings& settings) {
@@ -135,6 +134,9 @@ AlarmRule read_alarm_rule(const Node& node, const FurnaceSettings& furnace, cons
         read_band(node, rule, furnace, settings);
     }
     read_limits_of_alarm(node, rule, settings.point(rule.point));
+    if (rule.name.ends_with("_bad")) {
+        node.at("name").fail(R"(a name that ends in "_bad" is kept for the alarm of a bad value)");
+    }
     if (std::ranges::count(furnace.alarms, rule.name, &AlarmRule::name) > 0 ||
         is_name_in_use(rule, *settings.devices()[rule.point.device]->profile)) {
         node.at("name").fail(fmt::format(R"(there is an alarm "{}" already)", rule.name));

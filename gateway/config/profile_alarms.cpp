@@ -5,9 +5,13 @@
 namespace fg::profile_parts {
 namespace {
 
+/// Empty unless it is ASCII.
 std::string snake_case_of(const std::string& title) {
     std::string name;
     for (const char c : lower(title)) {
+        if (static_cast<unsigned char>(c) > 127) {
+            return "";
+        }
         const bool is_plain = std::isalnum(static_cast<unsigned char>(c)) != 0;
         if (is_plain || (!name.empty() && name.back() != '_')) {
             name += is_plain ? c : '_';
@@ -16,22 +20,29 @@ std::string snake_case_of(const std::string& title) {
     return name.ends_with('_') ? name.substr(0, name.size() - 1) : name;
 }
 
+/// The alert rules know the gateway's own alarms by their names.
+bool is_reserved(const std::string& name) {
+    return from_name<DeviceAlarm>(name) || name.ends_with("_bad");
+}
+
+/// Empty unless a notice holds whenever the point is not 0. It may only qualify another, as "not acknowledged"
+/// does.
 std::optional<InstrumentAlarm> alarm_of_point(const Profile& profile, PointId id) {
-    const Point& point = profile.points[id];
-    InstrumentAlarm alarm{point.name, point.label_or_name(), NoticeLevel::alarm, id};
-    for (const Notice& notice : profile.notices) {
-        if (!notice.when.empty() && notice.when.front().point == id) {
-            alarm.notices.push_back(notice);
-        }
+    const auto begins_with_it = [&](const Notice& notice) {
+        return !notice.when.empty() && notice.when.front().point == id;
+    };
+    const auto plain = std::ranges::find_if(profile.notices, [&](const Notice& notice) {
+        return begins_with_it(notice) && notice.when.size() == 1 && notice.when.front().words.empty();
+    });
+    if (plain == profile.notices.end()) {
+        return std::nullopt;
     }
-    for (const Notice& notice : alarm.notices) {
-        if (notice.when.size() == 1 && notice.when.front().words.empty()) {
-            alarm.title = notice.title;
-            alarm.level = notice.level;
-        }
-    }
-    // Otherwise it only qualifies another, as "not acknowledged" does.
-    return alarm.notices.empty() ? std::nullopt : std::optional(alarm);
+    const std::string& name = profile.points[id].name;
+    InstrumentAlarm alarm{is_reserved(name) ? name + "_alarm" : name, plain->title, plain->level, id};
+    std::ranges::copy_if(profile.notices, std::back_inserter(alarm.notices), [&](const Notice& notice) {
+        return begins_with_it(notice) && notice.title == plain->title;
+    });
+    return alarm;
 }
 
 } // namespace
@@ -44,8 +55,11 @@ void list_alarms(Profile& profile) {
         }
     }
     for (const Notice& notice : profile.notices) {
+        const auto has_it_already = [&](const InstrumentAlarm& each) {
+            return each.point == notice.when.front().point && each.title == notice.title;
+        };
         if (notice.level != NoticeLevel::alarm || notice.when.empty() ||
-            profile.lists_alarm(notice.when.front().point)) {
+            std::ranges::any_of(profile.alarms, has_it_already)) {
             continue;
         }
         const auto is_its_alarm = [&](const InstrumentAlarm& each) {
@@ -56,7 +70,7 @@ void list_alarms(Profile& profile) {
             continue;
         }
         std::string name = snake_case_of(notice.title);
-        if (name.empty() || from_name<DeviceAlarm>(name) || name.ends_with("_bad") ||
+        if (name.empty() || is_reserved(name) ||
             std::ranges::count(profile.alarms, name, &InstrumentAlarm::name) > 0) {
             name = "notice_" + checksum(notice.title).substr(0, 8);
         }

@@ -21,7 +21,8 @@ Judgement judge_state(DeviceAlarm alarm, const Snapshot& snapshot) {
         return holds ? Judgement{raised, title, snapshot.reason} : Judgement{clear};
     };
     if (alarm == DeviceAlarm::line_stuck) {
-        return raised_if(snapshot.line_is_stuck, "Line stuck");
+        return snapshot.line_is_stuck ? Judgement{raised, "Line stuck", "the serial port's driver may hang"}
+                                      : Judgement{clear};
     }
     const bool is_silent = snapshot.state == DeviceState::offline && !snapshot.is_live;
     if (snapshot.line_is_stuck || (is_silent && (snapshot.exchanges == 0 || alarm != DeviceAlarm::offline))) {
@@ -121,7 +122,7 @@ Judgement judge_rule(const AlarmRule& rule, const Plant& plant, const Snapshot& 
         return {};
     }
     if (!rule.has_limits()) {
-        return reading.raw == 0U ? Judgement{clear} : Judgement{raised, point.label_or_name()};
+        return reading.raw == 0U ? Judgement{clear} : Judgement{raised, point.label_or_name(), "", reading.time};
     }
     // The one snapshot for both, where it can be, so that they belong together.
     const auto other = rule.reference && rule.reference->device != rule.point.device
@@ -140,7 +141,8 @@ Judgement judge_rule(const AlarmRule& rule, const Plant& plant, const Snapshot& 
         rule.reference ? " against " + shown_with_unit(with_reference, rule.reference->point) : "";
     return {raised, point.label_or_name(),
             fmt::format("{}, at {}{}", plant.settings.breach_in_words(rule, reading.unit),
-                        shown_with_unit(snapshot, rule.point.point), against)};
+                        shown_with_unit(snapshot, rule.point.point), against),
+            reading.time};
 }
 
 class CheckList {
@@ -158,10 +160,10 @@ public:
         }
         add_main_values();
         for (const InstrumentAlarm& alarm : profile_.alarms) {
-            AlarmCheck& check =
-                add(alarm.name, alarm.point ? alarm.name : "", [&alarm](const Snapshot& snapshot, bool /*stands*/) {
-                    return judge_instruments_own(alarm, snapshot);
-                });
+            AlarmCheck& check = add(alarm.name, alarm.point ? profile_.points[*alarm.point].name : "",
+                                    [&alarm](const Snapshot& snapshot, bool /*stands*/) {
+                                        return judge_instruments_own(alarm, snapshot);
+                                    });
             check.which.level = alarm.level;
             check.own_point = alarm.point;
         }
@@ -211,7 +213,8 @@ private:
 
     void add_rule(const AlarmRule& rule) {
         const auto is_named_by_it = [&](const AlarmCheck& check) {
-            return rule.only_names() && check.own_point == rule.point.point && check.which.name == check.point;
+            return rule.only_names() && check.own_point == rule.point.point &&
+                   std::ranges::count(profile_.alarms, check.which.name, &InstrumentAlarm::name) > 0;
         };
         auto check = std::ranges::find_if(checks_, is_named_by_it);
         if (check == checks_.end()) {
@@ -222,7 +225,7 @@ private:
             check = std::prev(checks_.end());
             check->owner = furnace_->name;
             check->delay = rule.delay;
-            check->keeps_its_reason = true;
+            check->terms = fmt::format("{}: {}", rule.label, plant_.settings.breach_in_words(rule, ""));
         }
         check->which.name = rule.name;
         check->which.level = rule.level.value_or(check->which.level);

@@ -13,6 +13,8 @@ struct Judgement {
     /// While it is raised.
     std::string title{};
     std::string reason{};
+    /// When the value that it rests on was read, if a delay counts on that.
+    WallTime read_at{};
 };
 
 /// One alarm that a device can have, and how to tell whether it stands.
@@ -27,8 +29,8 @@ struct AlarmCheck {
     /// The user's, in place of the title and the reason.
     std::string label{};
     Duration delay{};
-    /// Its reason names the value that raised it, and so is not renewed.
-    bool keeps_its_reason = false;
+    /// Of one of the user's own: its label and limits. While these stay, its reason names the value that raised it.
+    std::string terms{};
     /// It gets the device's snapshot, and whether the alarm stands. It refers to the plant.
     std::function<Judgement(const Snapshot&, bool)> judge{};
 };

@@ -11,11 +11,12 @@ constexpr const char* alarms_note = "alarms";
 /// A journal that cannot be read for so long is not waited for.
 constexpr Duration longest_wait_to_tell = 30s;
 
-bool is_same_alarm(const AlarmCheck& one, const AlarmCheck& other) {
-    const auto identity = [](const AlarmCheck& check) {
-        return std::tie(check.which.name, check.which.level, check.which.device, check.owner, check.point);
-    };
-    return identity(one) == identity(other);
+bool is_same_alarm(const AlarmCheck& next, const AlarmCheck& old) {
+    return next.point == old.point && next.which.name == old.which.name;
+}
+
+bool is_it_renamed(const AlarmCheck& next, const AlarmCheck& old) {
+    return next.point == old.point && next.own_point.has_value();
 }
 
 std::string label_of(const AlarmCheck& check, const Judgement& judgement) {
@@ -52,28 +53,68 @@ void AlarmWatch::take_over(std::vector<Watched> earlier) {
     }
     for (Watched& old : earlier) {
         const auto [first, last] = by_device.equal_range(old.check.which.device);
-        const auto same = std::find_if(
-            first, last, [&](const auto& each) { return is_same_alarm(each.second->check, old.check); });
-        if (same == last && old.state.standing) {
-            tell_untold(old);
-            Event end = event_of(old, *old.state.standing, false);
-            end.new_value = {};
-            end.reason = "it is no longer in the configuration";
-            tell(old.check, old.state, std::move(end));
-        } else if (same != last && same->second->state.standing) {
-            // It has been raised in this run before the last one could be recalled.
-            State& state = same->second->state;
-            counts_[old.check.owner] -= state.untold ? 0 : 1;
-            state.standing->since = state.untold ? old.state.standing.value().since : state.standing->since;
-            state.untold.reset();
-        } else if (same != last) {
-            State& state = same->second->state = std::move(old.state);
-            if (state.standing) {
-                state.standing->which = same->second->check.which;
-            }
+        const auto find = [&, first = first, last = last](const auto& fits) {
+            return std::find_if(first, last, [&](const auto& each) { return fits(each.second->check, old.check); });
+        };
+        const auto same = find(is_same_alarm) == last ? find(is_it_renamed) : find(is_same_alarm);
+        if (same != last) {
+            hand_over(old, *same->second);
+        } else if (old.state.standing) {
+            tell_of_its_removal(old, "it is no longer in the configuration");
         }
     }
     has_changed_ = true;
+}
+
+void AlarmWatch::tell_of_its_removal(Watched& old, const std::string& reason) {
+    tell_untold(old);
+    Event end = event_of(old, old.state.standing.value(), false);
+    end.new_value = {};
+    end.reason = reason;
+    tell(old.check, old.state, std::move(end));
+}
+
+void AlarmWatch::hand_over(Watched& old, Watched& next) {
+    State& state = next.state;
+    const bool is_filed_anew = old.state.standing && old.state.standing->which != next.check.which;
+    if (is_filed_anew) {
+        tell_of_its_removal(old, "it goes on with another name, level or furnace");
+    }
+    if (state.standing || state.has_told) {
+        // This run has seen it before the last one could be recalled.
+        if (state.untold && !is_filed_anew) {
+            state.standing.value().since = old.state.standing.value().since;
+            state.untold.reset();
+        } else if (!is_filed_anew) {
+            --counts_[old.check.owner];
+        }
+        return;
+    }
+    state = std::move(old.state);
+    if (is_filed_anew) {
+        state.standing.value().which = next.check.which;
+        tell(next.check, state, event_of_its_standing(next));
+    }
+}
+
+Event AlarmWatch::event_of_its_standing(const Watched& watched) const {
+    Event event = event_of(watched, watched.state.standing.value(), true);
+    event.time = clock_.wall();
+    event.old_value = {};
+    event.new_value = watched.check.own_point ? watched.state.value : Value(true);
+    return event;
+}
+
+void AlarmWatch::repeat_standing() {
+    counts_.clear();
+    for (Watched& watched : devices_ | std::views::join) {
+        if (watched.state.standing && !watched.state.untold) {
+            Event event = event_of_its_standing(watched);
+            event.details.emplace_back("repeated", true);
+            tell(watched.check, watched.state, std::move(event));
+        }
+    }
+    publish();
 }
 
 void AlarmWatch::recall() {
@@ -90,6 +131,7 @@ void AlarmWatch::recall() {
                                   text("device"), text("furnace")};
             earlier.push_back({{which, text("owner"), text("point")},
                                {.standing = Alarm{which, text("label"), text("reason"), *since, false},
+                                .terms = text("terms"),
                                 .value = value_of(entry.value("value", Json())),
                                 .text = text("text")}});
             ++counts_[text("owner")];
@@ -115,24 +157,31 @@ void AlarmWatch::review(DeviceId device, const Snapshot& snapshot) {
     publish();
 }
 
-bool AlarmWatch::has_outlasted_its_delay(Watched& watched, Judgement::Kind kind) const {
+bool AlarmWatch::has_outlasted_its_delay(Watched& watched, const Judgement& judgement) const {
     State& state = watched.state;
-    if (kind != Judgement::Kind::raised) {
-        // Values that cannot be trusted only halt the count. Else a poor line could keep an alarm away for good.
-        state.overdue = kind == Judgement::Kind::clear ? 0s : state.overdue;
+    // Values that cannot be trusted only halt the count. Else a poor line could keep an alarm away for good.
+    if (judgement.kind == Judgement::Kind::clear || state.terms != watched.check.terms) {
+        state.overdue = 0s;
+        state.overdue_at.reset();
+    }
+    if (judgement.kind != Judgement::Kind::raised) {
         state.overdue_at.reset();
         return false;
     }
-    const Instant now = clock_.now();
-    state.overdue += now - state.overdue_at.value_or(now);
-    state.overdue_at = now;
+    // One reading says nothing of the time after it.
+    if (!state.overdue_at || judgement.read_at != state.read_at) {
+        const Instant now = clock_.now();
+        state.overdue += now - state.overdue_at.value_or(now);
+        state.overdue_at = now;
+        state.read_at = judgement.read_at;
+    }
     return state.overdue >= watched.check.delay;
 }
 
 void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot) {
     const AlarmCheck& check = watched.check;
     State& state = watched.state;
-    const bool is_due = has_outlasted_its_delay(watched, judgement.kind);
+    const bool is_due = has_outlasted_its_delay(watched, judgement);
     if (judgement.kind == Judgement::Kind::cannot_tell) {
         state.is_unwatched = state.is_unwatched || !snapshot.is_live;
         if (state.standing && state.standing->is_current) {
@@ -144,13 +193,13 @@ void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snaps
     const std::optional<Alarm> before = state.standing;
     if (judgement.kind == Judgement::Kind::clear) {
         state.standing.reset();
-    } else if (before && check.keeps_its_reason) {
-        state.standing->label = check.label.empty() ? before->label : check.label;
+    } else if (before && !check.terms.empty() && state.terms == check.terms) {
         state.standing->is_current = true;
     } else if (before || is_due) {
         state.standing = {check.which, label_of(check, judgement), judgement.reason,
                           before ? before->since : clock_.wall()};
     }
+    state.terms = check.terms;
     has_changed_ = has_changed_ || before != state.standing;
     if (state.untold && (has_recalled_ || !state.standing || clock_.now() >= made_at_ + longest_wait_to_tell)) {
         tell_untold(watched);
@@ -202,7 +251,7 @@ void AlarmWatch::tell_untold(Watched& watched) {
     }
 }
 
-void AlarmWatch::tell(const AlarmCheck& check, const State& state, Event event) {
+void AlarmWatch::tell(const AlarmCheck& check, State& state, Event event) {
     const bool is_active = std::ranges::count(event.details, NamedValues::value_type("active", true)) > 0;
     counts_[check.owner] += is_active ? 1 : -1;
     event.details.emplace_back("standing", static_cast<double>(counts_[check.owner]));
@@ -213,6 +262,7 @@ void AlarmWatch::tell(const AlarmCheck& check, const State& state, Event event) 
         event.details.emplace_back("since", iso_time(*state.seen_at));
     }
     events_.push_back(std::move(event));
+    state.has_told = true;
     has_changed_ = true;
 }
 
@@ -243,6 +293,7 @@ void AlarmWatch::publish() {
             note.push_back(json_of(*state.standing));
             note.back().update(Json{{"owner", check.owner},
                                     {"point", check.point},
+                                    {"terms", state.terms},
                                     {"value", json_of(state.value)},
                                     {"text", state.text}});
         }

@@ -15,6 +15,8 @@ public:
     /// This comes first, and again after each reload. The plant must last until the next call has returned.
     void follow(const Plant& plant);
     void review(DeviceId device, const Snapshot& snapshot);
+    /// For a journal that may lack their coming.
+    void repeat_standing();
 
 private:
     /// What outlasts a reload.
@@ -24,6 +26,12 @@ private:
         Duration overdue{};
         /// Empty unless the last judgement found them so.
         std::optional<Instant> overdue_at{};
+        /// Of the reading that was last counted.
+        WallTime read_at{};
+        /// The check's, as it was last judged.
+        std::string terms{};
+        /// Whether this run has told of it.
+        bool has_told = false;
         /// When it could last be told whether it stands.
         std::optional<WallTime> seen_at{};
         bool is_unwatched = true;
@@ -42,11 +50,15 @@ private:
     void recall();
     /// Gives the state to the same alarm, or else records that it is gone.
     void take_over(std::vector<Watched> earlier);
+    void tell_of_its_removal(Watched& old, const std::string& reason);
+    void hand_over(Watched& old, Watched& next);
     void apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot);
-    [[nodiscard]] bool has_outlasted_its_delay(Watched& watched, Judgement::Kind kind) const;
+    [[nodiscard]] bool has_outlasted_its_delay(Watched& watched, const Judgement& judgement) const;
     [[nodiscard]] Event event_of(const Watched& watched, const Alarm& alarm, bool is_active) const;
+    /// As if it came now.
+    [[nodiscard]] Event event_of_its_standing(const Watched& watched) const;
     static void add_values(Event& event, const Watched& watched, const Snapshot& snapshot);
-    void tell(const AlarmCheck& check, const State& state, Event event);
+    void tell(const AlarmCheck& check, State& state, Event event);
     void tell_untold(Watched& watched);
     void publish();
 

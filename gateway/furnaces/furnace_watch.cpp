@@ -26,6 +26,12 @@ void FurnaceWatch::review(const std::string& device) {
 void FurnaceWatch::tick() {
     loads_.tick();
     const std::lock_guard lock(mutex_);
+    if (const int renewals = recorder_.renewals(); renewals != renewals_) {
+        renewals_ = renewals;
+        loads_.repeat_running();
+        alarms_.repeat_standing();
+        settings_.forget();
+    }
     for (const auto& [name, device] : devices_) {
         review(device);
     }

@@ -11,7 +11,8 @@ namespace fg::furnaces {
 class FurnaceWatch {
 public:
     FurnaceWatch(FurnaceBoard& board, LoadMarker& loads, Recorder& recorder, const Clock& clock)
-        : loads_(loads), alarms_(board, recorder, clock), settings_(recorder, clock) {}
+        : recorder_(recorder), renewals_(recorder.renewals()), loads_(loads), alarms_(board, recorder, clock),
+          settings_(recorder, clock) {}
 
     /// It watches nothing before this, which comes again after each reload.
     void follow(std::shared_ptr<const Plant> plant);
@@ -32,6 +33,8 @@ private:
     /// It needs the lock.
     void review(const Device& device);
 
+    Recorder& recorder_;
+    int renewals_;
     LoadMarker& loads_;
     std::mutex mutex_;
     std::shared_ptr<const Plant> plant_;

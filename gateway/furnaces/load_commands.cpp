@@ -134,15 +134,16 @@ journal::Database LoadCommands::open_journal() const {
 void LoadCommands::conclude(const LoadRequest& request, LoadMarker::Marked marked, const Client& client) {
     const bool names_a_run = request.kind == LoadRequest::Kind::start || request.kind == LoadRequest::Kind::add;
     if (!is_saved_in_time(marked.receipt)) {
-        marked.outcome.note = "the journal has not saved it yet, so it is lost if the gateway ends before that";
+        marked.outcome.note = not_saved_yet;
     } else if (names_a_run && request.origin.via != Via::modbus_tcp) {
         try {
             journal::Database database = open_journal();
             journal::Reader reader(database);
             if (const auto runs = runs_of(reader, request.furnace, request.id); runs.size() > 1) {
-                marked.outcome.note = fmt::format("this id has been used before, first on {}; all its runs are "
-                                                  "kept, and it now has {}",
-                                                  iso_local_time(runs.front().from), runs.size());
+                marked.outcome.note =
+                    fmt::format("this id has been used before, first on {}; all its runs are "
+                                "kept, and it now has {}",
+                                iso_local_time(std::ranges::min(runs, {}, &Load::from).from), runs.size());
             }
         } catch (const journal::Error& error) {
             marked.outcome.note = fmt::format("it is not known whether this id was used before: {}", error.what());
@@ -182,7 +183,10 @@ LoadMarker::Marked LoadCommands::add_load(const LoadRequest& request, journal::R
     if (!clash.empty()) {
         return {{Result::invalid, clash}};
     }
-    return {{Result::ok, fmt::format(R"(the load "{}" is added)", request.id), "load", request.id},
+    return {{Result::ok,
+             fmt::format(R"(the load "{}" is added, from {} to {})", request.id, iso_local_time(request.from),
+                         iso_local_time(request.to)),
+             "load", request.id},
             recorder_.record_now({marker_.load_for(request).event()})};
 }
 

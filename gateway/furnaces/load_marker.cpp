@@ -10,7 +10,7 @@ namespace fg::furnaces {
 namespace {
 
 constexpr const char* loads_note = "loads";
-/// A journal that cannot be read for so long is not waited for, and no load is taken to run.
+/// A journal that cannot be read for so long is not waited for, and a load can be started all the same.
 constexpr Duration longest_wait_for_the_note = 30s;
 
 /// Such as 20260314-063005, in local time.
@@ -23,46 +23,73 @@ std::string id_for_time(WallTime time) {
 
 } // namespace
 
-void LoadMarker::follow(std::vector<FurnaceSettings> furnaces) {
+void LoadMarker::Furnace::use_input(const std::string& point) {
+    if (point != input_point) {
+        *this = {.load = std::move(load), .input_point = point, .is_marked = is_marked};
+    }
+}
+
+void LoadMarker::follow(std::vector<FurnaceSettings> furnaces, GoneFurnace gone) {
     const std::lock_guard lock(mutex_);
     settings_ = std::move(furnaces);
+    gone_ = gone;
     recall();
-    end_loads_of_gone_furnaces();
+    apply_settings();
 }
 
 void LoadMarker::tick() {
     const std::lock_guard lock(mutex_);
     if (!has_recalled_) {
         recall();
-        end_loads_of_gone_furnaces();
+        apply_settings();
     }
+}
+
+void LoadMarker::repeat_running() {
+    const std::lock_guard lock(mutex_);
+    std::vector<Event> events;
+    for (const auto& [name, furnace] : furnaces_) {
+        if (furnace.load) {
+            events.push_back(furnace.load->event());
+            events.back().details.emplace_back("repeated", true);
+        }
+    }
+    save(std::move(events));
+}
+
+bool LoadMarker::waits_for_the_journal() const {
+    return !has_recalled_ && clock_.now() < made_at_ + longest_wait_for_the_note;
 }
 
 void LoadMarker::recall() {
     const auto note = has_recalled_ ? std::nullopt : recorder_.note(loads_note);
-    has_recalled_ = has_recalled_ || note || clock_.now() >= made_at_ + longest_wait_for_the_note;
+    has_recalled_ = has_recalled_ || note;
     const Json earlier = Json::parse(note.value_or(""), nullptr, false);
     for (const Json& entry : earlier.is_array() ? earlier : Json::array()) {
         const std::string name = text_in(entry, "furnace");
-        Furnace& furnace = furnaces_[name];
-        furnace.load = parse_load(name, text_in(entry, "load"));
-        furnace.input = parse_switch(text_in(entry, "input"));
+        if (Furnace& furnace = furnaces_[name]; !furnace.is_marked) {
+            furnace = {parse_load(name, text_in(entry, "load")), text_in(entry, "input_point"),
+                       parse_switch(text_in(entry, "input"))};
+        }
     }
 }
 
-void LoadMarker::end_loads_of_gone_furnaces() {
+void LoadMarker::apply_settings() {
     if (!has_recalled_) {
         return;
     }
     std::vector<Event> events;
     for (auto& [name, furnace] : furnaces_) {
-        if (furnace.load && !settings_of(name)) {
+        if (furnace.load && !settings_of(name) && gone_ == GoneFurnace::ends_its_load) {
             events.push_back(end_load(furnace, now(), {"the furnace's removal from the configuration"}));
         }
     }
-    std::erase_if(furnaces_, [&](const auto& entry) { return !settings_of(entry.first); });
+    std::erase_if(furnaces_, [&](const auto& entry) { return !settings_of(entry.first) && !entry.second.load; });
     for (const FurnaceSettings& settings : settings_) {
-        furnaces_.try_emplace(settings.name);
+        Furnace& furnace = furnaces_[settings.name];
+        if (!settings.load_input && gone_ == GoneFurnace::ends_its_load) {
+            furnace.use_input("");
+        }
     }
     save(std::move(events));
 }
@@ -75,10 +102,11 @@ const FurnaceSettings* LoadMarker::settings_of(const std::string& furnace) const
 void LoadMarker::follow_input(const std::string& name, const std::string& point, std::optional<bool> is_on) {
     const std::lock_guard lock(mutex_);
     const FurnaceSettings* settings = settings_of(name);
-    if (!has_recalled_ || !settings) {
+    if (waits_for_the_journal() || !settings) {
         return;
     }
     Furnace& furnace = furnaces_[name];
+    furnace.use_input(point);
     const bool was_watched = std::exchange(furnace.is_input_watched, is_on.has_value());
     const auto seen_at = furnace.input_seen_at;
     furnace.input_seen_at = is_on ? now() : seen_at;
@@ -95,6 +123,7 @@ void LoadMarker::follow_input(const std::string& name, const std::string& point,
     } else if (was_on && furnace.load) {
         events.push_back(end_load(furnace, now(), input));
     }
+    furnace.is_marked = furnace.is_marked || !events.empty();
     if (!events.empty() && !was_watched) {
         events.back().details.emplace_back("observed", false);
         if (seen_at) {
@@ -124,18 +153,20 @@ std::optional<Outcome> LoadMarker::refusal(const LoadRequest& request) {
     if (std::string fault = fault_in(request, clock_.wall()); !fault.empty()) {
         return Outcome{Result::invalid, std::move(fault)};
     }
-    if (!has_recalled_) {
+    const Furnace& furnace = furnaces_[request.furnace];
+    // A PLC writes its 0 again and again.
+    const bool needs_a_load = request.kind == end && request.origin.via != Via::modbus_tcp;
+    if (waits_for_the_journal() || (needs_a_load && !has_recalled_ && !furnace.is_marked)) {
         return Outcome{Result::busy, "the journal has not been read yet, so it is not known which load runs"};
     }
-    const std::optional<Load>& running = furnaces_[request.furnace].load;
+    const std::optional<Load>& running = furnace.load;
     if (request.kind == start && running && running->id == request.id && !request.fields.empty() &&
         !std::ranges::is_permutation(request.fields, running->fields)) {
         return Outcome{Result::invalid, fmt::format(R"(the load "{}" runs already, and its fields cannot be )"
                                                     "changed; add a note",
                                                     request.id)};
     }
-    // A PLC writes its 0 again and again.
-    if (request.kind == end && !running && request.origin.via != Via::modbus_tcp) {
+    if (needs_a_load && !running) {
         return Outcome{Result::invalid,
                        fmt::format(R"(no load runs in {}; "load add" marks one afterwards)", request.furnace)};
     }
@@ -159,6 +190,7 @@ LoadMarker::Marked LoadMarker::mark(const LoadRequest& request) {
     std::vector<Event> events;
     std::vector<std::string> steps;
     next.from = now();
+    furnace.is_marked = true;
     if (furnace.load) {
         steps.push_back(fmt::format(R"(the load "{}" has ended)", furnace.load->id));
         events.push_back(end_load(furnace, next.from, request.actor()));
@@ -202,12 +234,19 @@ Receipt LoadMarker::save(std::vector<Event> events) {
     auto running = std::make_shared<RunningLoads>();
     Json note = Json::array();
     for (const auto& [name, furnace] : furnaces_) {
-        (*running)[name] = furnace.load;
+        if (has_recalled_ || furnace.is_marked) {
+            (*running)[name] = furnace.load;
+        }
         note.push_back({{"furnace", name},
                         {"load", furnace.load ? load_json(*furnace.load) : ""},
+                        {"input_point", furnace.input_point},
                         {"input", json_or_null(furnace.input)}});
     }
     board_.loads.set(std::move(running));
+    if (!has_recalled_) {
+        // A note would replace the one that is yet to be read.
+        return events.empty() ? nullptr : recorder_.record_now(std::move(events));
+    }
     if (events.empty()) {
         recorder_.set_note(loads_note, dump(note));
         return nullptr;

@@ -20,6 +20,14 @@ void SettingsLog::follow(const Settings& settings) {
     }
 }
 
+void SettingsLog::forget() {
+    for (auto& [name, device] : devices_) {
+        for (auto& [id, reading] : device.readings) {
+            reading = {};
+        }
+    }
+}
+
 void SettingsLog::review(const DeviceSettings& device, const Snapshot& snapshot) {
     const auto found = devices_.find(device.name);
     if (found == devices_.end() || snapshot.state != DeviceState::online) {

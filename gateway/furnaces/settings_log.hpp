@@ -11,6 +11,8 @@ public:
 
     void follow(const Settings& settings);
     void review(const DeviceSettings& device, const Snapshot& snapshot);
+    /// So that all are recorded again.
+    void forget();
 
 private:
     struct Device {

@@ -1,5 +1,6 @@
 #include "journal/event_table.hpp"
 
+#include "model/json.hpp"
 #include "support/text.hpp"
 
 #include <fmt/core.h>
@@ -11,6 +12,14 @@ constexpr auto field_columns =
     std::to_array<std::string_view>({"source",   "id",     "point",   "old",   "asked",  "new",         "unit",
                                      "result",   "reason", "repeats", "note",  "user",   "user_reason", "old_text",
                                      "new_text", "name",   "label",   "level", "active", "observed",    "since"});
+
+/// A text that could be misread is quoted as in JSON.
+std::string detail(const std::string& name, const Value& value) {
+    const auto plain = [](const std::string& text) {
+        return text.find_first_of(";=\"\n\r\t") == std::string::npos ? text : dump(Json(text));
+    };
+    return plain(name) + "=" + plain(to_string(value));
+}
 
 } // namespace
 
@@ -40,15 +49,19 @@ std::vector<Value> event_row(const Record& record, std::string time) {
     std::vector<Value> cells{std::move(time), record.device, static_cast<double>(record.seq), record.type};
     for (const std::string_view column : field_columns) {
         cells.push_back(event.value(column));
+        // A row keeps to one line.
+        if (auto* text = column == "note" ? std::get_if<std::string>(&cells.back()) : nullptr) {
+            std::ranges::replace_if(*text, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+        }
     }
     std::vector<std::string> details;
     for (const auto& [name, value] : event.fields) {
         if (std::ranges::count(field_columns, name) == 0) {
-            details.push_back(fmt::format("{}={}", name, to_string(value)));
+            details.push_back(detail(name, value));
         }
     }
     for (const auto& [name, value] : event.free_fields) {
-        details.push_back(fmt::format("fields.{}={}", name, to_string(value)));
+        details.push_back(detail("fields." + name, value));
     }
     cells.emplace_back(record.epoch == no_epoch ? "" : fmt::format("{:08x}", record.epoch));
     cells.emplace_back(join(details, "; "));

@@ -33,6 +33,7 @@ public:
     Receipt record_with_note(std::vector<Event> events, const std::string& name, std::string text) override;
     void set_note(const std::string& name, std::string text) override;
     [[nodiscard]] std::optional<std::string> note(const std::string& name) const override;
+    [[nodiscard]] int renewals() const override { return renewals_; }
 
     void add(std::vector<Record> records);
     [[nodiscard]] Receipt resend(Resend request);
@@ -41,6 +42,7 @@ public:
     /// While the disk does not answer, receipts fail at once, so that nobody waits for them.
     void set_stalled(bool stalled);
     void set_failing(bool failing);
+    void count_a_renewal() { ++renewals_; }
     [[nodiscard]] std::size_t size() const;
 
     struct Batch {
@@ -72,6 +74,7 @@ private:
     bool has_inherited_ = false;
     bool is_stalled_ = false;
     bool is_failing_ = false;
+    std::atomic<int> renewals_ = 0;
 };
 
 } // namespace fg::journal

@@ -41,26 +41,27 @@ std::vector<Period> without_overlaps(std::vector<Period> periods) {
 } // namespace
 
 void each_load(Reader& reader, const std::string& furnace, const std::function<void(const Load&)>& visit) {
-    std::optional<Load> running;
+    // The one that runs, and then those that have been added meanwhile.
+    std::vector<Load> held;
+    const auto release = [&] { std::ranges::for_each(std::exchange(held, {}), visit); };
     reader.each_event({.devices = {furnace}, .types = {"load"}}, [&](const Record& event) {
-        Load load = load_in(event);
-        if (running && load.id == running->id && load.from == running->from) {
-            running.reset();
-        } else if (running && !load.to) {
+        const Load load = load_in(event);
+        if (!held.empty() && load.id == held.front().id && load.from == held.front().from) {
+            held.front() = load;
+        } else if (!held.empty() && !load.added_at) {
             // The journal could not be written when it ended.
-            running->to = std::max(load.from, running->from);
-            running->ended_by.source = "the start of the next load";
-            visit(*running);
-        }
-        if (load.to) {
-            visit(load);
+            held.front().to = std::max(load.from, held.front().from);
+            held.front().ended_by.source = "the start of the next load";
+            release();
+            held.push_back(load);
         } else {
-            running = std::move(load);
+            held.push_back(load);
+        }
+        if (held.front().to) {
+            release();
         }
     });
-    if (running) {
-        visit(*running);
-    }
+    release();
 }
 
 std::vector<Load> runs_of(Reader& reader, const std::string& furnace, const std::string& id) {
@@ -73,6 +74,10 @@ std::vector<Load> runs_of(Reader& reader, const std::string& furnace, const std:
     return runs;
 }
 
+bool is_note_on(const RecordedEvent& note, const Load& load) {
+    return note.text("id") == load.id && parse_iso_time(note.text("from")) == load.from;
+}
+
 void each_note_on(Reader& reader, std::span<const Load> loads,
                   const std::function<void(const Load&, const Note&)>& visit) {
     if (loads.empty()) {
@@ -80,9 +85,8 @@ void each_note_on(Reader& reader, std::span<const Load> loads,
     }
     reader.each_event({.devices = {loads.front().furnace}, .types = {"note"}}, [&](const Record& event) {
         const RecordedEvent note = event_in(event);
-        const auto its_load = std::pair(note.text("id"), parse_iso_time(note.text("from")));
         for (const Load& load : loads) {
-            if (load.from == its_load.second && load.id == its_load.first) {
+            if (is_note_on(note, load)) {
                 visit(load, {event.time, {note.text("source"), note.text("user")}, note.text("note")});
             }
         }

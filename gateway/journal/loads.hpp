@@ -8,10 +8,11 @@
 /// Loads are kept as events, so that the seals cover them. These find them again. Every failure throws Error.
 namespace fg::journal {
 
-/// A furnace's loads, in the order in which they ended or were added, and then the one that runs.
+/// A furnace's loads, in the order in which they were started or added, so that no run's number ever changes.
 void each_load(Reader& reader, const std::string& furnace, const std::function<void(const Load&)>& visit);
 /// Each use of that id, in the same order.
 [[nodiscard]] std::vector<Load> runs_of(Reader& reader, const std::string& furnace, const std::string& id);
+[[nodiscard]] bool is_note_on(const RecordedEvent& note, const Load& load);
 /// The loads are one furnace's. The oldest note comes first.
 void each_note_on(Reader& reader, std::span<const Load> loads,
                   const std::function<void(const Load&, const Note&)>& visit);

@@ -148,7 +148,11 @@ std::vector<Part> JournalFile::least_important_parts(Counts saved) {
         "type NOT IN ('write', 'keypad_edit', 'configuration', 'dropped', 'load', 'note', 'settings', 'seal')",
         rows / 2);
     // Each dropping makes a seal, so theirs go only when the seals do.
-    return parts.empty() ? oldest_events("type != 'seal'", rows / 2) : parts;
+    // Each furnace's last start or end stays, for that load may still run.
+    return parts.empty() ? oldest_events(R"(type != 'seal' AND id NOT IN (SELECT max(id) FROM events WHERE )"
+                                         R"(type = 'load' AND body NOT LIKE '%"new":"added"%' GROUP BY device))",
+                                         rows / 2)
+                         : parts;
 }
 
 std::vector<Part> JournalFile::oldest_samples(std::int64_t last_id, std::int64_t rows, Loads loads) {

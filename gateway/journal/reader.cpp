@@ -194,6 +194,9 @@ bool Reader::gets_through(const std::function<void()>& query) {
 }
 
 bool Reader::show(const Record& record, const Visitor& visit) {
+    if (witness_) {
+        witness_(record);
+    }
     try {
         visit(record);
         return true;

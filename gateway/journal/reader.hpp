@@ -60,6 +60,8 @@ public:
     [[nodiscard]] Database& database() { return database_; }
     /// Whether it has had to leave anything out.
     [[nodiscard]] bool has_met_damage() const { return has_met_damage_; }
+    /// If set, it gets each record that a visitor gets.
+    void set_witness(Visitor witness) { witness_ = std::move(witness); }
 
 private:
     enum class Direction : std::int8_t { back = -1, on = 1 };
@@ -92,6 +94,7 @@ private:
     OnDamage on_damage_;
     bool has_epochs_;
     bool has_met_damage_ = false;
+    Visitor witness_;
     std::map<std::int64_t, std::shared_ptr<const Layout>> layouts_;
     std::map<std::int64_t, std::string> device_names_;
 };

@@ -159,6 +159,7 @@ void Spooler::take_in(Inbox::Batch& batch, const Settings& settings) {
         seq += count;
     }
     for (const std::string& text : folder_ ? folder_->take_losses() : std::vector<std::string>{}) {
+        inbox_.count_a_renewal();
         for (const DeviceSettings* device : settings.devices()) {
             add(record_of(
                 {.device = device->name, .type = EventType::dropped, .time = clock_.wall(), .reason = text}));

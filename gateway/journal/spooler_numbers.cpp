@@ -40,6 +40,8 @@ void Spooler::adopt_again(const Contents& found) {
     if (!counters.identity.empty()) {
         folder_->report(FaultReporter::Kind::replaced,
                         "the journal was replaced by another file, and what that lacks is lost");
+    } else {
+        inbox_.count_a_renewal();
     }
     contents_.counters.epoch = new_epoch();
     go_on_in(found.counters);

@@ -13,6 +13,8 @@ struct Verdict {
     std::int64_t unsealed = 0;
     /// Records that were gone before they could be sealed.
     std::int64_t missing = 0;
+    /// Of an excerpt's period, for room.
+    std::int64_t dropped_events = 0;
     /// The newest that covers any of what was checked.
     std::optional<Seal> seal;
     /// Of the oldest seal that is stored in full.
@@ -37,13 +39,14 @@ struct ReportedRecords {
     std::vector<std::string> devices;
     /// Its events count up to the present, for notes come later.
     std::string furnace;
-    /// The devices' events count from this id on, if it comes before the period.
-    std::int64_t first_event = std::numeric_limits<std::int64_t>::max();
+    /// The ids of the events from outside the period that have been read.
+    std::set<std::int64_t> events;
 };
 
 [[nodiscard]] Verdict verify_excerpt(Database& database, const ReportedRecords& records);
 
 /// Whether samples of that time were sealed, and have been dropped for room.
-[[nodiscard]] bool were_dropped(Database& database, const std::string& device, Period period);
+enum class Dropping : std::uint8_t { none, possible, certain };
+[[nodiscard]] Dropping dropping_of(Database& database, const std::string& device, Period period);
 
 } // namespace fg::journal

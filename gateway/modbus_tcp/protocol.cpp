@@ -178,6 +178,7 @@ std::vector<Command> Protocol::commands_for(const UnitWrites& writes, const Orig
     commands.reserve(writes.devices.size());
     for (const auto& [device, its_writes] : writes.devices) {
         commands.push_back({device, origin, "", its_writes, settings_.write_expiry});
+        commands.back().is_beside_a_furnace = writes.covers_a_furnace;
     }
     return commands;
 }

@@ -97,7 +97,6 @@ tl::expected<UnitWrites, Outcome> UnitView::writes_for(const Written& written) {
         return misaddressed("a write to a unit starts at a float, and writes each as a whole pair of words");
     }
     UnitWrites writes;
-    bool covers_a_furnace = false;
     for (std::size_t at = first; at < end; at += words_of_a_unit_point) {
         const UnitPoint& point = unit_.points[at / words_of_a_unit_point];
         const float number = float_in(std::span(written.values).subspan(at - first), settings_.word_order);
@@ -106,18 +105,15 @@ tl::expected<UnitWrites, Outcome> UnitView::writes_for(const Written& written) {
             writes.devices[place->device].push_back(write_of(*place, number, is_alone));
             continue;
         }
-        covers_a_furnace = true;
+        writes.covers_a_furnace = true;
         const auto& own = std::get<FurnacePoint>(point);
-        if (compare_float(number, number_of(own)) == Carried::changed || (is_alone && number >= 0)) {
+        // The count of alarms may have changed since the PLC read it.
+        const bool is_a_new_load =
+            own.kind == FurnacePoint::Kind::load && compare_float(number, number_of(own)) == Carried::changed;
+        if (is_a_new_load || (is_alone && number >= 0)) {
             writes.loads.push_back(load_write(own, number));
         }
     }
-    // Left alone in the request, a read-only device would refuse even what it is carried along with.
-    std::erase_if(writes.devices, [&](const auto& entry) {
-        return covers_a_furnace && std::ranges::all_of(entry.second, [](const PointWrite& write) {
-                   return write.carried == Carried::unchanged || write.carried == Carried::blank;
-               });
-    });
     return writes;
 }
 

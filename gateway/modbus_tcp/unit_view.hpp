@@ -17,6 +17,7 @@ struct UnitWrites {
 
     std::map<DeviceId, std::vector<PointWrite>> devices{};
     std::vector<LoadWrite> loads{};
+    bool covers_a_furnace = false;
 };
 
 /// A unit of the plant's points, as a PLC sees it in one request.

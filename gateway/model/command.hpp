@@ -114,6 +114,8 @@ struct Command {
     Attribution attribution{};
     /// The same in the commands that one request has made for several devices.
     std::optional<std::uint64_t> shared_request{};
+    /// Its block has a furnace's point too, so it may hold nothing that is meant to be written.
+    bool is_beside_a_furnace = false;
 };
 
 /// Who waits for a command's outcome. Both are called from any thread.

@@ -1,5 +1,6 @@
 #include "model/description.hpp"
 
+#include "model/json.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
@@ -260,6 +261,18 @@ Description describe(const Settings& settings) {
     top.add("journal.sample_interval", settings.journal.sample_interval);
     top.add("journal.max_size", fmt::format("{}B", settings.journal.max_size));
     return whole;
+}
+
+std::optional<Description> description_in(const std::string& note) {
+    const Json json = Json::parse(note, nullptr, false);
+    if (!json.is_object()) {
+        return std::nullopt;
+    }
+    Description description;
+    for (const auto& entry : json.items()) {
+        description.shown[entry.key()] = to_string(value_of(entry.value()));
+    }
+    return description;
 }
 
 std::vector<Difference> differences(const Description& before, const Description& after) {

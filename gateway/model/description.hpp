@@ -14,6 +14,9 @@ struct Description {
 
 [[nodiscard]] Description describe(const Settings& settings);
 
+/// From what is shown of one, as a JSON object.
+[[nodiscard]] std::optional<Description> description_in(const std::string& note);
+
 struct Difference {
     std::string path;
     /// Empty where there was none, or is none.

@@ -14,6 +14,10 @@ inline constexpr std::size_t most_notes = 200;
 /// A float holds every whole number up to this.
 inline constexpr double largest_load_number = 16'777'215;
 
+/// The `note` of a reply.
+inline constexpr std::string_view not_saved_yet =
+    "the journal has not saved it yet, so it is lost if the gateway ends before that";
+
 /// Who has done something.
 struct Actor {
     /// The way, such as `cli root`.

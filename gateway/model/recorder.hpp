@@ -57,6 +57,9 @@ public:
     /// Any text that is to outlast a restart. It is empty until it is set.
     virtual void set_note(const std::string& name, std::string text) = 0;
     [[nodiscard]] virtual std::optional<std::string> note(const std::string& name) const = 0;
+
+    /// How often in this run the journal has been begun anew or repaired. What still holds must then be told again.
+    [[nodiscard]] virtual int renewals() const { return 0; }
 };
 
 } // namespace fg

@@ -24,11 +24,12 @@ std::optional<Outcome> refusal_of(const Message& message, const MqttSettings& br
     return std::nullopt;
 }
 
+/// The request comes with the whole payload as its id, which the audit shows if that cannot be made out.
 void mark_load(LoadRequest request, const std::string& point, const CommandPayload& payload,
                const std::optional<Outcome>& refusal, LoadSink& loads, const Client& client) {
     const auto id = load_id_in(payload);
     request.kind = id == "0" ? LoadRequest::Kind::end : LoadRequest::Kind::start;
-    request.id = id.value_or("");
+    request.id = id.value_or(request.id);
     request.fields = payload.fields.value_or(NamedValues());
     request.attribution = payload.attribution;
     request.command_id = payload.id;
@@ -75,7 +76,8 @@ void Commands::receive(const Message& message) {
     const Origin origin{Via::mqtt, broker->is_named() ? broker->name : ""};
     const std::optional<Outcome> refusal = refusal_of(message, *broker);
     if (settings.find_furnace(target->device)) {
-        mark_load({.furnace = target->device, .origin = origin}, point, payload, refusal, *served->loads, client);
+        mark_load({.furnace = target->device, .id = message.payload, .origin = origin}, point, payload, refusal,
+                  *served->loads, client);
         return;
     }
     const DeviceSettings* device = settings.find_device(target->device);

@@ -42,6 +42,9 @@ tl::expected<NamedValues, std::string> fields_of_command(const Json& command) {
     }
     NamedValues fields;
     for (const auto& [name, value] : named_values_of(given)) {
+        if (given.at(name).is_number_float() && std::abs(given.at(name).get<double>()) >= least_long_number) {
+            return tl::unexpected<std::string>("a field's number is too long to keep its digits; put it in quotes");
+        }
         fields.emplace_back(name, to_string(value));
     }
     return fields;
@@ -89,10 +92,11 @@ Message shortened_to_fit(Message message, std::size_t most_bytes) {
     Json json = Json::parse(message.payload, nullptr, false);
     while (json.is_object() && packet_size(message) > most_bytes) {
         std::string* text = longest_text_in(json);
-        if (!text || text->size() <= shortest_shortened_text) {
+        if (text && text->size() > shortest_shortened_text) {
+            *text = shortened(*text, text->size() * 2 / 3);
+        } else if (json.erase("fields") == 0 && json.erase("devices") == 0) {
             break;
         }
-        *text = shortened(*text, text->size() * 2 / 3);
         json["shortened"] = true;
         message.payload = dump(json);
     }

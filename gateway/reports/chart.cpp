@@ -13,6 +13,9 @@ constexpr int picture_width = left_margin + chart_columns + 18;
 constexpr int caption_height = 17;
 constexpr int axis_height = 34;
 constexpr int marks_height = 20;
+/// Keeps a value at the end of its scale off the frame.
+constexpr int inset = 3;
+constexpr int width_of_a_date = 105;
 /// What is left of a page below the report's head.
 constexpr int height_of_a_page = 560;
 constexpr int least_strip_height = 44;
@@ -60,14 +63,14 @@ Scale scale_of(const Strip& strip, int most_steps) {
     const auto [min, max] = std::pair(range ? range->first / 4 : 0, range ? range->second / 4 : 0);
     // A steady value's last digit must not fill the strip.
     const double least_span = std::max(4 * std::pow(10.0, -strip.value->decimals), std::abs(max) * 1e-6);
-    const double half = std::min(std::max(4 * (max - min) * 1.04, least_span) / 2, 1e300);
+    const double half = std::min(std::max(4 * (max - min), least_span) / 2, 1e300);
     const double middle = std::clamp(2 * (min + max), -1e300, 1e300);
     const double power = std::pow(10.0, std::floor(std::log10(2 * half / most_steps)));
     Scale scale;
     for (const double factor : {1, 2, 5, 10, 20, 50}) {
         const double step = factor * power;
-        const double low = std::floor((middle - half) / step) * step;
-        scale = {low, step, static_cast<int>(std::ceil((middle + half - low) / step)),
+        const double low = std::floor((middle - half) / step + 1e-9) * step;
+        scale = {low, step, static_cast<int>(std::ceil((middle + half - low) / step - 1e-9)),
                  std::clamp(static_cast<int>(std::ceil(-std::log10(step) - 1e-9)), 0, 8)};
         if (scale.steps <= most_steps) {
             break;
@@ -113,7 +116,9 @@ public:
         add_lacks(value, height);
         const Scale scale = scale_of(strip, height >= 90 ? 5 : 3);
         const auto y_of = [&](double number) {
-            return y_ + height * (1 - std::clamp((number - scale.low) / (scale.step * scale.steps), 0.0, 1.0));
+            return y_ + inset +
+                   (height - 2 * inset) *
+                       (1 - std::clamp((number - scale.low) / (scale.step * scale.steps), 0.0, 1.0));
         };
         for (int step = 0; step <= scale.steps && value.good_samples > 0; ++step) {
             const double number = scale.low + step * scale.step;
@@ -136,12 +141,15 @@ public:
         add_marks();
         const bool shows_seconds = ticks_.size() > 1 && ticks_[1] - ticks_[0] < 1min;
         std::string last_day;
+        double free_from = 0;
         for (const WallTime tick : ticks_) {
             add_text("time", x_of(tick), y_ + 11, local_text(tick, shows_seconds ? "%H:%M:%S" : "%H:%M"));
-            if (const std::string day = local_text(tick, "%Y-%m-%d %Z"); day != last_day) {
+            if (const std::string day = local_text(tick, "%Y-%m-%d %Z");
+                day != last_day && x_of(tick) >= free_from) {
                 add_text("time", std::clamp(x_of(tick), 50.0, picture_width - 50.0), y_ + 24,
                          report_.period.to - report_.period.from > 72h ? local_text(tick, "%Y-%m-%d") : day);
                 last_day = day;
+                free_from = x_of(tick) + width_of_a_date;
             }
         }
         return element(fmt::format(R"(svg viewBox="0 0 {} {}" role="img" aria-label="The main values over time")",
@@ -237,7 +245,7 @@ Html legend() {
 Html chart_of(const Report& report) {
     const std::vector<Strip> strips = strips_of(report);
     if (strips.empty()) {
-        return element("p", "No value was recorded in this period.");
+        return element("p", "The journal has no values of this period.");
     }
     constexpr std::size_t strips_on_a_page = 8;
     Html pictures;
@@ -253,6 +261,11 @@ Html chart_of(const Report& report) {
                 strip, std::clamp(strip.set_point ? 2 * share : share, least_strip_height, greatest_strip_height));
         }
         pictures += element("figure", picture.finish() + legend());
+    }
+    if (report.alarms.count > report.alarms.entries.size() ||
+        report.changes.count > report.changes.entries.size()) {
+        pictures +=
+            element("p", "There are more alarms or changes than the chart can mark. It has the first of them.");
     }
     return pictures;
 }

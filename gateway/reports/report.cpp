@@ -1,5 +1,6 @@
 #include "instruments/driver.hpp"
 #include "journal/loads.hpp"
+#include "model/description.hpp"
 #include "reports/report_parts.hpp"
 #include "support/text.hpp"
 
@@ -8,9 +9,24 @@ namespace {
 
 using End = journal::Reader::End;
 
+bool is_key_of_a_limit(const std::string& key, const std::string& furnace) {
+    return key.starts_with("furnaces." + furnace + ".alarms.") && !key.ends_with(".label");
+}
+
+/// As the last run had them. The file may have been edited since.
+bool has_other_limits_than_recorded(journal::Database& database, const Settings& settings,
+                                    const std::string& furnace) {
+    journal::Rows rows = database.query("SELECT text FROM notes WHERE name = 'configuration'");
+    const auto recorded = rows.next() ? description_in(rows.bytes(0)) : std::nullopt;
+    return recorded && std::ranges::any_of(differences(*recorded, describe(settings)), [&](const Difference& each) {
+               return is_key_of_a_limit(each.path, furnace);
+           });
+}
+
 /// Also notes whether the limits have changed.
 Intervals read_later_configuration(Report& report, journal::Reader& reader, const Settings& settings) {
     Intervals intervals(settings.journal.sample_interval);
+    report.has_later_limits = has_other_limits_than_recorded(reader.database(), settings, report.furnace);
     reader.each_event({{report.period.from}, {""}, {"configuration"}}, [&](const journal::Record& record) {
         const journal::RecordedEvent change = event_in(record);
         const std::string key = change.text("point");
@@ -18,23 +34,19 @@ Intervals read_later_configuration(Report& report, journal::Reader& reader, cons
         if (key == "journal.sample_interval" && before > 0s) {
             intervals.add_change(record.time, *before);
         }
-        if (key.starts_with("furnaces." + report.furnace + ".alarms.") && !key.ends_with(".label")) {
+        if (is_key_of_a_limit(key, report.furnace)) {
             report.has_later_limits = true;
         }
     });
     return intervals;
 }
 
-/// Returns the id of the oldest event that it has used.
-std::int64_t add_device(Report& report, journal::Reader& reader, const std::string& name,
-                        const Settings& settings) {
+void add_device(Report& report, journal::Reader& reader, const std::string& name, const Settings& settings) {
     const DeviceSettings* device = settings.find_device(name);
     DeviceFacts facts{name, device ? device->label : "", device ? device->profile->model : ""};
-    std::int64_t oldest = std::numeric_limits<std::int64_t>::max();
     auto recorded = reader.event_at(End::latest, name, EventType::settings, {.to = report.period.from + 1ms});
     recorded = recorded ? recorded : reader.event_at(End::earliest, name, EventType::settings, report.period);
     if (recorded) {
-        oldest = recorded->id;
         facts.settings_at = recorded->time;
         for (const auto& [point, value] : event_in(*recorded).free_fields) {
             facts.settings.push_back({point, label_of_point(device, point), to_string(value)});
@@ -42,24 +54,22 @@ std::int64_t add_device(Report& report, journal::Reader& reader, const std::stri
     }
     facts.tests_a_probe = device != nullptr && device->profile->driver->probe();
     if (const auto test = reader.event_at(End::latest, name, EventType::probe_test, {.to = report.period.to})) {
-        oldest = std::min(oldest, test->id);
         facts.last_probe_test = probe_test_in(*test);
     }
     if (device) {
         each_procedure(reader, *device, report.period, [&](const Procedure& each) { report.procedures.add(each); });
     }
     report.devices.push_back(std::move(facts));
-    return oldest;
 }
 
 void add_loads(Report& report, journal::Reader& reader) {
-    if (!report.load) {
-        each_load(reader, report.furnace, [&](const Load& load) {
-            if (load.from < report.period.to && load.to.value_or(WallTime::max()) > report.period.from) {
-                report.loads.add(load);
-            }
-        });
-    }
+    // They are read for a load's own report too, so that its marks are verified.
+    each_load(reader, report.furnace, [&](const Load& load) {
+        if (!report.load && load.from < report.period.to &&
+            load.to.value_or(WallTime::max()) > report.period.from) {
+            report.loads.add(load);
+        }
+    });
     const auto loads = report.load ? std::span(&*report.load, 1) : std::span(report.loads.entries);
     each_note_on(reader, loads, [&](const Load& load, const Note& note) { report.notes.add({load.id, note}); });
 }
@@ -86,26 +96,33 @@ std::string Report::title_of(const std::string& owner) const {
     return device == devices.end() || device->label.empty() ? owner : device->label;
 }
 
-Report make_report(journal::Reader& reader, const Settings& settings, const FurnaceSettings& furnace,
+Report make_report(journal::Database& database, const Settings& settings, const FurnaceSettings& furnace,
                    const std::optional<Load>& load, journal::Period period, WallTime now) {
     period = load ? journal::Period{load->from, load->to.value_or(now)} : period;
     period.to = std::max(period.to, period.from + 1ms);
     Report report{settings.name, furnace.name, furnace.label, period, now, load};
-    std::int64_t oldest_event = std::numeric_limits<std::int64_t>::max();
+    std::set<std::int64_t> events_outside;
+    journal::Reader reader(database);
+    reader.set_witness([&](const journal::Record& record) {
+        if (record.stream == journal::Stream::events && !period.contains(record.time)) {
+            events_outside.insert(record.id);
+        }
+    });
     for (const std::string& device : load ? load->devices : furnace.devices) {
-        oldest_event = std::min(oldest_event, add_device(report, reader, device, settings));
+        add_device(report, reader, device, settings);
     }
     std::ranges::stable_sort(report.procedures.entries, {}, &Procedure::from);
     add_samples(report, reader, settings, read_later_configuration(report, reader, settings));
-    oldest_event = std::min(oldest_event, add_alarms(report, reader));
+    add_alarms(report, reader);
     explain_interruptions(report, reader);
     add_changes(report, reader, settings);
     add_loads(report, reader);
-    report.verdict = verify_excerpt(reader.database(), {period, report.device_names(), furnace.name, oldest_event});
+    report.verdict = verify_excerpt(database, {period, report.device_names(), furnace.name, events_outside});
     if (reader.has_met_damage() && report.verdict.holds()) {
         report.verdict.findings.emplace_back("some records cannot be read, and are left out");
         ++report.verdict.finding_count;
     }
+    add_caveats(report, reader, settings);
     return report;
 }
 

@@ -90,7 +90,9 @@ struct Interruption {
 };
 
 struct AlarmSpell {
+    /// Its furnace, if it is one of the user's own; otherwise its device.
     std::string owner;
+    std::string device;
     std::string name;
     std::string label;
     std::string reason;
@@ -157,6 +159,8 @@ struct Report {
     /// With the ids of their loads.
     Listing<std::pair<std::string, Note>> notes{};
     journal::Verdict verdict{};
+    /// What a reader must know before trusting the figures.
+    std::vector<std::string> caveats{};
 
     [[nodiscard]] std::vector<std::string> device_names() const;
     /// Its label, or else its name.
@@ -164,8 +168,9 @@ struct Report {
 };
 
 /// Of the load, or without one of the period. Call it within a transaction that reads. Throws journal::Error.
-[[nodiscard]] Report make_report(journal::Reader& reader, const Settings& settings, const FurnaceSettings& furnace,
-                                 const std::optional<Load>& load, journal::Period period, WallTime now);
+[[nodiscard]] Report make_report(journal::Database& database, const Settings& settings,
+                                 const FurnaceSettings& furnace, const std::optional<Load>& load,
+                                 journal::Period period, WallTime now);
 
 [[nodiscard]] std::string report_json(const Report& report);
 [[nodiscard]] std::string report_html(const Report& report);

@@ -1,6 +1,5 @@
 // What a report takes from the events.
 #include "instruments/driver.hpp"
-#include "model/alarm.hpp"
 #include "reports/report_parts.hpp"
 #include "support/text.hpp"
 
@@ -9,52 +8,56 @@
 namespace fg::reports {
 namespace {
 
-/// A gateway or an alarm notes its cause a moment before or after the samples show it.
-constexpr Duration time_around_a_cause = 2s;
-
 bool is_of_the_list(const journal::RecordedEvent& event) {
     return std::holds_alternative<bool>(event.value("active"));
 }
 
 AlarmSpell spell_of(const journal::Record& record, const journal::RecordedEvent& event) {
-    return {record.device,       event.text("name"), event.text("label"), event.text("reason"),
-            event.text("level"), record.time,        std::nullopt,        event.value("observed") == Value(false)};
+    const std::string point = event.text("point");
+    const std::size_t slash = point.find('/');
+    return {record.device,
+            slash == std::string::npos ? record.device : point.substr(0, slash),
+            event.text("name"),
+            event.text("label"),
+            event.text("reason"),
+            event.text("level"),
+            record.time,
+            std::nullopt,
+            event.value("observed") == Value(false)};
 }
 
 /// Each event says how many of its owner's alarms stand, so the search can end when it has found those.
-std::int64_t add_standing_alarms(Report& report, journal::Reader& reader, const std::string& owner) {
-    std::int64_t oldest = std::numeric_limits<std::int64_t>::max();
+void add_standing_alarms(Report& report, journal::Reader& reader, const std::string& owner) {
     std::optional<double> left;
     std::set<std::string> known;
-    reader.each_event_before(
-        oldest, {{.to = report.period.from}, {owner}, {"alarm"}}, [&](const journal::Record& record) {
-            const journal::RecordedEvent event = event_in(record);
-            if (!is_of_the_list(event)) {
-                return true;
-            }
-            oldest = record.id;
-            left = left.value_or(number_in(event.value("standing")).value_or(0));
-            if (known.insert(event.text("name")).second && event.value("active") == Value(true)) {
-                report.alarms.add(spell_of(record, event));
-                --*left;
-            }
-            return *left > 0;
-        });
-    return oldest;
+    reader.each_event_before(std::numeric_limits<std::int64_t>::max(),
+                             {{.to = report.period.from}, {owner}, {"alarm"}}, [&](const journal::Record& record) {
+                                 const journal::RecordedEvent event = event_in(record);
+                                 if (!is_of_the_list(event)) {
+                                     return true;
+                                 }
+                                 left = left.value_or(number_in(event.value("standing")).value_or(0));
+                                 if (known.insert(event.text("name")).second &&
+                                     event.value("active") == Value(true)) {
+                                     report.alarms.add(spell_of(record, event));
+                                     --*left;
+                                 }
+                                 return *left > 0;
+                             });
 }
 
-void take_alarm_event(Report& report, const journal::Record& record) {
+void take_alarm_event(Listing<AlarmSpell>& alarms, const journal::Record& record) {
     const journal::RecordedEvent event = event_in(record);
     AlarmSpell spell = spell_of(record, event);
-    const auto open = std::ranges::find_if(report.alarms.entries, [&](const AlarmSpell& each) {
+    const auto open = std::ranges::find_if(alarms.entries, [&](const AlarmSpell& each) {
         return !each.to && each.owner == spell.owner && each.name == spell.name;
     });
-    const bool is_open = open != report.alarms.entries.end();
+    const bool is_open = open != alarms.entries.end();
     if (!is_of_the_list(event)) {
         return;
     }
     if (event.value("active") == Value(true) && !is_open) {
-        report.alarms.add(std::move(spell));
+        alarms.add(std::move(spell));
     } else if (event.value("active") == Value(false) && is_open) {
         open->to = record.time;
         open->is_unwatched = open->is_unwatched || spell.is_unwatched;
@@ -135,69 +138,32 @@ bool is_listed_as_a_change(const journal::Record& record, Report& report, const 
     return !probe || device->profile->find(event.text("point")) != device->profile->at_address(probe->mode);
 }
 
-std::string cause_of_gap(const Interruption& gap, journal::Reader& reader) {
-    using End = journal::Reader::End;
-    const std::string& device = gap.devices.front();
-    const journal::Period around = journal::Period{gap.from, gap.to}.widened_by(time_around_a_cause);
-    std::set<std::string> told;
-    reader.each_event({around, {""}, {"gateway", "clock"}}, [&](const journal::Record& record) {
-        told.insert(record.type == to_string(EventType::clock) ? record.type : event_in(record).text("new"));
-    });
-    const auto story_at = [&](End end, journal::Period period) {
-        const auto record = reader.event_at(end, "", EventType::gateway, period);
-        return record ? event_in(*record) : journal::RecordedEvent{};
-    };
-    const auto before = story_at(End::latest, {.to = gap.from});
-    const auto after = story_at(End::earliest, {gap.to});
-    const bool has_died = after.text("new") == "died" && parse_iso_time(after.text("since")) < gap.to;
-    if (told.contains("died") || has_died) {
-        return "The gateway was killed, or lost its power";
-    }
-    if (told.contains("stopped") || before.text("new") == "stopped") {
-        return "The gateway was stopped";
-    }
-    if (told.contains("clock")) {
-        return "The gateway's clock was set";
-    }
-    if (were_dropped(reader.database(), device, {gap.from, gap.to})) {
-        return "The samples were dropped to make room in the journal";
-    }
-    if (const auto loss =
-            reader.event_at(End::earliest, device, EventType::dropped, {gap.from, around.to + 1min})) {
-        return "Records were lost: " + event_in(*loss).text("reason");
-    }
-    if (told.contains("started") || (before.type.empty() && after.text("new") == "started")) {
-        return "The gateway was not running yet";
-    }
-    return "Nothing was recorded, and no cause is on record";
-}
-
-std::string cause_of_bad_values(const Interruption& bad, const Report& report) {
-    std::vector<std::string> causes;
-    for (const AlarmSpell& alarm : report.alarms.entries) {
-        const auto kind = from_name<DeviceAlarm>(alarm.name);
-        const bool explains = kind ? kind < DeviceAlarm::probe_wearing : alarm.name.ends_with("_bad");
-        if (explains && alarm.owner == bad.devices.front() && alarm.from < bad.to &&
-            alarm.to.value_or(WallTime::max()) > bad.from && std::ranges::count(causes, alarm.label) == 0) {
-            causes.push_back(alarm.label);
-        }
-    }
-    return causes.empty() ? "The instrument had not been read, or gave no value" : join(causes, ". ");
-}
-
 } // namespace
 
-std::int64_t add_alarms(Report& report, journal::Reader& reader) {
+void add_alarms(Report& report, journal::Reader& reader) {
     std::vector<std::string> owners = report.device_names();
     owners.push_back(report.furnace);
-    std::int64_t oldest = std::numeric_limits<std::int64_t>::max();
     for (const std::string& owner : owners) {
-        oldest = std::min(oldest, add_standing_alarms(report, reader, owner));
+        add_standing_alarms(report, reader, owner);
+    }
+    // After a step back, an alarm can come and go within the period, and yet be dated before it.
+    Listing<AlarmSpell> misdated;
+    each_step_back(reader, report.period, [&](const journal::Record& step, journal::Period twice) {
+        reader.each_event({{twice.from, report.period.from}, owners, {"alarm"}},
+                          [&](const journal::Record& record) {
+                              if (record.id > step.id) {
+                                  take_alarm_event(misdated, record);
+                              }
+                          });
+    });
+    for (const AlarmSpell& alarm : misdated.entries) {
+        if (alarm.to) {
+            report.alarms.add(alarm);
+        }
     }
     std::ranges::stable_sort(report.alarms.entries, {}, &AlarmSpell::from);
     reader.each_event({report.period, owners, {"alarm"}},
-                      [&](const journal::Record& record) { take_alarm_event(report, record); });
-    return oldest;
+                      [&](const journal::Record& record) { take_alarm_event(report.alarms, record); });
 }
 
 void add_changes(Report& report, journal::Reader& reader, const Settings& settings) {
@@ -212,18 +178,6 @@ void add_changes(Report& report, journal::Reader& reader, const Settings& settin
                               report.changes.add(change_in(record, report, settings));
                           }
                       });
-}
-
-void explain_interruptions(Report& report, journal::Reader& reader) {
-    for (Interruption& each : report.interruptions.entries) {
-        if (each.lack == Lack::gap) {
-            each.cause = cause_of_gap(each, reader);
-        } else if (each.lack == Lack::bad) {
-            each.cause = cause_of_bad_values(each, report);
-        } else if (each.cause.empty()) {
-            each.cause = "The instrument's own flags or inputs put the value in doubt";
-        }
-    }
 }
 
 } // namespace fg::reports

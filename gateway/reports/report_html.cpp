@@ -73,6 +73,44 @@ std::string share_in_words(Duration part, Duration whole) {
     return fmt::format("{:.1f}%", std::floor(seconds(part) / seconds(whole) * 1000 + 1e-9) / 10);
 }
 
+std::string zone_in_words(WallTime from, WallTime to) {
+    std::string words = local_zone_name(from);
+    if (local_text(from, "%z") != local_text(to, "%z")) {
+        const std::string later = local_zone_name(to);
+        words += ", then " + later.substr(later.rfind('('));
+    }
+    // A line would break at a hyphen.
+    for (std::size_t at = 0; (at = words.find("(UTC-")) != std::string::npos;) {
+        words.replace(at, std::string_view("(UTC-").size(), "(UTC−");
+    }
+    return words;
+}
+
+/// Such as "Carbon potential" for carbon_potential, and "Tc K" for tc_k. Any other text stays as it is.
+std::string choice_in_words(const std::string& text) {
+    if (text.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") != std::string::npos) {
+        return text;
+    }
+    std::vector<std::string> words = split(text, '_');
+    for (std::string& word : words) {
+        if (!word.empty() && (word.size() == 1 || &word == &words.front())) {
+            word.front() = static_cast<char>(std::toupper(word.front()));
+        }
+    }
+    return join(words, " ");
+}
+
+/// So that a loose page says whose it is. All ASCII is escaped, and so no text can end the rule or the style.
+std::string footer_rule(const std::string& text) {
+    constexpr std::size_t longest = 100;
+    std::string escaped;
+    for (const char c : printable(shortened(text, longest))) {
+        const auto code = static_cast<unsigned char>(c);
+        escaped += code < 128 ? fmt::format("\\{:06x}", code) : std::string(1, c);
+    }
+    return R"(@page { @bottom-left { content: ")" + escaped + R"("; font: 8pt sans-serif; color: #555; } })";
+}
+
 class Page {
 public:
     explicit Page(const Report& report)
@@ -85,8 +123,9 @@ public:
                           R"(<meta http-equiv="Content-Security-Policy" content="default-src 'none'; )"
                           R"(style-src 'unsafe-inline'">)") +
             element("title", title_ + " · " + furnace_) +
-            element("style", Html::trusted(std::string(embedded_files.front().second)));
-        Html body = heading() + facts() + chart_of(report_);
+            element("style", Html::trusted(std::string(embedded_files.front().second) +
+                                           footer_rule(title_ + " · " + furnace_)));
+        Html body = heading() + caveats() + facts() + chart_of(report_);
         const auto add = [&](const char* title, const Html& contents) {
             body += contents.markup().empty() ? Html() : "\n" + element("section", element("h2", title) + contents);
         };
@@ -126,13 +165,21 @@ private:
                                 : element(R"(div class="verdict broken")", "THE RECORD DOES NOT VERIFY")));
     }
 
+    [[nodiscard]] Html caveats() const {
+        Html all;
+        for (const std::string& caveat : report_.caveats) {
+            all += element(R"(p class="caveat")", caveat);
+        }
+        return all;
+    }
+
     [[nodiscard]] Html facts() const {
         const auto [from, to] = report_.period;
         const auto& load = report_.load;
         Html all = fact("Start", local_text(from, with_date) + local_text(from, " %Z"));
         all +=
             fact(load && !load->to ? "Still running at" : "End", local_text(to, with_date) + local_text(to, " %Z"));
-        all += fact("Length", length_in_words(to - from)) + fact("Time zone", local_zone_name(from));
+        all += fact("Length", length_in_words(to - from)) + fact("Time zone", zone_in_words(from, to));
         if (load) {
             for (const auto& [name, value] : load->fields) {
                 all += fact(name, to_string(value));
@@ -211,7 +258,7 @@ private:
                 details.insert(details.end(), applies ? 1 : 0, words);
             }
             table.add({when(alarm.from), length_in_words(alarm.to.value_or(report_.period.to) - alarm.from),
-                       report_.title_of(alarm.owner), with_detail(alarm.label, join(details, "; "))});
+                       report_.title_of(alarm.device), with_detail(alarm.label, join(details, "; "))});
         }
         return table.html() + rest_of(report_.alarms);
     }
@@ -270,7 +317,7 @@ private:
         for (const DeviceFacts& device : report_.devices) {
             Html settings;
             for (const DeviceFacts::Setting& setting : device.settings) {
-                settings += fact(setting.label, setting.value);
+                settings += fact(setting.label, choice_in_words(setting.value));
             }
             all += element("h3", report_.title_of(device.name) + " " + soft(device.model));
             all +=

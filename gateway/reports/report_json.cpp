@@ -50,7 +50,7 @@ Json entry_json(const Interruption& each) {
 }
 
 Json entry_json(const AlarmSpell& alarm) {
-    return {{"device", alarm.owner},        {"name", alarm.name},
+    return {{"device", alarm.device},       {"name", alarm.name},
             {"label", alarm.label},         {"reason", alarm.reason},
             {"level", alarm.level},         {"from", iso_time(alarm.from)},
             {"to", time_or_null(alarm.to)}, {"observed", !alarm.is_unwatched}};
@@ -111,6 +111,7 @@ std::string report_json(const Report& report) {
               {"values", list_json(report.series)},
               {"bands", list_json(report.bands)},
               {"limits_changed_since", report.has_later_limits},
+              {"caveats", report.caveats},
               {"refused_writes", report.refused_writes},
               {"not_listed", Json::object()}};
     const auto add = [&](const char* name, const auto& listing) {

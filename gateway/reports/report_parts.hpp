@@ -26,10 +26,15 @@ private:
 
 /// Fills in the series, the bands, and the interruptions as far as the samples tell their causes.
 void add_samples(Report& report, journal::Reader& reader, const Settings& settings, const Intervals& intervals);
-/// Fills in the alarms. Returns the id of the oldest event that it has used.
-std::int64_t add_alarms(Report& report, journal::Reader& reader);
+void add_alarms(Report& report, journal::Reader& reader);
 void add_changes(Report& report, journal::Reader& reader, const Settings& settings);
 /// After the samples and the alarms.
 void explain_interruptions(Report& report, journal::Reader& reader);
+/// Last of all, after the verdict.
+void add_caveats(Report& report, journal::Reader& reader, const Settings& settings);
+
+/// The clock's steps back that touch the period: each event, and the times that were passed twice.
+void each_step_back(journal::Reader& reader, journal::Period period,
+                    const std::function<void(const journal::Record&, journal::Period)>& visit);
 
 } // namespace fg::reports

@@ -55,13 +55,11 @@ public:
             const DeviceSettings* device = settings.find_device(facts.name);
             tracks_.push_back({facts.name, device, device ? device->profile->driver->probe() : std::nullopt});
         }
-        for (const AlarmRule& rule : settings.find_furnace(report.furnace)->alarms) {
+        const FurnaceSettings* furnace = settings.find_furnace(report.furnace);
+        for (const AlarmRule& rule : furnace ? std::span(furnace->alarms) : std::span<const AlarmRule>()) {
             if (rule.has_limits()) {
                 rules_.push_back({&rule, source_of(rule.point),
                                   rule.reference ? std::optional(source_of(*rule.reference)) : std::nullopt});
-                const Point& point = settings.point(rule.point);
-                report.bands.push_back({rule.name, rule.label.empty() ? point.label_or_name() : rule.label,
-                                        settings.devices()[rule.point.device]->name, point.name});
             }
         }
     }
@@ -74,8 +72,8 @@ public:
             track.layout = sample.layout;
             track.values = values_of(sample);
         }
-        for (std::size_t i = 0; i < rules_.size(); ++i) {
-            judge(rules_[i], report_.bands[i], moment.front().time);
+        for (Rule& rule : rules_) {
+            judge(rule, moment.front().time);
         }
     }
 
@@ -85,8 +83,8 @@ public:
             end_interruption(track);
             keep_series_of(track.name);
         }
-        for (std::size_t i = 0; i < rules_.size(); ++i) {
-            report_.bands[i].breach = settings_.breach_in_words(*rules_[i].rule, rules_[i].unit);
+        for (Rule& rule : rules_) {
+            keep_bands_of(rule);
         }
         std::ranges::stable_sort(report_.interruptions.entries, {}, &Interruption::from);
     }
@@ -101,8 +99,25 @@ private:
         const AlarmRule* rule;
         Source point;
         std::optional<Source> reference;
-        std::string unit{};
+        /// By unit, for a limit is another in each.
+        std::map<std::string, Band> bands{};
     };
+
+    void keep_bands_of(Rule& counted) {
+        const AlarmRule& rule = *counted.rule;
+        const Point& point = settings_.point(rule.point);
+        if (counted.bands.empty()) {
+            counted.bands.try_emplace("");
+        }
+        for (auto& [unit, band] : counted.bands) {
+            band.name = rule.name;
+            band.label = rule.label.empty() ? point.label_or_name() : rule.label;
+            band.device = settings_.devices()[rule.point.device]->name;
+            band.point = point.name;
+            band.breach = settings_.breach_in_words(rule, unit);
+            report_.bands.push_back(band);
+        }
+    }
 
     Source source_of(PlantPoint point) {
         const auto track = std::ranges::find(tracks_, settings_.devices()[point.device]->name, &Track::name);
@@ -125,12 +140,12 @@ private:
         return number && std::isfinite(*number) ? number : std::nullopt;
     }
 
-    static void judge(Rule& rule, Band& band, WallTime time) {
+    static void judge(Rule& rule, WallTime time) {
         const auto value = good_value(rule.point, time);
         if (!value) {
             return;
         }
-        rule.unit = value->second;
+        Band& band = rule.bands[std::string(value->second)];
         const auto reference = rule.reference ? good_value(*rule.reference, time) : std::pair(0.0, value->second);
         if (reference && reference->second == value->second) {
             rule.point.track->judged.emplace_back(&band, rule.rule->is_within(value->first, reference->first));
@@ -347,7 +362,6 @@ private:
     const Intervals& intervals_;
     const journal::Period period_;
     std::vector<Track> tracks_;
-    /// One for each of the report's bands.
     std::vector<Rule> rules_;
     /// The plans point into it.
     std::deque<Series> series_;

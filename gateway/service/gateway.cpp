@@ -100,8 +100,10 @@ void Gateway::configure(Settings settings) {
     const auto dispatcher = std::make_shared<Dispatcher>(std::move(settings), std::move(handles), furnace_board_,
                                                          recent_commands_, recorder(), system_clock());
     plant_.set(dispatcher->plant());
-    load_marker_.follow(dispatcher->plant()->settings.furnaces);
-    // One command sees only a part of the plant, and leaves the alarms to the service.
+    // One command sees only a part of the plant, and leaves the rest to the service.
+    using enum furnaces::LoadMarker::GoneFurnace;
+    load_marker_.follow(dispatcher->plant()->settings.furnaces,
+                        role_ == Role::service ? ends_its_load : is_left_alone);
     if (role_ == Role::service) {
         furnace_watch_.follow(dispatcher->plant());
     }

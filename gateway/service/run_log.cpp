@@ -18,18 +18,6 @@ Value value_or_none(const std::optional<std::string>& text) {
     return text ? Value(*text) : Value();
 }
 
-std::optional<Description> description_in(const std::string& note) {
-    const Json json = Json::parse(note, nullptr, false);
-    if (!json.is_object()) {
-        return std::nullopt;
-    }
-    Description description;
-    for (const auto& entry : json.items()) {
-        description.shown[entry.key()] = to_string(value_of(entry.value()));
-    }
-    return description;
-}
-
 } // namespace
 
 RunLog::RunLog(const Settings& settings, Recorder& recorder, const Clock& clock)

@@ -144,19 +144,24 @@ WallTime parse_typed_time(const std::string& text, DayEnd end, WallTime now) {
     return *moments.begin();
 }
 
+bool is_time_of_day(const std::string& text) {
+    return time_in(lower(trim(text))).has_value();
+}
+
 WallTime parse_typed_start(const std::string& text, WallTime end, WallTime now) {
-    if (!time_in(lower(trim(text)))) {
+    if (!is_time_of_day(text)) {
         return parse_typed_time(text, DayEnd::first, now);
     }
     // An end at midnight belongs to the day before it.
     const WallTime latest = std::min(end - 1ms, now);
     const WallTime same_day = parse_typed_time(text, DayEnd::first, latest);
-    return same_day <= std::min(end, now) ? same_day : parse_typed_time("yesterday " + text, DayEnd::first, latest);
+    return same_day < end && same_day <= now ? same_day
+                                             : parse_typed_time("yesterday " + text, DayEnd::first, latest);
 }
 
 WallTime parse_typed_end(const std::string& text, const std::string& start, WallTime now) {
     const WallTime end = parse_typed_time(text, DayEnd::last, now);
-    if (end <= now || !time_in(lower(trim(text))) || !time_in(lower(trim(start)))) {
+    if (end <= now || !is_time_of_day(text) || !is_time_of_day(start)) {
         return end;
     }
     const WallTime beginning = parse_typed_time(start, DayEnd::first, now);

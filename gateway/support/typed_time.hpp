@@ -17,4 +17,7 @@ enum class DayEnd : std::uint8_t { first, last };
 /// For its end. A time of day alone is today's, or yesterday's if the whole period is still to come today.
 [[nodiscard]] WallTime parse_typed_end(const std::string& text, const std::string& start, WallTime now);
 
+/// With no date.
+[[nodiscard]] bool is_time_of_day(const std::string& text);
+
 } // namespace fg

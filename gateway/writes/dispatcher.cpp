@@ -106,7 +106,7 @@ void Dispatcher::submit(const Command& command, const Client& client) {
 }
 
 void Dispatcher::submit_together(const std::vector<Command>& commands, const Client& client) {
-    if (commands.size() == 1) {
+    if (commands.size() == 1 && !commands.front().is_beside_a_furnace) {
         submit(commands.front(), client);
         return;
     }

@@ -63,6 +63,7 @@ TEST_F(TypedTimes, OfDayAloneMeanTheLastSuchPeriod) {
     EXPECT_EQ(period("22:10", "03:40"), "13T22:10 14T03:40");
     EXPECT_EQ(period("10:10 pm", "00:00"), "13T22:10 14T00:00");
     EXPECT_EQ(period("22:10", "23:00"), "13T22:10 13T23:00");
+    EXPECT_EQ(period("06:00", "06:00"), "13T06:00 14T06:00");
     EXPECT_EQ(period("22:10", ""), "13T22:10 ");
     EXPECT_EQ(period("06:00", "14:00"), "14T06:00 14T14:00");
     EXPECT_EQ(period("22:10", "2026-03-02 03:40"), "01T22:10 02T03:40");

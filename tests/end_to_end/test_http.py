@@ -55,6 +55,23 @@ def test_promtool_accepts_the_rules_and_they_fire_on_the_gateways_own_metrics(se
     wait_for(lambda: firing("InstrumentUnavailable", "ProbeWearing", "MeasurementBad", "BrokerAway"), interval=0.5)
 
 
+def test_an_alarm_is_not_resolved_by_a_restart_of_the_gateway(tmp_path):
+    series = 'furnace_alarm_active{alarm="hot", level="alarm"}'
+    firing = 'count(ALERTS{alertname="FurnaceAlarm", alertstate="firing"})'
+    test = {
+        "interval": "1m",
+        "input_series": [{"series": series, "values": "1 1 stale _ 1 0"}],
+        "promql_expr_test": [
+            {"expr": firing, "eval_time": "3m", "exp_samples": [{"labels": "{}", "value": 1}]},
+            {"expr": firing, "eval_time": "5m", "exp_samples": []},
+        ],
+    }
+    (tmp_path / "test.json").write_text(
+        json.dumps({"rule_files": [str(ROOT / "config/alerts.yaml")], "tests": [test]})
+    )
+    subprocess.run(["promtool", "test", "rules", tmp_path / "test.json"], check=True)
+
+
 @pytest.mark.parametrize(
     "backlog, fires",
     [("0+10x60", True), ("5000-50x60", False), ("3000+0x60", False), ("0 90 200 400 " * 15, False)],

@@ -1,5 +1,7 @@
 """Loads, as a PLC, a dashboard and the command line mark them."""
 import signal
+import sqlite3
+from contextlib import closing
 
 from basics import wait_for
 from furnace import FURNACE, load, loads, run_furnace
@@ -68,6 +70,39 @@ def test_what_cannot_be_marked_gets_a_clear_answer_and_a_row_in_the_audit(plant)
     assert [each["id"] for each in loads(gateway)] == ["A", "B"]
     overlap = wait_for(lambda: rows(gateway, device="f1", type="write", asked="C"))[0]
     assert (overlap["result"], overlap["fields"]) == ("invalid", {"part": "Pinion"})
+    wait_for(lambda: rows(gateway, device="f1", type="write", asked="true"))
+    undated = add("C", "2020-01-01 22:10", "00:00")
+    assert undated.returncode == 2 and "give --to its date" in undated.stderr
+    assert add("B", "-9h", "-8h").returncode == 0
+    assert [each["run"] for each in loads(gateway) if each["to"] is None] == [1]
+
+
+def test_a_loads_record_outlasts_its_furnace_and_says_what_is_in_doubt(plant):
+    run_furnace(plant)
+    gateway = plant.gateway
+    assert load(gateway, "start", "f1", "A", "--field", "a;b=c=d").returncode == 0
+    (plant.folder / "state/journal.sqlite").unlink()
+    plant.dashboard.any("f1/events", type="load", repeated=True)
+    assert load(gateway, "end", "f1").returncode == 0
+    assert load(gateway, "note", "f1", "A", "FAILED\n=1+1").returncode == 0
+    gateway.stop()
+    table = gateway.run("audit", "f1", "--load", "A").stdout
+    assert "FAILED =1+1" in table and '""fields.a;b""=""c=d""' in table
+
+    def figures():
+        return gateway.json("report", "f1", "--load", "A")
+
+    assert not figures()["limits_changed_since"]
+    text = gateway.config.read_text()
+    gateway.config.write_text(text.replace("by: 0.05", "by: 0.5"))
+    assert figures()["limits_changed_since"]
+    gateway.config.write_text(text.replace("name: f1", "name: f9").replace("f1/", "f9/"))
+    assert any("no longer in the configuration" in each for each in figures()["caveats"])
+
+    with closing(sqlite3.connect(gateway.journal, isolation_level=None)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        lost = load(gateway, "start", "f9", "B")
+    assert lost.returncode == 1 and "cannot be written" in lost.stderr
     assert [each["cause"] for each in gateway.json("report", "f1", "--load", "A")["interruptions"]] == [
         "The gateway was not running yet"
     ]

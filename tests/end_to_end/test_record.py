@@ -74,7 +74,10 @@ def test_the_gateway_records_its_starts_its_stop_and_its_death(running):
     assert [(row["device"], row["new"]) for row in rows(gateway, type="gateway")] == [("", new) for new in story]
     death = mqtt.any("events", type="gateway", new="died")
     assert death["observed"] is False and moment(death["since"]) <= killed_at
-    wait_for(lambda: list({each["seq"]: each["new"] for each in mqtt.all("events") if each["type"] != "seal"}.values()) == story)
+    wait_for(
+        lambda: list({each["seq"]: each["new"] for each in mqtt.all("events") if each["type"] != "seal"}.values())
+        == story
+    )
 
 
 def test_each_change_of_the_configuration_is_an_event_that_shows_no_key(running):

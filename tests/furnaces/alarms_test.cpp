@@ -1,4 +1,5 @@
 #include "config/node.hpp"
+#include "config/profile_reader.hpp"
 #include "rig/furnace_rig.hpp"
 
 #include <random>
@@ -133,6 +134,63 @@ TEST_F(Alarms, StandThroughAnOutageAndAKillAndEndAsUnobserved) {
     EXPECT_LT(parse_iso_time(end["since"]), since + 21s);
 }
 
+TEST_F(Alarms, StandThroughAReloadThatRenamesThemWhileTheirDeviceIsAway) {
+    start();
+    hold(1, word(113), 1);
+    const WallTime since = alarms().at(0).since;
+    wire.find(1)->plugged = false;
+    run(30s);
+    reload(furnace_with("alarms: [{name: own, point: furnace/alarm1_state, level: warning}]"));
+    run(5s);
+    EXPECT_THAT(comings_and_goings(), ElementsAre("+alarm1_state", "+offline", "-alarm1_state", "+own"));
+    EXPECT_EQ(alarms().at(1).since, since);
+}
+
+TEST_F(Alarms, TakeTheWordsOfTheirNewRuleAndCountItsDelayAfresh) {
+    start();
+    hold(2, word(1), 1000);
+    reload(furnace_with("alarms: [{name: hot, point: quench/process_value, above: 95, level: warning}, "
+                        "{name: late, point: quench/process_value, above: 80, delay: 1m}]"));
+    run(50s);
+    EXPECT_THAT(labels(), ElementsAre("Process value: above 95 °C, at 100.0 °C"));
+    reload(furnace_with("alarms: [{name: late, point: quench/process_value, above: 85, delay: 1m}]"));
+    run(50s);
+    EXPECT_THAT(labels(), IsEmpty());
+    run(15s);
+    EXPECT_EQ(labels().size(), 1U);
+}
+
+TEST_F(Alarms, DoNotOutlastTheirDelayOnOneReading) {
+    start();
+    reload(furnace_with("alarms: [{name: door, point: furnace/aux_input2, delay: 2s}]"));
+    instrument().set(bit(301), 1);
+    const PointId input = settings.devices().front()->profile->find("aux_input2").value();
+    run_until([&] { return snapshot(0)->readings[input].raw == 1U; });
+    hold(1, bit(301), 0, 20s);
+    EXPECT_THAT(comings_and_goings(), IsEmpty());
+    hold(1, bit(301), 1, 20s);
+    EXPECT_THAT(comings_and_goings(), ElementsAre("+door"));
+}
+
+TEST(ProfileAlarms, HaveTheTitlesOfTheirNoticesAndNoNameOfTheGateways) {
+    const auto profile = read_profile(parse_yaml(R"(
+model: Burner
+points:
+  - {name: code, holding: 1, alarm: true}
+  - {name: hot, coil: 1, alarm: true}
+  - {name: door, coil: 2}
+  - {name: offline, coil: 3, alarm: true}
+notices:
+  - {level: warning, title: Service due, when: {point: code, equals: 1}}
+  - {level: alarm, title: Flame failure, when: {point: code, equals: 3}}
+  - {level: alarm, title: Door open while hot, when: [hot, door]})",
+                                                 "burner.yaml"),
+                                      "burner");
+    std::vector<std::string> names;
+    std::ranges::transform(profile.alarms, std::back_inserter(names), &InstrumentAlarm::name);
+    EXPECT_THAT(names, ElementsAre("offline_alarm", "flame_failure", "door_open_while_hot"));
+}
+
 TEST_F(Alarms, AgreeWithTheirHistoryThroughRandomTroubleReloadsAndKills) {
     std::mt19937 random(20'260'314);
     const auto either = [&](int one, int other) { return random() % 2 == 0 ? one : other; };
@@ -178,6 +236,7 @@ TEST(FurnaceSettings, AreRefusedWithTheirCause) {
              {pv + ", by: 1}]", "\"deviates_from\" is missing"},
              {pv + ", above: 1, delay: 10}]", "a time with its unit"},
              {"alarms: [{name: offline, point: quench/alarm1_active}]", "there is an alarm \"offline\" already"},
+             {"alarms: [{name: oil_bad, point: quench/alarm1_active}]", "is kept for the alarm of a bad value"},
              {"alarms: [{name: a, point: quench/alarm1_active, above: 1}]", "a bit takes no limit"}}) {
         const auto read = [text = keys] { std::ignore = furnace_with(text); };
         EXPECT_THAT(read, testing::ThrowsMessage<FileError>(HasSubstr(cause)));

@@ -56,6 +56,45 @@ TEST_F(Loads, WaitForAJournalThatHasNotBeenReadButNotForEver) {
     EXPECT_EQ(start_load("A").result, Result::ok);
 }
 
+TEST_F(Loads, AreTakenUpWhenTheJournalCanBeReadAtLast) {
+    start();
+    EXPECT_EQ(start_load("A").result, Result::ok);
+    run(1s);
+    recorder.readable = false;
+    boot();
+    run(40s);
+    EXPECT_FALSE(furnace_board().loads.get()->contains("f1"));
+    EXPECT_EQ(loads().mark({LoadRequest::Kind::end, "f1"}).outcome.result, Result::busy);
+    recorder.readable = true;
+    run(5s);
+    watch().tick();
+    EXPECT_EQ(running().value().id, "A");
+}
+
+TEST_F(Loads, AreToldAgainToANewJournalWithTheAlarmsAndTheSettings) {
+    start();
+    hold(1, word(113), 1);
+    EXPECT_EQ(start_load("A").result, Result::ok);
+    recorder.renew();
+    watch().tick();
+    EXPECT_THAT(story(), ElementsAre("A started"));
+    EXPECT_THAT(comings_and_goings(), ElementsAre("+alarm1_state"));
+    EXPECT_EQ(events(EventType::alarm).at(0)["repeated"], true);
+    EXPECT_EQ(events(EventType::alarm).at(0)["standing"], 1);
+    EXPECT_EQ(events(EventType::settings).size(), 2U);
+}
+
+TEST_F(Loads, AreNotEndedByAnInputThatWasOutOfUse) {
+    start();
+    hold(1, bit(301), 1);
+    reload(furnace_with(""));
+    hold(1, bit(301), 0);
+    EXPECT_EQ(start_load("manual").result, Result::ok);
+    reload(furnace_with("loads: {while: furnace/aux_input2}"));
+    run(10s);
+    EXPECT_EQ(running().value().id, "manual");
+}
+
 TEST_F(Loads, RunWhileTheirInputIsOn) {
     start();
     hold(1, bit(301), 1);
@@ -106,6 +145,17 @@ TEST_F(Loads, InABlockAreMarkedOnlyIfAllOfItSucceeds) {
            "64 10 0000 000E");
     EXPECT_THAT(story(), ElementsAre("4711 started"));
     EXPECT_EQ(instrument().get(word(138)), 115);
+    // The count of alarms is stale.
+    expect("64 10 0000 000E 1C 4593 3800 0000 0000 3F93 3333 0000 0000 4279 999A 0000 0000 3F80 0000",
+           "64 10 0000 000E");
+}
+
+TEST_F(Loads, InABlockKeepNoAllowedPointFromItsInstrument) {
+    start();
+    expect("64 10 0000 0006 0C 4593 3800 0000 0000 3F93 3333", "64 10 0000 0006");
+    recorder.events.clear();
+    expect("64 10 0000 0006 0C 4593 3800 0000 0000 3F93 3333", "64 10 0000 0006");
+    EXPECT_EQ(events(EventType::write).at(0)["point"], "setpoint");
 }
 
 } // namespace

@@ -43,8 +43,7 @@ struct Reports : testing::Test, JournalRig {
     }
     reports::Report report(int from, int to, const std::optional<Load>& load = {}) {
         auto database = journal::open_to_read(path());
-        journal::Reader reader(database);
-        return reports::make_report(reader, settings, settings.furnaces.front(), load,
+        return reports::make_report(database, settings, settings.furnaces.front(), load,
                                     {began + from * 1min, began + to * 1min}, clock.wall());
     }
     Json figures(int from, int to) { return Json::parse(report_json(report(from, to))); }
@@ -105,6 +104,11 @@ TEST_F(Reports, KeepAValueInEachOfItsUnitsApart) {
         }
     }
     EXPECT_THAT(found, ElementsAre("2 62.4 °C", "3 150 °F"));
+    const Json bands = figures(0, 5)["bands"];
+    EXPECT_EQ(bands[1]["outside_is"], "above 70 °C");
+    EXPECT_EQ(bands[1]["within_s"], 2 * 60);
+    EXPECT_EQ(bands[2]["outside_is"], "above 70 °F");
+    EXPECT_EQ(bands[2]["outside_s"], 3 * 60);
 }
 
 TEST_F(Reports, ListAnAlarmThatStoodThroughoutAndNoneThatHadEnded) {
@@ -133,6 +137,59 @@ TEST_F(Reports, FailToVerifyOnlyIfTheirOwnRecordsAreAltered) {
     EXPECT_THAT(report_html(report(41, 50)), HasSubstr("THE RECORD DOES NOT VERIFY"));
     database.run("UPDATE samples SET time = ? WHERE time = ?", at(10) + 1, at(46));
     EXPECT_THAT(report(0, 30).verdict.findings, Contains(HasSubstr("that no seal covers: 1")));
+}
+
+TEST_F(Reports, FailToVerifyIfWhatTheyTakeFromBeforeOrAfterTheirPeriodIsAltered) {
+    instrument(2).set(word(1), 800);
+    minutes(10);
+    const Load load{"f1", "A", {}, {"furnace", "quench"}, began + 4min, began + 6min};
+    now->inbox.record({.device = "f1",
+                       .type = EventType::note,
+                       .time = clock.wall(),
+                       .id = "A",
+                       .details = {{"from", iso_time(load.from)}, {"note", std::string("FAILED")}}});
+    now->inbox.record({.type = EventType::configuration,
+                       .time = clock.wall(),
+                       .point = "journal.sample_interval",
+                       .old_value = std::string("1m")});
+    close();
+    journal::Database database(path(), journal::Database::Mode::write);
+    const auto verifies = [&] {
+        return reports::make_report(database, settings, settings.furnaces.front(), load, {}, clock.wall())
+            .verdict.holds();
+    };
+    EXPECT_TRUE(verifies());
+    const std::string copy =
+        "INSERT INTO events (device, seq, time, type, body) SELECT device, seq, time + 1, type, body FROM events ";
+    for (const std::string& sql : std::vector<std::string>{
+             "DELETE FROM events WHERE type = 'alarm'", "UPDATE events SET type = 'x' WHERE type = 'alarm'",
+             copy + "WHERE type = 'note'", copy + "WHERE type = 'settings'",
+             "DELETE FROM parts WHERE stream = 0 AND first_id IN (SELECT id FROM events WHERE type = 'note'); "
+             "DELETE FROM events WHERE type = 'note'",
+             "UPDATE events SET body = replace(body, '1m', '9m') WHERE type = 'configuration'",
+             "DELETE FROM events WHERE type = 'configuration'"}) {
+        database.script("BEGIN; " + sql);
+        EXPECT_FALSE(verifies()) << sql;
+        database.script("ROLLBACK");
+    }
+}
+
+TEST_F(Reports, WarnOfAStepBackOfTheClockAndListTheAlarmsThatItMisdates) {
+    minutes(4);
+    now->inbox.record({.type = EventType::clock,
+                       .time = began - 1h,
+                       .old_value = iso_time(began + 3min),
+                       .new_value = iso_time(began - 1h)});
+    for (const bool is_active : {true, false}) {
+        now->inbox.record({.device = "f1",
+                           .type = EventType::alarm,
+                           .time = began - (is_active ? 50min : 40min),
+                           .details = {{"name", std::string("hot")}, {"active", is_active}}});
+    }
+    close();
+    EXPECT_THAT(report(0, 4).caveats, Contains(HasSubstr("set back by 1 h 03 min")));
+    EXPECT_EQ(figures(0, 4)["alarms"][0]["name"], "hot");
+    EXPECT_THAT(report(3, 4).caveats, Not(Contains(HasSubstr("set back"))));
 }
 
 TEST_F(Reports, KeepUsersTextText) {

@@ -44,6 +44,13 @@ public:
         return inbox_->note(name);
     }
 
+    [[nodiscard]] int renewals() const override { return inbox_->renewals(); }
+    /// The file is deleted.
+    void renew() {
+        events.clear();
+        inbox_->count_a_renewal();
+    }
+
     /// A new run begins.
     void boot() {
         inbox_.emplace(clock_, [this] { is_called_ = true; });
