@@ -225,7 +225,7 @@ private:
             check = std::prev(checks_.end());
             check->owner = furnace_->name;
             check->delay = rule.delay;
-            check->terms = fmt::format("{}: {}", rule.label, plant_.settings.breach_in_words(rule, ""));
+            check->terms = plant_.settings.breach_in_words(rule, "") + "\n" + rule.label;
         }
         check->which.name = rule.name;
         check->which.level = rule.level.value_or(check->which.level);

@@ -15,8 +15,8 @@ bool is_same_alarm(const AlarmCheck& next, const AlarmCheck& old) {
     return next.point == old.point && next.which.name == old.which.name;
 }
 
-bool is_it_renamed(const AlarmCheck& next, const AlarmCheck& old) {
-    return next.point == old.point && next.own_point.has_value();
+std::string limits_in(const std::string& terms) {
+    return terms.substr(0, terms.find('\n'));
 }
 
 std::string label_of(const AlarmCheck& check, const Judgement& judgement) {
@@ -53,10 +53,12 @@ void AlarmWatch::take_over(std::vector<Watched> earlier) {
     }
     for (Watched& old : earlier) {
         const auto [first, last] = by_device.equal_range(old.check.which.device);
-        const auto find = [&, first = first, last = last](const auto& fits) {
-            return std::find_if(first, last, [&](const auto& each) { return fits(each.second->check, old.check); });
-        };
-        const auto same = find(is_same_alarm) == last ? find(is_it_renamed) : find(is_same_alarm);
+        auto same = std::find_if(first, last,
+                                 [&](const auto& each) { return is_same_alarm(each.second->check, old.check); });
+        if (same == last) {
+            same = std::find_if(first, last,
+                                [&](const auto& each) { return is_renamed(each.second->check, old, earlier); });
+        }
         if (same != last) {
             hand_over(old, *same->second);
         } else if (old.state.standing) {
@@ -64,6 +66,14 @@ void AlarmWatch::take_over(std::vector<Watched> earlier) {
         }
     }
     has_changed_ = true;
+}
+
+bool AlarmWatch::is_renamed(const AlarmCheck& next, const Watched& old, const std::vector<Watched>& earlier) {
+    const auto was_there = [&](const Watched& each) {
+        return each.check.which.device == next.which.device && is_same_alarm(next, each.check);
+    };
+    return next.point == old.check.point && limits_in(next.terms) == limits_in(old.state.terms) &&
+           std::ranges::none_of(earlier, was_there);
 }
 
 void AlarmWatch::tell_of_its_removal(Watched& old, const std::string& reason) {
@@ -76,7 +86,10 @@ void AlarmWatch::tell_of_its_removal(Watched& old, const std::string& reason) {
 
 void AlarmWatch::hand_over(Watched& old, Watched& next) {
     State& state = next.state;
-    const bool is_filed_anew = old.state.standing && old.state.standing->which != next.check.which;
+    const bool is_told_already =
+        state.has_told && old.check.owner == next.check.owner && old.check.which.name == next.check.which.name;
+    const bool is_filed_anew =
+        old.state.standing && old.state.standing->which != next.check.which && !is_told_already;
     if (is_filed_anew) {
         tell_of_its_removal(old, "it goes on with another name, level or furnace");
     }
@@ -92,7 +105,9 @@ void AlarmWatch::hand_over(Watched& old, Watched& next) {
     }
     state = std::move(old.state);
     if (is_filed_anew) {
-        state.standing.value().which = next.check.which;
+        Alarm& alarm = state.standing.value();
+        alarm.which = next.check.which;
+        alarm.label = next.check.label.empty() ? alarm.label : next.check.label;
         tell(next.check, state, event_of_its_standing(next));
     }
 }
@@ -111,6 +126,7 @@ void AlarmWatch::repeat_standing() {
         if (watched.state.standing && !watched.state.untold) {
             Event event = event_of_its_standing(watched);
             event.details.emplace_back("repeated", true);
+            event.details.emplace_back("came", iso_time(watched.state.standing->since));
             tell(watched.check, watched.state, std::move(event));
         }
     }

@@ -50,6 +50,8 @@ private:
     void recall();
     /// Gives the state to the same alarm, or else records that it is gone.
     void take_over(std::vector<Watched> earlier);
+    [[nodiscard]] static bool is_renamed(const AlarmCheck& next, const Watched& old,
+                                         const std::vector<Watched>& earlier);
     void tell_of_its_removal(Watched& old, const std::string& reason);
     void hand_over(Watched& old, Watched& next);
     void apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot);

@@ -1,8 +1,10 @@
 #include "furnaces/load_commands.hpp"
 
 #include "furnaces/load_rules.hpp"
+#include "furnaces/lost_ends.hpp"
 #include "journal/loads.hpp"
 #include "journal/schema.hpp"
+#include "support/log.hpp"
 #include "support/thread.hpp"
 
 namespace fg::furnaces {
@@ -116,6 +118,30 @@ void LoadCommands::work() {
         if (job) {
             jobs_.pop_front();
         }
+    }
+}
+
+void LoadCommands::tick() {
+    const int renewals = recorder_.renewals();
+    std::unique_lock lock(mutex_);
+    const bool is_idle = jobs_.empty();
+    lock.unlock();
+    if (renewals != renewals_ && is_idle) {
+        std::ignore = queue([this, renewals] { record_lost_ends(renewals); });
+    }
+}
+
+void LoadCommands::record_lost_ends(int renewals) {
+    if (renewals == renewals_ || is_stopping_ || !is_saved_in_time(recorder_.record_now({}))) {
+        return;
+    }
+    renewals_ = renewals;
+    try {
+        journal::Database database = open_journal();
+        journal::Reader reader(database);
+        std::ignore = recorder_.record_now(lost_ends(reader, *plant_.get()->furnaces, clock_.wall()));
+    } catch (const journal::Error& error) {
+        log::warning("it is not known whether the journal lacks the end of an alarm or a load: {}", error.what());
     }
 }
 

@@ -25,6 +25,8 @@ public:
     }
     void refuse(const LoadRequest& request, Outcome refusal, const Client& client) override;
 
+    /// Call it about each second, after the watch's. It sees to the ends that a renewed journal lacks.
+    void tick();
     /// Refuses all further requests, and waits until the others have their replies, or until the deadline.
     void stop(Instant deadline);
 
@@ -43,6 +45,7 @@ private:
 
     // On its own thread.
     void conclude(const LoadRequest& request, LoadMarker::Marked marked, const Client& client);
+    void record_lost_ends(int renewals);
     void amend_the_record(const LoadRequest& request, const Client& client);
     [[nodiscard]] LoadMarker::Marked add_load(const LoadRequest& request, journal::Reader& reader);
     [[nodiscard]] LoadMarker::Marked add_note(const LoadRequest& request, journal::Reader& reader);
@@ -57,6 +60,8 @@ private:
     std::deque<std::function<void()>> jobs_;
     std::deque<Answered> answered_;
     std::atomic<bool> is_stopping_ = false;
+    /// The journal's, as last seen to.
+    std::atomic<int> renewals_ = 0;
     Wakeup wakeup_;
     std::jthread thread_;
 };

@@ -25,7 +25,7 @@ std::string id_for_time(WallTime time) {
 
 void LoadMarker::Furnace::use_input(const std::string& point) {
     if (point != input_point) {
-        *this = {.load = std::move(load), .input_point = point, .is_marked = is_marked};
+        *this = {.load = std::move(load), .input_point = point, .is_marked = is_marked, .early_end = early_end};
     }
 }
 
@@ -68,8 +68,10 @@ void LoadMarker::recall() {
     for (const Json& entry : earlier.is_array() ? earlier : Json::array()) {
         const std::string name = text_in(entry, "furnace");
         if (Furnace& furnace = furnaces_[name]; !furnace.is_marked) {
-            furnace = {parse_load(name, text_in(entry, "load")), text_in(entry, "input_point"),
-                       parse_switch(text_in(entry, "input"))};
+            furnace.load = parse_load(name, text_in(entry, "load"));
+            furnace.input_point = text_in(entry, "input_point");
+            furnace.input = parse_switch(text_in(entry, "input"));
+            furnace.is_input_watched = false;
         }
     }
 }
@@ -80,6 +82,10 @@ void LoadMarker::apply_settings() {
     }
     std::vector<Event> events;
     for (auto& [name, furnace] : furnaces_) {
+        if (const auto end = std::exchange(furnace.early_end, std::nullopt);
+            end && furnace.load && !furnace.is_marked) {
+            events.push_back(end_load(furnace, end->first, end->second));
+        }
         if (furnace.load && !settings_of(name) && gone_ == GoneFurnace::ends_its_load) {
             events.push_back(end_load(furnace, now(), {"the furnace's removal from the configuration"}));
         }
@@ -183,6 +189,9 @@ LoadMarker::Marked LoadMarker::mark(const LoadRequest& request) {
     Furnace& furnace = furnaces_[request.furnace];
     const bool starts = request.kind == LoadRequest::Kind::start;
     Outcome outcome{.point = "load", .value = starts ? Value(request.id) : Value()};
+    if (!starts && !has_recalled_ && !furnace.early_end) {
+        furnace.early_end = {now(), request.actor()};
+    }
     if (furnace.load ? starts && furnace.load->id == request.id : !starts) {
         outcome.reason = starts ? fmt::format(R"(the load "{}" runs already)", request.id) : "no load runs";
         return {outcome};

@@ -45,6 +45,8 @@ private:
         bool is_input_watched = false;
         /// In this run. That outdates what the last one has left.
         bool is_marked = false;
+        /// An end that came before it was known whether a load runs.
+        std::optional<std::pair<WallTime, Actor>> early_end{};
 
         void use_input(const std::string& point);
     };

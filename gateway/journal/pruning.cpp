@@ -25,6 +25,15 @@ constexpr std::int64_t most_rows_dropped = 4000;
 /// journal would have no recent history between loads, nor a backlog.
 constexpr std::int64_t share_of_the_newest = 10;
 
+/// Of an event `e`. An alarm's coming stays until it has gone, and so does each furnace's last start or end.
+constexpr std::string_view tells_what_still_holds = R"(CASE WHEN NOT json_valid(body) THEN false
+    WHEN type = 'load' THEN id IN (SELECT max(id) FROM events WHERE type = 'load' AND body NOT LIKE '%"new":"added"%'
+                                   GROUP BY device)
+    WHEN type = 'alarm' AND json_extract(body, '$.active') THEN NOT EXISTS (
+        SELECT 1 FROM events later WHERE type = 'alarm' AND device = e.device AND +id > e.id AND CASE WHEN
+        json_valid(body) THEN json_extract(body, '$.name') = json_extract(e.body, '$.name') END)
+    ELSE false END)";
+
 /// These stay free, so that the next save need not grow the file.
 std::int64_t spare_pages(std::int64_t allowed) {
     constexpr std::int64_t pages_for_each_spare_one = 2000;
@@ -148,11 +157,7 @@ std::vector<Part> JournalFile::least_important_parts(Counts saved) {
         "type NOT IN ('write', 'keypad_edit', 'configuration', 'dropped', 'load', 'note', 'settings', 'seal')",
         rows / 2);
     // Each dropping makes a seal, so theirs go only when the seals do.
-    // Each furnace's last start or end stays, for that load may still run.
-    return parts.empty() ? oldest_events(R"(type != 'seal' AND id NOT IN (SELECT max(id) FROM events WHERE )"
-                                         R"(type = 'load' AND body NOT LIKE '%"new":"added"%' GROUP BY device))",
-                                         rows / 2)
-                         : parts;
+    return parts.empty() ? oldest_events("type != 'seal'", rows / 2) : parts;
 }
 
 std::vector<Part> JournalFile::oldest_samples(std::int64_t last_id, std::int64_t rows, Loads loads) {
@@ -186,11 +191,11 @@ std::vector<Part> JournalFile::oldest_events(const std::string& which, std::int6
     const std::int64_t last =
         database_.number("SELECT id FROM events WHERE +type != 'seal' ORDER BY id DESC LIMIT 1 OFFSET ?",
                          records_that_always_stay());
-    return parts_in(database_.query(
-        fmt::format("{}WHERE stream = 0 AND kept AND first_id <= ? AND coalesce((SELECT {} FROM events WHERE id = "
-                    "first_id), true) ORDER BY first_id LIMIT ?",
-                    select_parts, which),
-        last, rows));
+    return parts_in(database_.query(fmt::format("{}WHERE stream = 0 AND kept AND first_id <= ? AND "
+                                                "coalesce((SELECT {} AND NOT {} FROM events e WHERE id = "
+                                                "first_id), true) ORDER BY first_id LIMIT ?",
+                                                select_parts, which, tells_what_still_holds),
+                                    last, rows));
 }
 
 void JournalFile::drop_parts(const std::vector<Part>& parts, Sealer& sealer, const Counters& counters,

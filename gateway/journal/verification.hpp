@@ -15,6 +15,8 @@ struct Verdict {
     std::int64_t missing = 0;
     /// Of an excerpt's period, for room.
     std::int64_t dropped_events = 0;
+    /// When the chain began, if that was over older records, and after an excerpt's start.
+    std::optional<WallTime> sealed_late_at;
     /// The newest that covers any of what was checked.
     std::optional<Seal> seal;
     /// Of the oldest seal that is stored in full.

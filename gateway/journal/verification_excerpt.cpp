@@ -10,6 +10,7 @@ namespace {
 
 /// An alarm whose coming has been removed leaves no sign of where that was, so this many are searched for it.
 constexpr std::int64_t events_around_the_period = 5000;
+constexpr Duration time_for_the_first_seal = 10s;
 
 class ExcerptVerifier : public Verifier {
 public:
@@ -47,8 +48,11 @@ public:
         if (has_met_dropped_parts_ || has_a_hole) {
             check_count_of_parts();
         }
-        if (last_.first == 1) {
-            verdict_.chain_began_at = time_at(database_.number("SELECT time FROM seals WHERE id = 1"));
+        // A journal's first seal comes with its first records, unless it was migrated or its seals were removed.
+        if (const std::int64_t time = database_.number(
+                "SELECT time FROM seals WHERE id = 1 AND earliest < time - ?", time_for_the_first_seal / 1ms);
+            time > milliseconds_of(records_.period.from)) {
+            verdict_.sealed_late_at = time_at(time);
         }
     }
 

@@ -133,13 +133,17 @@ void add_caveats(Report& report, journal::Reader& reader, const Settings& settin
     if (std::ranges::count(report.interruptions.entries, dropped_for_room, &Interruption::cause) > 0) {
         caveats.emplace_back("Samples of this period have been dropped to make room in the journal.");
     }
-    if (report.verdict.dropped_events > 0) {
-        caveats.emplace_back("Events of this period have been dropped to make room in the journal, so alarms and "
-                             "changes may be missing.");
+    // Events go the oldest first, so a load's start goes before the rest of it.
+    const bool lacks_its_start = report.load && !report.load->added_at &&
+                                 !reader.event_at(journal::Reader::End::earliest, report.furnace, EventType::load,
+                                                  {report.period.from, report.period.from + 1ms});
+    if (report.verdict.dropped_events > 0 || lacks_its_start) {
+        caveats.emplace_back("Events of this period have been dropped to make room in the journal, so alarms, "
+                             "changes and notes may be missing.");
     }
-    if (!report.series.empty() && report.verdict.holds() && report.verdict.chain_began_at > report.period.to) {
+    if (report.verdict.sealed_late_at) {
         caveats.push_back(fmt::format("The seals begin only on {}. They cannot show a change that was made before.",
-                                      local_text(report.verdict.chain_began_at, "%F at %T")));
+                                      local_text(*report.verdict.sealed_late_at, "%F at %T")));
     }
     if (!settings.find_furnace(report.furnace)) {
         caveats.emplace_back("This furnace is no longer in the configuration, so its limits are not known.");

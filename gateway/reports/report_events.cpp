@@ -21,7 +21,7 @@ AlarmSpell spell_of(const journal::Record& record, const journal::RecordedEvent&
             event.text("label"),
             event.text("reason"),
             event.text("level"),
-            record.time,
+            parse_iso_time(event.text("came")).value_or(record.time),
             std::nullopt,
             event.value("observed") == Value(false)};
 }

@@ -86,7 +86,7 @@ std::string zone_in_words(WallTime from, WallTime to) {
     return words;
 }
 
-/// Such as "Carbon potential" for carbon_potential, and "Tc K" for tc_k. Any other text stays as it is.
+/// Such as "Rate of change" for rate_of_change, and "Tc K" for tc_k. Any other text stays as it is.
 std::string choice_in_words(const std::string& text) {
     if (text.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") != std::string::npos) {
         return text;
@@ -341,6 +341,11 @@ private:
         }
         if (verdict.unsealed > 0) {
             all += element("p", fmt::format("Records that are not sealed yet: {}.", verdict.unsealed));
+        }
+        if (verdict.missing > 0) {
+            all += element(
+                "p", fmt::format("Records that were gone before they could be sealed, in this period or later: {}.",
+                                 verdict.missing));
         }
         if (verdict.seal && verdict.holds()) {
             all += element("p", Html(fmt::format("Seal {} of {}: ", verdict.seal->number,

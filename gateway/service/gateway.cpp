@@ -127,6 +127,7 @@ void Gateway::reload(Settings settings) {
 bool Gateway::supervise() {
     run_log_->tick();
     furnace_watch_.tick();
+    load_commands_.tick();
     lines_.reap();
     publishers_.reap();
     const auto stuck = stuck_line(*plant_.get());

@@ -10,7 +10,8 @@ missed = []
 # Of the eight devices of the reference plant.
 FURNACES = "furnaces:\n" + "".join(
     f"""- {{name: f{n}, devices: [d{2 * n - 1}, d{2 * n}, d{2 * n + 3}, d{2 * n + 4}], alarms: [
-    {{name: band, point: d{2 * n}/carbon_potential, deviates_from: d{2 * n}/operative_setpoint, by: 0.05, delay: 10m}},
+    {{name: band, point: d{2 * n}/carbon_potential,
+         deviates_from: d{2 * n}/operative_setpoint, by: 0.05, delay: 10m}},
     {{name: hot, point: d{2 * n + 4}/process_value, above: 90, hysteresis: 2}}]}}\n"""
     for n in (1, 2)
 )

@@ -9,7 +9,8 @@ FURNACE = """furnaces:
     devices: [carburizer, quench]
     loads: {via: [modbus_tcp, mqtt, cli]}
     alarms:
-      - {name: carbon_band, point: carburizer/carbon_potential, deviates_from: carburizer/operative_setpoint, by: 0.05}
+      - {name: carbon_band, point: carburizer/carbon_potential,
+         deviates_from: carburizer/operative_setpoint, by: 0.05}
       - {name: quench_hot, label: Quench oil too hot, point: quench/process_value, above: 70, hysteresis: 2}
       - {name: overtemp, label: Furnace 1 over-temperature, point: quench/alarm1_active}
 """

@@ -75,6 +75,9 @@ def test_what_cannot_be_marked_gets_a_clear_answer_and_a_row_in_the_audit(plant)
     assert undated.returncode == 2 and "give --to its date" in undated.stderr
     assert add("B", "-9h", "-8h").returncode == 0
     assert [each["run"] for each in loads(gateway) if each["to"] is None] == [1]
+    assert [each["cause"] for each in gateway.json("report", "f1", "--load", "A")["interruptions"]] == [
+        "The gateway was not running yet"
+    ]
 
 
 def test_a_loads_record_outlasts_its_furnace_and_says_what_is_in_doubt(plant):
@@ -103,6 +106,21 @@ def test_a_loads_record_outlasts_its_furnace_and_says_what_is_in_doubt(plant):
         other.execute("BEGIN IMMEDIATE")
         lost = load(gateway, "start", "f9", "B")
     assert lost.returncode == 1 and "cannot be written" in lost.stderr
-    assert [each["cause"] for each in gateway.json("report", "f1", "--load", "A")["interruptions"]] == [
-        "The gateway was not running yet"
-    ]
+
+
+def test_a_load_and_an_alarm_whose_ends_are_lost_with_the_journal_get_new_ones(plant):
+    run_furnace(plant)
+    gateway, copy = plant.gateway, plant.folder / "copy.sqlite"
+    plant.sim("set 2 W1 800")
+    wait_for(lambda: rows(gateway, type="alarm", name="quench_hot", active=True))
+    assert load(gateway, "start", "f1", "A").returncode == 0
+    with closing(sqlite3.connect(gateway.journal)) as source, closing(sqlite3.connect(copy)) as target:
+        source.backup(target)
+    plant.sim("set 2 W1 600")
+    wait_for(lambda: rows(gateway, type="alarm", name="quench_hot", active=False))
+    assert load(gateway, "end", "f1").returncode == 0
+    for log in gateway.journal.parent.glob("journal.sqlite-[ws]*"):
+        log.unlink()
+    copy.rename(gateway.journal)
+    plant.dashboard.any("f1/events", name="quench_hot", active=False, observed=False, standing=0)
+    wait_for(lambda: "was lost" in (loads(gateway)[0].get("ended_by") or ""))

@@ -146,6 +146,17 @@ TEST_F(Alarms, StandThroughAReloadThatRenamesThemWhileTheirDeviceIsAway) {
     EXPECT_EQ(alarms().at(1).since, since);
 }
 
+TEST_F(Alarms, OfTheUsersOwnStandThroughANewNameWithinTheirHysteresis) {
+    start();
+    hold(2, word(1), 1000);
+    hold(2, word(1), 890);
+    reload(
+        furnace_with("alarms: [{name: warm, label: Warm, point: quench/process_value, above: 90, hysteresis: 2}]"));
+    run(5s);
+    EXPECT_THAT(comings_and_goings(), ElementsAre("+hot", "-hot", "+warm"));
+    EXPECT_EQ(events(EventType::alarm).back()["label"], "Warm");
+}
+
 TEST_F(Alarms, TakeTheWordsOfTheirNewRuleAndCountItsDelayAfresh) {
     start();
     hold(2, word(1), 1000);

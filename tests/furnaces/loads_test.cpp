@@ -71,6 +71,20 @@ TEST_F(Loads, AreTakenUpWhenTheJournalCanBeReadAtLast) {
     EXPECT_EQ(running().value().id, "A");
 }
 
+TEST_F(Loads, EndByAPlcsZeroThatCameBeforeTheJournalCouldBeRead) {
+    start();
+    EXPECT_EQ(start_load("A").result, Result::ok);
+    run(1s);
+    recorder.readable = false;
+    boot();
+    run(40s);
+    expect("64 10 0000 0002 04 0000 0000", "64 10 0000 0002");
+    recorder.readable = true;
+    run(5s);
+    watch().tick();
+    EXPECT_THAT(story(), ElementsAre("A started", "A ended"));
+}
+
 TEST_F(Loads, AreToldAgainToANewJournalWithTheAlarmsAndTheSettings) {
     start();
     hold(1, word(113), 1);

@@ -112,7 +112,8 @@ struct GuardedLine : test::Rig {
               "",
               "modbus_tcp: {write_from: ['::/0'], units: [{unit_id: 3, points: [quench/process_value, "
               "furnace/setpoint, furnace/setpoint2, furnace/alarm_reset, furnace/remote, "
-              "furnace/resume_control]}]}\nmqtt: {url: 'mqtt://b', commands: true}")) {
+              "furnace/resume_control, f1/load, f1/alarms]}]}\nmqtt: {url: 'mqtt://b', commands: true}\n"
+              "furnaces: [{name: f1, devices: [furnace, quench], loads: {via: [modbus_tcp, mqtt]}}]")) {
         start();
     }
 
@@ -161,14 +162,17 @@ struct ScadaSide : GuardedLine {
 };
 
 struct BrokerSide : GuardedLine {
-    /// The first byte chooses the point, and the rest is the payload.
+    /// The first byte chooses the point, or with an L the load, and the rest is the payload.
     void take(std::string_view input) {
         if (input.empty()) {
             return;
         }
-        constexpr std::array points{"setpoint", "integral_time", "alarm_reset", "setpoint2"};
-        const std::string point = points.at(static_cast<std::uint8_t>(input.front()) % points.size());
-        commands.receive({"furnace/test/furnace/set/" + point, std::string(input.substr(1))});
+        constexpr std::array points{"furnace/set/setpoint", "furnace/set/integral_time", "furnace/set/alarm_reset",
+                                    "furnace/set/setpoint2"};
+        const std::string point = input.front() == 'L'
+                                      ? "f1/set/load"
+                                      : points.at(static_cast<std::uint8_t>(input.front()) % points.size());
+        commands.receive({"furnace/test/" + point, std::string(input.substr(1))});
         std::optional<mqtt::CommandResult> result;
         run_until([&] { return (result = commands.next_result()).has_value(); });
         require(Json::parse(result->message.payload).at("result").is_string(), "a result is JSON");

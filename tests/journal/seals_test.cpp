@@ -68,6 +68,30 @@ TEST_F(Seals, ComeEveryTenMinutesAndCoverEverythingAfterACleanStop) {
     EXPECT_FALSE(verdict(std::string(64, 'a')).holds());
 }
 
+TEST_F(Seals, LeaveTheEventsOfWhatStillHoldsInAFullJournal) {
+    settings.journal.max_size = 300'000;
+    open();
+    const auto alarm = [&](const std::string& name, bool is_active) {
+        now->inbox.record({.device = "f1",
+                           .type = EventType::alarm,
+                           .time = clock.wall(),
+                           .details = {{"name", name}, {"active", is_active}}});
+    };
+    alarm("hot", true);
+    now->inbox.record(Load{"f1", "A", {}, {"furnace"}, clock.wall()}.event());
+    for (int i = 0; i < 1500; ++i) {
+        alarm("band", i % 2 == 0);
+        now->inbox.record(
+            {.device = "f1", .type = EventType::note, .time = clock.wall(), .reason = std::string(200, 'x')});
+        work();
+    }
+    close();
+    EXPECT_LT(audit("note").size(), 1000U);
+    EXPECT_EQ(audit("alarm").at(0)["name"], "hot");
+    EXPECT_EQ(audit("load").size(), 1U);
+    EXPECT_THAT(verdict().findings, IsEmpty());
+}
+
 TEST_F(Seals, TakeInWhatAKilledRunLeftAndCountWhatWasRemovedFromIt) {
     open();
     sample(1);

@@ -174,6 +174,18 @@ TEST_F(Reports, FailToVerifyIfWhatTheyTakeFromBeforeOrAfterTheirPeriodIsAltered)
     }
 }
 
+TEST_F(Reports, WarnIfTheSealsWereWipedAndMadeAnew) {
+    minutes(1);
+    minutes(2);
+    close();
+    EXPECT_THAT(report(1, 9).caveats, IsEmpty());
+    journal::Database(path(), journal::Database::Mode::write).script("DELETE FROM seals; DELETE FROM parts");
+    open();
+    minutes(6);
+    close();
+    EXPECT_THAT(report(1, 9).caveats, ElementsAre(HasSubstr("The seals begin only on")));
+}
+
 TEST_F(Reports, WarnOfAStepBackOfTheClockAndListTheAlarmsThatItMisdates) {
     minutes(4);
     now->inbox.record({.type = EventType::clock,
