@@ -218,7 +218,7 @@ private:
             command->add_option("ID", options_.load)->required();
         }
         for (CLI::App* command : {&start, &past}) {
-            command->add_option("--field", options_.fields, "Such as customer=Acme; it can be repeated")
+            command->add_option("--field", options_.fields, "Such as customer=Smith; it can be repeated")
                 ->type_name("NAME=VALUE")
                 ->allow_extra_args(false);
         }

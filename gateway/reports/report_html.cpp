@@ -86,7 +86,7 @@ std::string zone_in_words(WallTime from, WallTime to) {
     return words;
 }
 
-/// Such as "Rate of change" for rate_of_change, and "Tc K" for tc_k. Any other text stays as it is.
+/// Such as "Tc K" for tc_k. Any other text stays as it is.
 std::string choice_in_words(const std::string& text) {
     if (text.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") != std::string::npos) {
         return text;
