@@ -65,7 +65,7 @@ std::optional<Outcome> LoadCommands::earlier_outcome(const LoadRequest& request)
     if (ask_the_same(earlier->request, request)) {
         return earlier->outcome;
     }
-    const Outcome clash{Result::invalid, "this id has been used for another command; use a new one", "load"};
+    Outcome clash{Result::invalid, "this id has been used for another command; use a new one", "load"};
     recorder_.record(refusal_event(request, clash, clock_.wall()));
     return clash;
 }

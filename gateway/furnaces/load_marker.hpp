@@ -17,7 +17,7 @@ public:
     /// This comes first, and again after each reload.
     void follow(std::vector<FurnaceSettings> furnaces, GoneFurnace gone = GoneFurnace::ends_its_load);
     /// The furnace's input bit has been read, or with no value, cannot be.
-    void follow_input(const std::string& furnace, const std::string& point, std::optional<bool> is_on);
+    void follow_input(const std::string& name, const std::string& point, std::optional<bool> is_on);
     /// Call it about each second.
     void tick();
     /// For a journal that may lack their starts.

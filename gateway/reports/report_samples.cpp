@@ -266,7 +266,7 @@ private:
                    other.to == ended.to;
         };
         auto& entries = report_.interruptions.entries;
-        if (const auto same = std::find_if(entries.rbegin(), entries.rend(), is_the_same); same != entries.rend()) {
+        if (const auto same = std::ranges::find_if(entries, is_the_same); same != entries.end()) {
             same->devices.push_back(track.name);
         } else {
             report_.interruptions.add(ended);

@@ -159,13 +159,14 @@ TEST_F(Reports, FailToVerifyIfWhatTheyTakeFromBeforeOrAfterTheirPeriodIsAltered)
             .verdict.holds();
     };
     EXPECT_TRUE(verifies());
+    const std::string unlist_notes =
+        "DELETE FROM parts WHERE stream = 0 AND first_id IN (SELECT id FROM events WHERE type = 'note'); ";
     const std::string copy =
         "INSERT INTO events (device, seq, time, type, body) SELECT device, seq, time + 1, type, body FROM events ";
     for (const std::string& sql : std::vector<std::string>{
              "DELETE FROM events WHERE type = 'alarm'", "UPDATE events SET type = 'x' WHERE type = 'alarm'",
              copy + "WHERE type = 'note'", copy + "WHERE type = 'settings'",
-             "DELETE FROM parts WHERE stream = 0 AND first_id IN (SELECT id FROM events WHERE type = 'note'); "
-             "DELETE FROM events WHERE type = 'note'",
+             unlist_notes + "DELETE FROM events WHERE type = 'note'",
              "UPDATE events SET body = replace(body, '1m', '9m') WHERE type = 'configuration'",
              "DELETE FROM events WHERE type = 'configuration'"}) {
         database.script("BEGIN; " + sql);
