@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <fmt/core.h>
 
 namespace fg {
@@ -63,7 +64,8 @@ Value Point::parse_value(std::string_view typed) const {
 }
 
 std::string_view Point::choice(double value) const {
-    const auto found = std::ranges::find_if(choices, [&](const auto& each) { return each.first == value; });
+    const bool is_an_int = std::abs(value) <= std::numeric_limits<int>::max() && value == std::trunc(value);
+    const auto found = is_an_int ? choices.find(static_cast<int>(value)) : choices.end();
     return found == choices.end() ? std::string_view() : found->second;
 }
 

@@ -69,7 +69,12 @@ void RetainedTopics::choose_points(Device& device, const Snapshot& snapshot) {
                         broker_->points.includes(device.settings->name, point.name, is_chosen[id]);
     }
     if (is_chosen != device.is_chosen) {
-        std::erase_if(device.points, [&](const auto& entry) { return !is_chosen[entry.first]; });
+        device.points.resize(is_chosen.size());
+        for (PointId id = 0; id < is_chosen.size(); ++id) {
+            if (!is_chosen[id]) {
+                device.points[id].reset();
+            }
+        }
         device.is_chosen = std::move(is_chosen);
         has_new_choice_ = true;
     }
@@ -99,10 +104,12 @@ void RetainedTopics::forget(const std::string& name) {
 }
 
 bool RetainedTopics::is_renewed(Pacing pacing) {
-    is_renewed_ = is_renewed_ || std::ranges::all_of(devices_, [&](const Device& device) {
-                      return std::ssize(device.points) == std::ranges::count(device.is_chosen, true) &&
-                             (device.status || pacing == Pacing::paced);
-                  });
+    is_renewed_ =
+        is_renewed_ || std::ranges::all_of(devices_, [&](const Device& device) {
+            return std::ranges::count_if(device.points, [](const auto& each) { return each.has_value(); }) ==
+                       std::ranges::count(device.is_chosen, true) &&
+                   (device.status || pacing == Pacing::paced);
+        });
     return is_renewed_;
 }
 
@@ -140,11 +147,10 @@ void RetainedTopics::gather(Device& device, Instant now, std::vector<Change>& ch
             device.due = std::min(device.due, due);
         }
     };
-    auto next = device.points.begin();
     for (PointId id = 0; id < device.is_chosen.size(); ++id) {
         const Point& point = snapshot->profile->points[id];
-        if (next != device.points.end() && next->first == id) {
-            const LastPublished& published = next->second;
+        if (const auto& last = device.points[id]) {
+            const LastPublished& published = *last;
             const Reading& reading = snapshot->readings[id];
             const bool is_routine =
                 reading.same_as(published.reading) || is_drift(point, reading, published.reading);
@@ -153,7 +159,6 @@ void RetainedTopics::gather(Device& device, Instant now, std::vector<Change>& ch
             const Rank rank = is_first_value ? Rank::setting : Rank::urgent;
             consider(point_due(device, id, published),
                      {&device, id, is_routine ? Rank::drift : rank, published.at});
-            ++next;
         } else if (device.is_chosen[id]) {
             changes.push_back({&device, id, expires(point) ? Rank::urgent : Rank::setting, Instant()});
         }
@@ -188,9 +193,9 @@ std::optional<Message> RetainedTopics::change_of(const std::string& name, const 
     Device& device = devices_.at(settings->id);
     device.seen = plant_->cache.get(settings->id);
     device.due = now;
-    const auto published = device.points.find(*id);
-    if (published != device.points.end() && (device.seen->readings[*id].same_as(published->second.reading) ||
-                                             now < published->second.at + least_spacing())) {
+    const auto& published = device.points[*id];
+    if (published &&
+        (device.seen->readings[*id].same_as(published->reading) || now < published->at + least_spacing())) {
         return std::nullopt;
     }
     return publish(device, id, now);
@@ -207,7 +212,7 @@ Message RetainedTopics::publish(Device& device, std::optional<PointId> id, Insta
                 broker_->publish.contains(Published::points) ? lifetime : 0s};
     }
     const Point& point = device.seen->profile->points[*id];
-    const LastPublished& published = device.points[*id] = {device.seen->readings[*id], now};
+    const LastPublished& published = device.points[*id].emplace(LastPublished{device.seen->readings[*id], now});
     device.due = std::min(device.due, point_due(device, *id, published));
     return {topics::with_prefix(*broker_, topics::point(name, point.name)), point_payload(point, published.reading),
             0, true, expires(point) ? lifetime : 0s};

@@ -48,7 +48,8 @@ private:
     struct Device {
         const DeviceSettings* settings = nullptr;
         std::vector<bool> is_chosen{};
-        std::map<PointId, LastPublished> points{};
+        /// By id. Every snapshot goes through them all, which a map makes slow.
+        std::vector<std::optional<LastPublished>> points = decltype(points)(is_chosen.size());
         std::shared_ptr<const Snapshot> status{};
         Instant status_at{};
         std::shared_ptr<const Snapshot> seen{};
