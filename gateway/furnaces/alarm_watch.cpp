@@ -241,7 +241,8 @@ void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snaps
 }
 
 void AlarmWatch::add_values(Event& event, const Watched& watched, const Snapshot& snapshot) {
-    const auto& [check, state] = watched;
+    const AlarmCheck& check = watched.check;
+    const State& state = watched.state;
     if (!check.own_point) {
         return;
     }
@@ -296,32 +297,45 @@ Event AlarmWatch::event_of(const Watched& watched, const Alarm& alarm, bool is_a
     return event;
 }
 
+const std::string& AlarmWatch::note_entry_of(Watched& watched) {
+    const AlarmCheck& check = watched.check;
+    const State& state = watched.state;
+    if (watched.noted != state.standing || check.own_point) {
+        Json entry = json_of(state.standing.value());
+        entry.update(Json{{"owner", check.owner},
+                          {"point", check.point},
+                          {"terms", state.terms},
+                          {"value", json_of(state.value)},
+                          {"text", state.text}});
+        watched.noted = state.standing;
+        watched.note_entry = dump(entry);
+    }
+    return watched.note_entry;
+}
+
 void AlarmWatch::publish() {
     if (!has_changed_) {
         return;
     }
     has_changed_ = false;
     auto list = std::make_shared<AlarmList>(AlarmList{{}, possible_});
-    Json note = Json::array();
-    for (const auto& [check, state] : devices_ | std::views::join) {
-        if (state.standing) {
-            list->standing.push_back(*state.standing);
-            note.push_back(json_of(*state.standing));
-            note.back().update(Json{{"owner", check.owner},
-                                    {"point", check.point},
-                                    {"terms", state.terms},
-                                    {"value", json_of(state.value)},
-                                    {"text", state.text}});
+    std::string note = "[";
+    for (Watched& watched : devices_ | std::views::join) {
+        if (watched.state.standing) {
+            note += list->standing.empty() ? "" : ",";
+            note += note_entry_of(watched);
+            list->standing.push_back(*watched.state.standing);
         }
     }
+    note += "]";
     std::ranges::stable_sort(list->standing, {}, [](const Alarm& alarm) {
         return std::pair(alarm.which.level != NoticeLevel::alarm, alarm.since);
     });
     board_.alarms.set(std::move(list));
     if (has_recalled_ && events_.empty()) {
-        recorder_.set_note(alarms_note, dump(note));
+        recorder_.set_note(alarms_note, std::move(note));
     } else if (has_recalled_) {
-        recorder_.record_with_note(std::move(events_), alarms_note, dump(note));
+        recorder_.record_with_note(std::move(events_), alarms_note, std::move(note));
     } else {
         // A note would replace the one that is yet to be read.
         std::ranges::for_each(events_, [&](const Event& event) { recorder_.record(event); });

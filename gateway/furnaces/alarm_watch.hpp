@@ -45,6 +45,9 @@ private:
     struct Watched {
         AlarmCheck check;
         State state{};
+        /// The alarm as last noted, and its JSON. When a line fails, hundreds come one after the other.
+        std::optional<Alarm> noted{};
+        std::string note_entry{};
     };
 
     void recall();
@@ -62,6 +65,7 @@ private:
     static void add_values(Event& event, const Watched& watched, const Snapshot& snapshot);
     void tell(const AlarmCheck& check, State& state, Event event);
     void tell_untold(Watched& watched);
+    [[nodiscard]] static const std::string& note_entry_of(Watched& watched);
     void publish();
 
     FurnaceBoard& board_;

@@ -117,6 +117,7 @@ void add_alarms(Metrics& metrics, const AlarmList& list) {
         Labels labels = labels_of(alarm.which);
         labels.push_back({"label", alarm.label});
         metrics.add("alarm_info", "1, with the label of an alarm that stands.", std::move(labels), 1);
+        metrics.flush();
     }
     std::string device;
     for (const AlarmName& alarm : *list.possible) {

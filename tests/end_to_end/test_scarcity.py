@@ -56,6 +56,8 @@ def test_slow_readers_of_the_largest_plants_metrics_take_bounded_memory_and_keep
     text = f"name: big\nstate_dir: state\n{plant.http}journal: {{sample_interval: 1h}}\nbuses:\n"
     gateway = plant.gateway = plant.keep(Gateway(plant.folder, text + "".join(map(line, range(4))))).start()
     wait_for(lambda: listening(plant.http_port))
+    # No port exists, and the plant grows until each device has its alarm.
+    wait_for(lambda: len(plant.api("alarms")["alarms"]) == 1000, interval=0.5)
     size = len(plant.fetch("/metrics").text)
     before = gateway.memory("VmHWM")
     with contextlib.ExitStack() as slow:
