@@ -225,7 +225,7 @@ private:
             check = std::prev(checks_.end());
             check->owner = furnace_->name;
             check->delay = rule.delay;
-            check->terms = plant_.settings.breach_in_words(rule, "") + "\n" + rule.label;
+            check->limits = plant_.settings.breach_in_words(rule, "");
         }
         check->which.name = rule.name;
         check->which.level = rule.level.value_or(check->which.level);

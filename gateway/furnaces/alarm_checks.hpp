@@ -29,9 +29,8 @@ struct AlarmCheck {
     /// The user's, in place of the title and the reason.
     std::string label{};
     Duration delay{};
-    /// Of one of the user's own: its limits, and on a second line its label. While these stay, its reason names the
-    /// value that raised it.
-    std::string terms{};
+    /// Of one of the user's own, in words. While they stay, its reason names the value that raised it.
+    std::string limits{};
     /// It gets the device's snapshot, and whether the alarm stands. It refers to the plant.
     std::function<Judgement(const Snapshot&, bool)> judge{};
 };

@@ -1,13 +1,10 @@
 #include "furnaces/alarm_watch.hpp"
 
-#include "model/json.hpp"
-
 #include <ranges>
 
 namespace fg::furnaces {
 namespace {
 
-constexpr const char* alarms_note = "alarms";
 /// A journal that cannot be read for so long is not waited for.
 constexpr Duration longest_wait_to_tell = 30s;
 
@@ -15,15 +12,11 @@ bool is_same_alarm(const AlarmCheck& next, const AlarmCheck& old) {
     return next.point == old.point && next.which.name == old.which.name;
 }
 
-std::string limits_in(const std::string& terms) {
-    return terms.substr(0, terms.find('\n'));
-}
-
-std::string label_of(const AlarmCheck& check, const Judgement& judgement) {
+std::string label_of(const AlarmCheck& check, const std::string& title, const std::string& reason) {
     if (!check.label.empty()) {
         return check.label;
     }
-    return judgement.reason.empty() ? judgement.title : judgement.title + ": " + judgement.reason;
+    return reason.empty() ? title : title + ": " + reason;
 }
 
 } // namespace
@@ -72,7 +65,7 @@ bool AlarmWatch::is_renamed(const AlarmCheck& next, const Watched& old, const st
     const auto was_there = [&](const Watched& each) {
         return each.check.which.device == next.which.device && is_same_alarm(next, each.check);
     };
-    return next.point == old.check.point && limits_in(next.terms) == limits_in(old.state.terms) &&
+    return next.point == old.check.point && next.limits == old.state.limits &&
            std::ranges::none_of(earlier, was_there);
 }
 
@@ -140,18 +133,11 @@ void AlarmWatch::recall() {
     }
     has_recalled_ = true;
     std::vector<Watched> earlier;
-    for (const Json& entry : Json::parse(*note, nullptr, false)) {
-        const auto text = [&](const char* key) { return text_in(entry, key); };
-        if (const auto since = parse_iso_time(text("since"))) {
-            const AlarmName which{text("name"), from_name<NoticeLevel>(text("level")).value_or(NoticeLevel::alarm),
-                                  text("device"), text("furnace")};
-            earlier.push_back({{which, text("owner"), text("point")},
-                               {.standing = Alarm{which, text("label"), text("reason"), *since, false},
-                                .terms = text("terms"),
-                                .value = value_of(entry.value("value", Json())),
-                                .text = text("text")}});
-            ++counts_[text("owner")];
-        }
+    for (const NotedAlarm& noted : alarms_in_note(*note)) {
+        earlier.push_back(
+            {{noted.alarm.which, noted.owner, noted.point},
+             {.standing = noted.alarm, .limits = noted.limits, .value = noted.value, .text = noted.text}});
+        ++counts_[noted.owner];
     }
     take_over(std::move(earlier));
     for (std::vector<Watched>& alarms : devices_) {
@@ -176,7 +162,7 @@ void AlarmWatch::review(DeviceId device, const Snapshot& snapshot) {
 bool AlarmWatch::has_outlasted_its_delay(Watched& watched, const Judgement& judgement) const {
     State& state = watched.state;
     // Values that cannot be trusted only halt the count. Else a poor line could keep an alarm away for good.
-    if (judgement.kind == Judgement::Kind::clear || state.terms != watched.check.terms) {
+    if (judgement.kind == Judgement::Kind::clear || state.limits != watched.check.limits) {
         state.overdue = 0s;
         state.overdue_at.reset();
     }
@@ -209,13 +195,13 @@ void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snaps
     const std::optional<Alarm> before = state.standing;
     if (judgement.kind == Judgement::Kind::clear) {
         state.standing.reset();
-    } else if (before && !check.terms.empty() && state.terms == check.terms) {
-        state.standing->is_current = true;
     } else if (before || is_due) {
-        state.standing = {check.which, label_of(check, judgement), judgement.reason,
+        const bool keeps_its_reason = before && !check.limits.empty() && state.limits == check.limits;
+        const std::string& reason = keeps_its_reason ? before->reason : judgement.reason;
+        state.standing = {check.which, label_of(check, judgement.title, reason), reason,
                           before ? before->since : clock_.wall()};
     }
-    state.terms = check.terms;
+    state.limits = check.limits;
     has_changed_ = has_changed_ || before != state.standing;
     if (state.untold && (has_recalled_ || !state.standing || clock_.now() >= made_at_ + longest_wait_to_tell)) {
         tell_untold(watched);
@@ -297,22 +283,6 @@ Event AlarmWatch::event_of(const Watched& watched, const Alarm& alarm, bool is_a
     return event;
 }
 
-const std::string& AlarmWatch::note_entry_of(Watched& watched) {
-    const AlarmCheck& check = watched.check;
-    const State& state = watched.state;
-    if (watched.noted != state.standing || check.own_point) {
-        Json entry = json_of(state.standing.value());
-        entry.update(Json{{"owner", check.owner},
-                          {"point", check.point},
-                          {"terms", state.terms},
-                          {"value", json_of(state.value)},
-                          {"text", state.text}});
-        watched.noted = state.standing;
-        watched.note_entry = dump(entry);
-    }
-    return watched.note_entry;
-}
-
 void AlarmWatch::publish() {
     if (!has_changed_) {
         return;
@@ -320,11 +290,12 @@ void AlarmWatch::publish() {
     has_changed_ = false;
     auto list = std::make_shared<AlarmList>(AlarmList{{}, possible_});
     std::string note = "[";
-    for (Watched& watched : devices_ | std::views::join) {
-        if (watched.state.standing) {
+    for (auto& [check, state, note_entry] : devices_ | std::views::join) {
+        if (state.standing) {
             note += list->standing.empty() ? "" : ",";
-            note += note_entry_of(watched);
-            list->standing.push_back(*watched.state.standing);
+            note += note_entry.json_for(
+                {*state.standing, check.owner, check.point, state.limits, state.value, state.text});
+            list->standing.push_back(*state.standing);
         }
     }
     note += "]";

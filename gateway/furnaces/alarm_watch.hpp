@@ -1,6 +1,7 @@
 #pragma once
 
 #include "furnaces/alarm_checks.hpp"
+#include "furnaces/alarm_note.hpp"
 #include "model/recorder.hpp"
 
 namespace fg::furnaces {
@@ -29,7 +30,7 @@ private:
         /// Of the reading that was last counted.
         WallTime read_at{};
         /// The check's, as it was last judged.
-        std::string terms{};
+        std::string limits{};
         /// Whether this run has told of it.
         bool has_told = false;
         /// When it could last be told whether it stands.
@@ -45,9 +46,7 @@ private:
     struct Watched {
         AlarmCheck check;
         State state{};
-        /// The alarm as last noted, and its JSON. When a line fails, hundreds come one after the other.
-        std::optional<Alarm> noted{};
-        std::string note_entry{};
+        NoteEntry note_entry{};
     };
 
     void recall();
@@ -65,7 +64,6 @@ private:
     static void add_values(Event& event, const Watched& watched, const Snapshot& snapshot);
     void tell(const AlarmCheck& check, State& state, Event event);
     void tell_untold(Watched& watched);
-    [[nodiscard]] static const std::string& note_entry_of(Watched& watched);
     void publish();
 
     FurnaceBoard& board_;

@@ -1,26 +1,14 @@
 #include "furnaces/load_commands.hpp"
 
 #include "furnaces/load_rules.hpp"
-#include "furnaces/lost_ends.hpp"
 #include "journal/loads.hpp"
-#include "journal/schema.hpp"
-#include "support/log.hpp"
-#include "support/thread.hpp"
+
+#include <fmt/core.h>
 
 namespace fg::furnaces {
 namespace {
 
-constexpr std::size_t most_jobs = 256;
 constexpr std::size_t most_command_ids = 256;
-constexpr Duration longest_wait_for_the_disk = 2s;
-
-bool is_saved_in_time(const Receipt& receipt) {
-    const Instant deadline = system_clock().now() + longest_wait_for_the_disk;
-    while (*receipt == Saving::pending && system_clock().now() < deadline) {
-        std::this_thread::sleep_for(1ms);
-    }
-    return *receipt == Saving::saved;
-}
 
 bool ask_the_same(const LoadRequest& one, const LoadRequest& other) {
     const auto wish = [](const LoadRequest& each) {
@@ -31,18 +19,8 @@ bool ask_the_same(const LoadRequest& one, const LoadRequest& other) {
 
 } // namespace
 
-LoadCommands::LoadCommands(LoadMarker& marker, const Latest<const Plant>& plant, Recorder& recorder,
-                           const Clock& clock)
-    : marker_(marker), plant_(plant), recorder_(recorder), clock_(clock),
-      thread_(start_thread("loads", [this] { work(); })) {}
-
-LoadCommands::~LoadCommands() {
-    is_stopping_ = true;
-    wakeup_.notify();
-}
-
 void LoadCommands::submit(const LoadRequest& request, const Client& client) {
-    if (is_stopping_) {
+    if (jobs_.is_stopping()) {
         refuse(request, {Result::busy, "the gateway is stopping"}, client);
     } else if (const auto earlier = earlier_outcome(request)) {
         client.reply(*earlier);
@@ -50,7 +28,7 @@ void LoadCommands::submit(const LoadRequest& request, const Client& client) {
         mark(request, client);
     } else if (auto refusal = marker_.refusal_of(request)) {
         refuse(request, std::move(*refusal), client);
-    } else if (!queue([this, request, client] { amend_the_record(request, client); })) {
+    } else if (!jobs_.queue([this, request, client] { amend_the_record(request, client); })) {
         refuse(request, {Result::busy, "too many requests wait for the journal's disk"}, client);
     }
 }
@@ -82,7 +60,8 @@ void LoadCommands::mark(const LoadRequest& request, const Client& client) {
     }
     if (marked.outcome.result != Result::ok) {
         refuse(request, marked.outcome, client);
-    } else if (!marked.receipt || !queue([this, request, marked, client] { conclude(request, marked, client); })) {
+    } else if (!marked.receipt ||
+               !jobs_.queue([this, request, marked, client] { conclude(request, marked, client); })) {
         client.reply(marked.outcome);
     }
 }
@@ -95,75 +74,13 @@ void LoadCommands::refuse(const LoadRequest& request, Outcome refusal, const Cli
     client.reply(refusal);
 }
 
-bool LoadCommands::queue(std::function<void()> job) {
-    const std::lock_guard lock(mutex_);
-    if (jobs_.size() >= most_jobs || is_stopping_) {
-        return false;
-    }
-    jobs_.push_back(std::move(job));
-    wakeup_.notify();
-    return true;
-}
-
-void LoadCommands::work() {
-    for (std::unique_lock lock(mutex_); !jobs_.empty() || !is_stopping_;) {
-        const std::function<void()> job = jobs_.empty() ? nullptr : jobs_.front();
-        lock.unlock();
-        if (job) {
-            job();
-        } else {
-            wakeup_.wait_until(never);
-        }
-        lock.lock();
-        if (job) {
-            jobs_.pop_front();
-        }
-    }
-}
-
-void LoadCommands::tick() {
-    const int renewals = recorder_.renewals();
-    std::unique_lock lock(mutex_);
-    const bool is_idle = jobs_.empty();
-    lock.unlock();
-    if (renewals != renewals_ && is_idle) {
-        std::ignore = queue([this, renewals] { record_lost_ends(renewals); });
-    }
-}
-
-void LoadCommands::record_lost_ends(int renewals) {
-    if (renewals == renewals_ || is_stopping_ || !is_saved_in_time(recorder_.record_now({}))) {
-        return;
-    }
-    renewals_ = renewals;
-    try {
-        journal::Database database = open_journal();
-        journal::Reader reader(database);
-        std::ignore = recorder_.record_now(lost_ends(reader, *plant_.get()->furnaces, clock_.wall()));
-    } catch (const journal::Error& error) {
-        log::warning("it is not known whether the journal lacks the end of an alarm or a load: {}", error.what());
-    }
-}
-
-void LoadCommands::stop(Instant deadline) {
-    is_stopping_ = true;
-    for (std::unique_lock lock(mutex_); !jobs_.empty() && system_clock().now() < deadline; lock.lock()) {
-        lock.unlock();
-        std::this_thread::sleep_for(1ms);
-    }
-}
-
-journal::Database LoadCommands::open_journal() const {
-    return journal::open_to_read(journal::file_in(plant_.get()->settings.state_dir));
-}
-
 void LoadCommands::conclude(const LoadRequest& request, LoadMarker::Marked marked, const Client& client) {
     const bool names_a_run = request.kind == LoadRequest::Kind::start || request.kind == LoadRequest::Kind::add;
     if (!is_saved_in_time(marked.receipt)) {
         marked.outcome.note = not_saved_yet;
     } else if (names_a_run && request.origin.via != Via::modbus_tcp) {
         try {
-            journal::Database database = open_journal();
+            journal::Database database = open_journal(plant_.get()->settings);
             journal::Reader reader(database);
             if (const auto runs = runs_of(reader, request.furnace, request.id); runs.size() > 1) {
                 marked.outcome.note =
@@ -183,7 +100,7 @@ void LoadCommands::amend_the_record(const LoadRequest& request, const Client& cl
     try {
         // The checks need all that has been recorded to be in the file.
         if (is_saved_in_time(recorder_.record_now({}))) {
-            journal::Database database = open_journal();
+            journal::Database database = open_journal(plant_.get()->settings);
             journal::Reader reader(database);
             marked = request.kind == LoadRequest::Kind::add ? add_load(request, reader) : add_note(request, reader);
         }

@@ -43,8 +43,7 @@ std::string fault_in(const LoadRequest& request, WallTime now) {
         return request.fields.empty() ? "" : "fields go with a load's start, and not with its end";
     }
     if (request.kind == note) {
-        std::string text = request.text;
-        std::ranges::replace_if(text, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+        const std::string text = on_one_line(request.text);
         return trim(text).empty() ? "the note is empty" : fault_in_text("a note", text, 1, longest_note);
     }
     if (std::string fault = fault_in_text("a load's id", request.id, 1, longest_load_id); !fault.empty()) {

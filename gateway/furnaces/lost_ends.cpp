@@ -1,6 +1,7 @@
 #include "furnaces/lost_ends.hpp"
 
 #include "journal/loads.hpp"
+#include "support/log.hpp"
 
 namespace fg::furnaces {
 namespace {
@@ -46,8 +47,6 @@ void add_end_of_load(std::vector<Event>& ends, journal::Reader& reader, const st
     }
 }
 
-} // namespace
-
 std::vector<Event> lost_ends(journal::Reader& reader, const FurnaceBoard& board, WallTime now) {
     std::vector<Event> ends;
     for (const std::string& owner : reader.device_names()) {
@@ -55,6 +54,29 @@ std::vector<Event> lost_ends(journal::Reader& reader, const FurnaceBoard& board,
         add_end_of_load(ends, reader, owner, board, now);
     }
     return ends;
+}
+
+} // namespace
+
+void LostEnds::tick() {
+    if (const int renewals = recorder_.renewals(); jobs_.is_idle() && renewals != renewals_) {
+        std::ignore = jobs_.queue([this, renewals] { record(renewals); });
+    }
+}
+
+void LostEnds::record(int renewals) {
+    if (jobs_.is_stopping() || !is_saved_in_time(recorder_.record_now({}))) {
+        return;
+    }
+    renewals_ = renewals;
+    try {
+        const auto plant = plant_.get();
+        journal::Database database = open_journal(plant->settings);
+        journal::Reader reader(database);
+        std::ignore = recorder_.record_now(lost_ends(reader, *plant->furnaces, clock_.wall()));
+    } catch (const journal::Error& error) {
+        log::warning("it is not known whether the journal lacks the end of an alarm or a load: {}", error.what());
+    }
 }
 
 } // namespace fg::furnaces

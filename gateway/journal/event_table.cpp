@@ -49,9 +49,8 @@ std::vector<Value> event_row(const Record& record, std::string time) {
     std::vector<Value> cells{std::move(time), record.device, static_cast<double>(record.seq), record.type};
     for (const std::string_view column : field_columns) {
         cells.push_back(event.value(column));
-        // A row keeps to one line.
         if (auto* text = column == "note" ? std::get_if<std::string>(&cells.back()) : nullptr) {
-            std::ranges::replace_if(*text, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+            *text = on_one_line(*text);
         }
     }
     std::vector<std::string> details;

@@ -116,9 +116,8 @@ private:
         }
         return database_.number(
                    "SELECT d.event_seq - e.seq + 1 != found FROM devices d, events e, (SELECT min(id) oldest, "
-                   "count(*) "
-                   "found FROM events WHERE type IN (SELECT value FROM json_each(?2)) AND device = (SELECT id FROM "
-                   "devices WHERE name = ?1)) WHERE d.name = ?1 AND e.id = oldest",
+                   "count(*) found FROM events WHERE type IN (SELECT value FROM json_each(?2)) AND device = "
+                   "(SELECT id FROM devices WHERE name = ?1)) WHERE d.name = ?1 AND e.id = oldest",
                    owner, dump(types)) == 1;
     }
 

@@ -1,6 +1,7 @@
 // A report's figures and chart, in one pass over the period's samples.
 #include "instruments/driver.hpp"
 #include "model/main_values.hpp"
+#include "reports/band_counter.hpp"
 #include "reports/report_parts.hpp"
 #include "support/text.hpp"
 
@@ -40,8 +41,6 @@ struct Track {
     std::optional<WallTime> time{};
     std::shared_ptr<const Layout> layout{};
     std::vector<SampledValue> values{};
-    /// The bands that it was judged for, and whether it was within each.
-    std::vector<std::pair<Band*, bool>> judged{};
     std::optional<Interruption> interruption{};
     /// When the gateway next starts.
     std::optional<WallTime> next_start{};
@@ -50,17 +49,11 @@ struct Track {
 class SampleReader {
 public:
     SampleReader(Report& report, journal::Reader& reader, const Settings& settings, const Intervals& intervals)
-        : report_(report), reader_(reader), settings_(settings), intervals_(intervals), period_(report.period) {
+        : report_(report), reader_(reader), intervals_(intervals), period_(report.period),
+          bands_(settings, report.furnace) {
         for (const DeviceFacts& facts : report.devices) {
             const DeviceSettings* device = settings.find_device(facts.name);
             tracks_.push_back({facts.name, device, device ? device->profile->driver->probe() : std::nullopt});
-        }
-        const FurnaceSettings* furnace = settings.find_furnace(report.furnace);
-        for (const AlarmRule& rule : furnace ? std::span(furnace->alarms) : std::span<const AlarmRule>()) {
-            if (rule.has_limits()) {
-                rules_.push_back({&rule, source_of(rule.point),
-                                  rule.reference ? std::optional(source_of(*rule.reference)) : std::nullopt});
-            }
         }
     }
 
@@ -72,9 +65,9 @@ public:
             track.layout = sample.layout;
             track.values = values_of(sample);
         }
-        for (Rule& rule : rules_) {
-            judge(rule, moment.front().time);
-        }
+        bands_.judge([&](const std::string& device, const std::string& point) {
+            return good_value(device, point, moment.front().time);
+        });
     }
 
     void finish() {
@@ -83,73 +76,26 @@ public:
             end_interruption(track);
             keep_series_of(track.name);
         }
-        for (Rule& rule : rules_) {
-            keep_bands_of(rule);
-        }
+        report_.bands = bands_.bands();
         std::ranges::stable_sort(report_.interruptions.entries, {}, &Interruption::from);
     }
 
 private:
-    struct Source {
-        /// Null if the device was not in the furnace then.
-        Track* track;
-        std::string point;
-    };
-    struct Rule {
-        const AlarmRule* rule;
-        Source point;
-        std::optional<Source> reference;
-        /// By unit, for a limit is another in each.
-        std::map<std::string, Band> bands{};
-    };
-
-    void keep_bands_of(Rule& counted) {
-        const AlarmRule& rule = *counted.rule;
-        const Point& point = settings_.point(rule.point);
-        if (counted.bands.empty()) {
-            counted.bands.try_emplace("");
-        }
-        for (auto& [unit, band] : counted.bands) {
-            band.name = rule.name;
-            band.label = rule.label.empty() ? point.label_or_name() : rule.label;
-            band.device = settings_.devices()[rule.point.device]->name;
-            band.point = point.name;
-            band.breach = settings_.breach_in_words(rule, unit);
-            report_.bands.push_back(band);
-        }
-    }
-
-    Source source_of(PlantPoint point) {
-        const auto track = std::ranges::find(tracks_, settings_.devices()[point.device]->name, &Track::name);
-        return {track == tracks_.end() ? nullptr : &*track, settings_.point(point).name};
-    }
-
-    /// With its unit, if it is good in a sample of that time.
-    static std::optional<std::pair<double, std::string_view>> good_value(const Source& source, WallTime time) {
-        const Track* track = source.track;
-        const auto column = track && track->time == time ? track->layout->find(source.point) : std::nullopt;
+    [[nodiscard]] std::optional<BandCounter::GoodValue> good_value(const std::string& device,
+                                                                   const std::string& point, WallTime time) const {
+        const auto track = std::ranges::find(tracks_, device, &Track::name);
+        const auto column =
+            track != tracks_.end() && track->time == time ? track->layout->find(point) : std::nullopt;
         const auto number = column ? good_number(track->values[*column]) : std::nullopt;
         if (!number) {
             return std::nullopt;
         }
-        return std::pair<double, std::string_view>(*number, track->layout->columns[*column].unit);
+        return BandCounter::GoodValue{*number, track->layout->columns[*column].unit};
     }
 
     static std::optional<double> good_number(const SampledValue& sampled) {
         const auto number = sampled.quality == Quality::good ? number_in(sampled.value) : std::nullopt;
         return number && std::isfinite(*number) ? number : std::nullopt;
-    }
-
-    static void judge(Rule& rule, WallTime time) {
-        const auto value = good_value(rule.point, time);
-        if (!value) {
-            return;
-        }
-        Band& band = rule.bands[std::string(value->second)];
-        const auto reference = rule.reference ? good_value(*rule.reference, time) : std::pair(0.0, value->second);
-        if (reference && reference->second == value->second) {
-            rule.point.track->judged.emplace_back(&band, rule.rule->is_within(value->first, reference->first));
-        }
     }
 
     /// The track's last sample has stood until its next, or for one interval if a gap follows.
@@ -162,7 +108,7 @@ private:
         if (track.time && end >= last) {
             count(track, {last, end});
         }
-        track.judged.clear();
+        bands_.count(track.name, std::max<Duration>(end - last, 0s));
         if (has_a_gap) {
             interrupt(track, Lack::gap, {end, next}, "");
             gaps_[track.name].resize(chart_columns);
@@ -194,10 +140,6 @@ private:
                 }
                 worst = is_main ? std::max(worst, lack) : worst;
             }
-        }
-        for (const auto& [band, is_within] : track.judged) {
-            ++(is_within ? band->samples_within : band->samples_outside);
-            (is_within ? band->within : band->outside) += span.to - span.from;
         }
         interrupt(track, worst, span, worst == Lack::uncertain ? cause_of_uncertainty(track, plan) : "");
     }
@@ -358,11 +300,10 @@ private:
 
     Report& report_;
     journal::Reader& reader_;
-    const Settings& settings_;
     const Intervals& intervals_;
     const journal::Period period_;
+    BandCounter bands_;
     std::vector<Track> tracks_;
-    std::vector<Rule> rules_;
     /// The plans point into it.
     std::deque<Series> series_;
     /// By device, the chart's columns that lack samples.

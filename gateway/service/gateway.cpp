@@ -127,7 +127,7 @@ void Gateway::reload(Settings settings) {
 bool Gateway::supervise() {
     run_log_->tick();
     furnace_watch_.tick();
-    load_commands_.tick();
+    lost_ends_.tick();
     lines_.reap();
     publishers_.reap();
     const auto stuck = stuck_line(*plant_.get());
@@ -158,7 +158,7 @@ std::vector<Debt> Gateway::stop_lines(const std::function<void()>& meanwhile) {
 
 void Gateway::finish(Instant deadline) {
     stage_ = Stage::finished;
-    load_commands_.stop(system_clock().now() + time_for_the_last_records);
+    disk_jobs_.stop(system_clock().now() + time_for_the_last_records);
     if (journal_) {
         journal_->begin_stop();
         journal_->flush(system_clock().now() + time_for_the_last_records);

@@ -3,6 +3,7 @@
 #include "control/server.hpp"
 #include "furnaces/furnace_watch.hpp"
 #include "furnaces/load_commands.hpp"
+#include "furnaces/lost_ends.hpp"
 #include "journal/journal.hpp"
 #include "mqtt/publisher.hpp"
 #include "service/lines.hpp"
@@ -42,7 +43,9 @@ public:
     /// Whatever has not been done of the two.
     void stop();
     /// After a stop: a line or the disk still hangs, and would hold up its destruction.
-    [[nodiscard]] bool hangs() const { return lines_.any_hangs() || (journal_ && !journal_->is_closed()); }
+    [[nodiscard]] bool hangs() const {
+        return lines_.any_hangs() || !disk_jobs_.is_idle() || (journal_ && !journal_->is_closed());
+    }
 
     [[nodiscard]] const Latest<const Plant>& plant() const { return plant_; }
     [[nodiscard]] WritablePlant writable_plant() const { return *writable_plant_.get(); }
@@ -69,7 +72,10 @@ private:
     const std::shared_ptr<FurnaceBoard> furnace_board_ = std::make_shared<FurnaceBoard>();
     furnaces::LoadMarker load_marker_{*furnace_board_, recorder(), system_clock()};
     furnaces::FurnaceWatch furnace_watch_{*furnace_board_, load_marker_, recorder(), system_clock()};
-    furnaces::LoadCommands load_commands_{load_marker_, plant_, recorder(), system_clock()};
+    furnaces::LoadCommands load_commands_{disk_jobs_, load_marker_, plant_, recorder(), system_clock()};
+    furnaces::LostEnds lost_ends_{disk_jobs_, plant_, recorder(), system_clock()};
+    /// After those two, so that their jobs end before they do.
+    furnaces::DiskJobs disk_jobs_;
     mqtt::Publishers publishers_;
     control::Server control_;
     Lines lines_;

@@ -110,6 +110,11 @@ std::vector<std::string> pieces_between_braces(std::string text) {
     return split(text, '{');
 }
 
+std::string on_one_line(std::string text) {
+    std::ranges::replace_if(text, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+    return text;
+}
+
 std::string printable(std::string_view text) {
     std::string result;
     while (!text.empty()) {

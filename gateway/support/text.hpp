@@ -22,6 +22,8 @@ inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 [[nodiscard]] bool is_utf8(std::string_view text);
 /// The text with a `?` for each control character and each byte that is not UTF-8.
 [[nodiscard]] std::string printable(std::string_view text);
+/// With a space for each line break and tab.
+[[nodiscard]] std::string on_one_line(std::string text);
 /// Its start and its end, with dots between, if it has more bytes than that.
 [[nodiscard]] std::string shortened(std::string_view text, std::size_t longest);
 

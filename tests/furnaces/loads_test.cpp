@@ -10,6 +10,14 @@ struct Loads : testing::Test, FurnaceRig {
     Outcome start_load(const std::string& id, const NamedValues& fields = {}, Via via = Via::cli) {
         return loads().mark({LoadRequest::Kind::start, "f1", id, fields, {via}}).outcome;
     }
+    void restart_in_a_load_with_an_unreadable_journal() {
+        start();
+        EXPECT_EQ(start_load("A").result, Result::ok);
+        run(1s);
+        recorder.readable = false;
+        boot();
+        run(40s);
+    }
     [[nodiscard]] std::optional<Load> running() const { return furnace_board().loads.get()->at("f1"); }
     [[nodiscard]] std::vector<std::string> story() const {
         std::vector<std::string> steps;
@@ -57,12 +65,7 @@ TEST_F(Loads, WaitForAJournalThatHasNotBeenReadButNotForEver) {
 }
 
 TEST_F(Loads, AreTakenUpWhenTheJournalCanBeReadAtLast) {
-    start();
-    EXPECT_EQ(start_load("A").result, Result::ok);
-    run(1s);
-    recorder.readable = false;
-    boot();
-    run(40s);
+    restart_in_a_load_with_an_unreadable_journal();
     EXPECT_FALSE(furnace_board().loads.get()->contains("f1"));
     EXPECT_EQ(loads().mark({LoadRequest::Kind::end, "f1"}).outcome.result, Result::busy);
     recorder.readable = true;
@@ -72,12 +75,7 @@ TEST_F(Loads, AreTakenUpWhenTheJournalCanBeReadAtLast) {
 }
 
 TEST_F(Loads, EndByAPlcsZeroThatCameBeforeTheJournalCouldBeRead) {
-    start();
-    EXPECT_EQ(start_load("A").result, Result::ok);
-    run(1s);
-    recorder.readable = false;
-    boot();
-    run(40s);
+    restart_in_a_load_with_an_unreadable_journal();
     expect("64 10 0000 0002 04 0000 0000", "64 10 0000 0002");
     recorder.readable = true;
     run(5s);
