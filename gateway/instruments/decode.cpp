@@ -37,7 +37,7 @@ void collect_sources(const Lookup<T>& lookup, const Image& image, std::vector<Po
 }
 
 /// `readings` has those that it depends on.
-Reading decode_point(const Image& image, PointId id, const std::vector<Reading>& readings) {
+Reading decode_point(const Image& image, PointId id, const std::vector<Reading>& readings, const Reading* earlier) {
     const Profile& profile = image.profile();
     const Point& point = profile.points[id];
     const Image::Cell& cell = image.cell(profile.word_of(id));
@@ -71,7 +71,7 @@ Reading decode_point(const Image& image, PointId id, const std::vector<Reading>&
     } else if (!reading.decimals && point.off != reading.raw) {
         reading.mark_bad("the instrument does not give its scale");
     } else {
-        reading.take_value(point);
+        reading.take_value(point, earlier);
     }
     if (has_uncertain_scale) {
         reading.mark_uncertain("its scale is uncertain");
@@ -138,13 +138,15 @@ std::vector<PointId> flagged_points(const Image& image) {
     return flagged;
 }
 
-std::vector<Reading> decode(const Image& image, const ExpectedUnits& expected_units) {
+std::vector<Reading> decode(const Image& image, const ExpectedUnits& expected_units, const Snapshot* earlier) {
     const Profile& profile = image.profile();
+    // Its texts belong to its profile.
+    const bool has_earlier = earlier != nullptr && earlier->profile.get() == &profile;
     std::vector<Reading> readings(profile.points.size());
     for (const PointId id : profile.decoding_order) {
         const Point& point = profile.points[id];
         Reading& reading = readings[id];
-        reading = decode_point(image, id, readings);
+        reading = decode_point(image, id, readings, has_earlier ? &earlier->readings[id] : nullptr);
         if (const auto unit = expected_units.find(id);
             unit != expected_units.end() && unit->second != reading.unit) {
             rule_out(reading, R"(it is in another unit than "expect_units" says)");

@@ -43,8 +43,10 @@ private:
     std::vector<Cell> cells_;
 };
 
-/// Every point's value and quality, as far as the profile alone can tell.
-[[nodiscard]] std::vector<Reading> decode(const Image& image, const ExpectedUnits& expected_units = {});
+/// Every point's value and quality, as far as the profile alone can tell. An earlier snapshot only makes it
+/// quicker.
+[[nodiscard]] std::vector<Reading> decode(const Image& image, const ExpectedUnits& expected_units = {},
+                                          const Snapshot* earlier = nullptr);
 /// The points that a quality rule is known to hold for, or that are calculated from a faulty one.
 [[nodiscard]] std::vector<PointId> flagged_points(const Image& image);
 /// The points that its decimals and unit follow from at present.

@@ -42,7 +42,7 @@ std::string with_unit(const std::string& value, std::string_view unit) {
     return unit.empty() ? value : fmt::format("{} {}", value, unit);
 }
 
-void Reading::take_value(const Point& point) {
+void Reading::take_value(const Point& point, const Reading* earlier) {
     quality = Quality::good;
     off = point.off == raw;
     if (off) {
@@ -51,7 +51,7 @@ void Reading::take_value(const Point& point) {
         text = string->text;
     } else {
         number = point.number(*raw, *decimals);
-        text = point.choice(*number);
+        text = earlier && earlier->number == number ? earlier->text : point.choice(*number);
     }
 }
 

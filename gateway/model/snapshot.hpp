@@ -63,8 +63,9 @@ struct Reading {
     /// The last one known; null for any other type.
     std::shared_ptr<const StringContents> string;
 
-    /// Makes it good, with what `raw`, `string` and `decimals` say.
-    void take_value(const Point& point);
+    /// Makes it good, with what `raw`, `string` and `decimals` say. An earlier reading of the point can spare it
+    /// the search among the choices.
+    void take_value(const Point& point, const Reading* earlier = nullptr);
     [[nodiscard]] Value value(const Point& point) const;
     [[nodiscard]] bool has_scale_of(const Reading& other) const {
         return decimals == other.decimals && unit == other.unit;

@@ -38,8 +38,11 @@ std::optional<Message> JsonDialect::status(Pacing pacing) {
         return std::nullopt;
     }
     const Presence presence = is_renewed ? Presence::online : Presence::renewing;
-    return fitted(
-        {with_prefix(topics::status()), gateway_status_payload(presence, board_.journal_fault()), 1, true});
+    const std::string fault = board_.journal_fault();
+    if (!status_ || status_->presence != presence || status_->journal_fault != fault) {
+        status_ = {presence, fault, gateway_status_payload(presence, fault)};
+    }
+    return fitted({with_prefix(topics::status()), status_->payload, 1, true});
 }
 
 std::vector<Message> JsonDialect::changes(Instant now, std::size_t at_most, Pacing pacing) {

@@ -3,6 +3,7 @@
 #include "mqtt/commands.hpp"
 #include "mqtt/furnace_topics.hpp"
 #include "mqtt/leftovers.hpp"
+#include "mqtt/payloads.hpp"
 #include "mqtt/record_messages.hpp"
 #include "status/status_board.hpp"
 
@@ -41,6 +42,12 @@ public:
     [[nodiscard]] std::optional<CommandResult> next_result() override;
 
 private:
+    struct Status {
+        Presence presence;
+        std::string journal_fault;
+        std::string payload;
+    };
+
     [[nodiscard]] std::string with_prefix(std::string_view topic) const;
     [[nodiscard]] std::string without_prefix(const std::string& topic) const;
     [[nodiscard]] Message fitted(Message message) const;
@@ -48,6 +55,8 @@ private:
     const StatusBoard& board_;
     std::string prefix_;
     BrokerLimits limits_;
+    /// As last made, for it is asked for after each snapshot.
+    std::optional<Status> status_;
     RetainedTopics retained_;
     FurnaceTopics furnaces_;
     RecordMessages records_;

@@ -53,7 +53,7 @@ void Reporter::serve(const Image& image, const std::optional<Round>& round) {
     const bool is_online = snapshot_->state == DeviceState::online || (round && round->all_read_for);
     auto next = is_online ? successor(DeviceState::online, "") : successor(DeviceState::offline, starting);
     next->is_live = true;
-    next->readings = decode(image, device_.expected_units);
+    next->readings = decode(image, device_.expected_units, snapshot_.get());
     next->unreadable = round ? round->unreadable : snapshot_->unreadable;
     next->warnings = warnings_;
     std::ranges::copy(next->unreadable, std::back_inserter(next->warnings));
