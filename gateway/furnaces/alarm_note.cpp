@@ -1,6 +1,7 @@
 #include "furnaces/alarm_note.hpp"
 
 #include "model/json.hpp"
+#include "support/text.hpp"
 
 namespace fg::furnaces {
 
@@ -9,7 +10,9 @@ const std::string& NoteEntry::json_for(NotedAlarm noted) {
         Json entry = json_of(noted.alarm);
         entry.update(Json{{"owner", noted.owner},
                           {"point", noted.point},
+                          {"delay", std::to_string(noted.delay / 1ms) + "ms"},
                           {"limits", noted.limits},
+                          {"title", noted.title},
                           {"value", json_of(noted.value)},
                           {"text", noted.text}});
         last_ = std::make_unique<std::pair<NotedAlarm, std::string>>(std::move(noted), dump(entry));
@@ -27,7 +30,9 @@ std::vector<NotedAlarm> alarms_in_note(const std::string& note) {
             alarms.push_back({.alarm = {which, text("label"), text("reason"), *since, false},
                               .owner = text("owner"),
                               .point = text("point"),
+                              .delay = parse_duration(text("delay")).value_or(0s),
                               .limits = text("limits"),
+                              .title = text("title"),
                               .value = value_of(entry.value("value", Json())),
                               .text = text("text")});
         }

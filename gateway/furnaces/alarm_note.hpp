@@ -10,10 +10,13 @@ inline constexpr const char* alarms_note = "alarms";
 
 struct NotedAlarm {
     Alarm alarm;
-    /// These three are its check's.
+    /// These four are its check's.
     std::string owner;
     std::string point;
+    Duration delay;
     std::string limits;
+    /// Its label, unless the user gives one, starts with this.
+    std::string title;
     /// Of an instrument's own point.
     Value value;
     std::string text;

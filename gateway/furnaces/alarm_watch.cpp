@@ -8,8 +8,20 @@ namespace {
 /// A journal that cannot be read for so long is not waited for.
 constexpr Duration longest_wait_to_tell = 30s;
 
-bool is_same_alarm(const AlarmCheck& next, const AlarmCheck& old) {
-    return next.point == old.point && next.which.name == old.which.name;
+/// How surely a new check is an old one. The later ones are the surer.
+enum class Kinship : std::uint8_t { none, renamed_with_another_level, renamed, same };
+
+Kinship kinship_of(const AlarmCheck& next, const AlarmCheck& old) {
+    if (next.point != old.point) {
+        return Kinship::none;
+    }
+    if (next.which.name == old.which.name) {
+        return Kinship::same;
+    }
+    if (next.limits != old.limits || next.delay != old.delay) {
+        return Kinship::none;
+    }
+    return next.which.level == old.which.level ? Kinship::renamed : Kinship::renamed_with_another_level;
 }
 
 std::string label_of(const AlarmCheck& check, const std::string& title, const std::string& reason) {
@@ -40,33 +52,32 @@ void AlarmWatch::follow(const Plant& plant) {
 }
 
 void AlarmWatch::take_over(std::vector<Watched> earlier) {
-    std::multimap<std::string, Watched*> by_device;
+    std::multimap<std::string, Watched*> unclaimed;
     for (Watched& watched : devices_ | std::views::join) {
-        by_device.emplace(watched.check.which.device, &watched);
+        unclaimed.emplace(watched.check.which.device, &watched);
     }
-    for (Watched& old : earlier) {
-        const auto [first, last] = by_device.equal_range(old.check.which.device);
-        auto same = std::find_if(first, last,
-                                 [&](const auto& each) { return is_same_alarm(each.second->check, old.check); });
-        if (same == last) {
-            same = std::find_if(first, last,
-                                [&](const auto& each) { return is_renamed(each.second->check, old, earlier); });
+    std::vector<Watched*> heirs(earlier.size());
+    for (const Kinship kinship : {Kinship::same, Kinship::renamed, Kinship::renamed_with_another_level}) {
+        for (std::size_t i = 0; i < earlier.size(); ++i) {
+            const AlarmCheck& old = earlier[i].check;
+            const auto is_its_heir = [&](const auto& each) {
+                return kinship_of(each.second->check, old) == kinship;
+            };
+            const auto [first, last] = unclaimed.equal_range(old.which.device);
+            if (const auto heir = heirs[i] ? last : std::find_if(first, last, is_its_heir); heir != last) {
+                heirs[i] = heir->second;
+                unclaimed.erase(heir);
+            }
         }
-        if (same != last) {
-            hand_over(old, *same->second);
-        } else if (old.state.standing) {
-            tell_of_its_removal(old, "it is no longer in the configuration");
+    }
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+        if (heirs[i]) {
+            hand_over(earlier[i], *heirs[i]);
+        } else if (earlier[i].state.standing) {
+            tell_of_its_removal(earlier[i], "it is no longer in the configuration");
         }
     }
     has_changed_ = true;
-}
-
-bool AlarmWatch::is_renamed(const AlarmCheck& next, const Watched& old, const std::vector<Watched>& earlier) {
-    const auto was_there = [&](const Watched& each) {
-        return each.check.which.device == next.which.device && is_same_alarm(next, each.check);
-    };
-    return next.point == old.check.point && next.limits == old.state.limits &&
-           std::ranges::none_of(earlier, was_there);
 }
 
 void AlarmWatch::tell_of_its_removal(Watched& old, const std::string& reason) {
@@ -97,10 +108,11 @@ void AlarmWatch::hand_over(Watched& old, Watched& next) {
         return;
     }
     state = std::move(old.state);
+    if (state.standing) {
+        state.standing->which = next.check.which;
+        state.standing->label = label_of(next.check, state.title, state.standing->reason);
+    }
     if (is_filed_anew) {
-        Alarm& alarm = state.standing.value();
-        alarm.which = next.check.which;
-        alarm.label = next.check.label.empty() ? alarm.label : next.check.label;
         tell(next.check, state, event_of_its_standing(next));
     }
 }
@@ -134,9 +146,16 @@ void AlarmWatch::recall() {
     has_recalled_ = true;
     std::vector<Watched> earlier;
     for (const NotedAlarm& noted : alarms_in_note(*note)) {
-        earlier.push_back(
-            {{noted.alarm.which, noted.owner, noted.point},
-             {.standing = noted.alarm, .limits = noted.limits, .value = noted.value, .text = noted.text}});
+        earlier.push_back({{.which = noted.alarm.which,
+                            .owner = noted.owner,
+                            .point = noted.point,
+                            .delay = noted.delay,
+                            .limits = noted.limits},
+                           {.standing = noted.alarm,
+                            .limits = noted.limits,
+                            .title = noted.title,
+                            .value = noted.value,
+                            .text = noted.text}});
         ++counts_[noted.owner];
     }
     take_over(std::move(earlier));
@@ -198,6 +217,7 @@ void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snaps
     } else if (before || is_due) {
         const bool keeps_its_reason = before && !check.limits.empty() && state.limits == check.limits;
         const std::string& reason = keeps_its_reason ? before->reason : judgement.reason;
+        state.title = judgement.title;
         state.standing = {check.which, label_of(check, judgement.title, reason), reason,
                           before ? before->since : clock_.wall()};
     }
@@ -293,8 +313,8 @@ void AlarmWatch::publish() {
     for (auto& [check, state, note_entry] : devices_ | std::views::join) {
         if (state.standing) {
             note += list->standing.empty() ? "" : ",";
-            note += note_entry.json_for(
-                {*state.standing, check.owner, check.point, state.limits, state.value, state.text});
+            note += note_entry.json_for({*state.standing, check.owner, check.point, check.delay, state.limits,
+                                         state.title, state.value, state.text});
             list->standing.push_back(*state.standing);
         }
     }

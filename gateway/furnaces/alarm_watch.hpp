@@ -31,6 +31,8 @@ private:
         WallTime read_at{};
         /// The check's, as it was last judged.
         std::string limits{};
+        /// Of the judgement that last raised it.
+        std::string title{};
         /// Whether this run has told of it.
         bool has_told = false;
         /// When it could last be told whether it stands.
@@ -50,10 +52,8 @@ private:
     };
 
     void recall();
-    /// Gives the state to the same alarm, or else records that it is gone.
+    /// Gives each state to the one alarm that it has become, or else records that it is gone.
     void take_over(std::vector<Watched> earlier);
-    [[nodiscard]] static bool is_renamed(const AlarmCheck& next, const Watched& old,
-                                         const std::vector<Watched>& earlier);
     void tell_of_its_removal(Watched& old, const std::string& reason);
     void hand_over(Watched& old, Watched& next);
     void apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot);

@@ -8,19 +8,20 @@ namespace {
 
 constexpr std::size_t most_jobs = 256;
 constexpr Duration longest_wait_for_the_disk = 2s;
+constexpr Duration time_to_reply = 100ms;
 
 } // namespace
 
 DiskJobs::DiskJobs() : thread_(start_thread("loads", [this] { work(); })) {}
 
 DiskJobs::~DiskJobs() {
-    is_stopping_ = true;
+    stop_by_ = Instant();
     wakeup_.notify();
 }
 
 bool DiskJobs::queue(std::function<void()> job) {
     const std::lock_guard lock(mutex_);
-    if (jobs_.size() >= most_jobs || is_stopping_) {
+    if (jobs_.size() >= most_jobs || is_stopping()) {
         return false;
     }
     jobs_.push_back(std::move(job));
@@ -34,14 +35,14 @@ bool DiskJobs::is_idle() const {
 }
 
 void DiskJobs::stop(Instant deadline) {
-    is_stopping_ = true;
-    while (!is_idle() && system_clock().now() < deadline) {
+    stop_by_ = deadline;
+    while (!is_idle() && system_clock().now() < deadline + time_to_reply) {
         std::this_thread::sleep_for(1ms);
     }
 }
 
 void DiskJobs::work() {
-    while (!is_stopping_ || !is_idle()) {
+    while (!is_stopping() || !is_idle()) {
         if (const auto job = first_job()) {
             job();
             const std::lock_guard lock(mutex_);
@@ -57,9 +58,9 @@ std::function<void()> DiskJobs::first_job() const {
     return jobs_.empty() ? nullptr : jobs_.front();
 }
 
-bool is_saved_in_time(const Receipt& receipt) {
+bool DiskJobs::is_saved_in_time(const Receipt& receipt) const {
     const Instant deadline = system_clock().now() + longest_wait_for_the_disk;
-    while (*receipt == Saving::pending && system_clock().now() < deadline) {
+    while (*receipt == Saving::pending && system_clock().now() < deadline && !is_out_of_time()) {
         std::this_thread::sleep_for(1ms);
     }
     return *receipt == Saving::saved;

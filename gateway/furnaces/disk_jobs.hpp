@@ -18,15 +18,18 @@ public:
     DiskJobs();
     DiskJobs(const DiskJobs&) = delete;
     DiskJobs& operator=(const DiskJobs&) = delete;
-    /// It finishes them first.
     ~DiskJobs();
 
     /// False if too many wait, or after `stop`.
     [[nodiscard]] bool queue(std::function<void()> job);
     [[nodiscard]] bool is_idle() const;
-    [[nodiscard]] bool is_stopping() const { return is_stopping_; }
-    /// Takes no more, and waits until the others are done, or until the deadline.
+    [[nodiscard]] bool is_stopping() const { return stop_by_.load() != never; }
+    /// Takes no more, and waits for the others. From the deadline on they must do without the disk.
     void stop(Instant deadline);
+
+    // For the jobs.
+    [[nodiscard]] bool is_out_of_time() const { return system_clock().now() >= stop_by_.load(); }
+    [[nodiscard]] bool is_saved_in_time(const Receipt& receipt) const;
 
 private:
     void work();
@@ -36,13 +39,11 @@ private:
     mutable std::mutex mutex_;
     /// The first is being worked on.
     std::deque<std::function<void()>> jobs_;
-    std::atomic<bool> is_stopping_ = false;
+    std::atomic<Instant> stop_by_ = never;
     Wakeup wakeup_;
     std::jthread thread_;
 };
 
-// For the jobs.
-[[nodiscard]] bool is_saved_in_time(const Receipt& receipt);
 /// To read it. Throws journal::Error.
 [[nodiscard]] journal::Database open_journal(const Settings& settings);
 

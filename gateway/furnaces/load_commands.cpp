@@ -76,9 +76,12 @@ void LoadCommands::refuse(const LoadRequest& request, Outcome refusal, const Cli
 
 void LoadCommands::conclude(const LoadRequest& request, LoadMarker::Marked marked, const Client& client) {
     const bool names_a_run = request.kind == LoadRequest::Kind::start || request.kind == LoadRequest::Kind::add;
-    if (!is_saved_in_time(marked.receipt)) {
+    const bool tells_of_runs = names_a_run && request.origin.via != Via::modbus_tcp;
+    if (!jobs_.is_saved_in_time(marked.receipt)) {
         marked.outcome.note = not_saved_yet;
-    } else if (names_a_run && request.origin.via != Via::modbus_tcp) {
+    } else if (tells_of_runs && jobs_.is_out_of_time()) {
+        marked.outcome.note = "it is not known whether this id was used before: the gateway is stopping";
+    } else if (tells_of_runs) {
         try {
             journal::Database database = open_journal(plant_.get()->settings);
             journal::Reader reader(database);
@@ -99,7 +102,7 @@ void LoadCommands::amend_the_record(const LoadRequest& request, const Client& cl
     LoadMarker::Marked marked{{Result::refused, "the journal cannot be written now, so try again later"}};
     try {
         // The checks need all that has been recorded to be in the file.
-        if (is_saved_in_time(recorder_.record_now({}))) {
+        if (!jobs_.is_out_of_time() && jobs_.is_saved_in_time(recorder_.record_now({}))) {
             journal::Database database = open_journal(plant_.get()->settings);
             journal::Reader reader(database);
             marked = request.kind == LoadRequest::Kind::add ? add_load(request, reader) : add_note(request, reader);

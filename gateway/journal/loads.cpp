@@ -49,9 +49,9 @@ void each_load(Reader& reader, const std::string& furnace, const std::function<v
         if (!held.empty() && load.id == held.front().id && load.from == held.front().from) {
             held.front() = load;
         } else if (!held.empty() && !load.added_at) {
-            // The journal could not be written when it ended.
+            // It has ended by the start of the next, at the latest.
             held.front().to = std::max(load.from, held.front().from);
-            held.front().ended_by.source = "the start of the next load";
+            held.front().ended_by.source = ended_for_a_loss;
             release();
             held.push_back(load);
         } else {

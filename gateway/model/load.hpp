@@ -18,6 +18,10 @@ inline constexpr double largest_load_number = 16'777'215;
 inline constexpr std::string_view not_saved_yet =
     "the journal has not saved it yet, so it is lost if the gateway ends before that";
 
+/// What has ended a load whose own end is not on record.
+inline constexpr std::string_view ended_for_a_loss =
+    "the gateway, which found that its true end was lost with a part of the journal";
+
 /// Who has done something.
 struct Actor {
     /// The way, such as `cli root`.

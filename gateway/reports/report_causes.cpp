@@ -54,6 +54,11 @@ std::string cause_of_gap(const Interruption& gap, journal::Reader& reader) {
     const auto before = story_at(End::latest, {.to = gap.from});
     const auto after = story_at(End::earliest, {gap.to});
     const bool has_died = after.text("new") == "died" && parse_iso_time(after.text("since")) < gap.to;
+    const auto loss = reader.event_at(End::earliest, device, EventType::dropped, {gap.from, around.to + 1min});
+    // A copy that was taken while the gateway ran looks as if it had been killed.
+    if (loss && loss_in_words(*loss).starts_with("the journal was replaced")) {
+        return fmt::format("Records were lost: {}", trim(loss_in_words(*loss)));
+    }
     if (told.contains("died") || has_died) {
         return "The gateway was killed, or lost its power";
     }
@@ -66,13 +71,12 @@ std::string cause_of_gap(const Interruption& gap, journal::Reader& reader) {
     if (dropping == journal::Dropping::possible) {
         return dropped_for_room;
     }
-    if (const auto loss =
-            reader.event_at(End::earliest, device, EventType::dropped, {gap.from, around.to + 1min})) {
+    if (loss) {
         return fmt::format("Records were lost: {}", trim(loss_in_words(*loss)));
     }
-    if (const auto loss =
+    if (const auto later =
             told.contains("started") ? std::nullopt : later_loss_of_the_journal(reader, device, gap.from)) {
-        return *loss;
+        return *later;
     }
     if (told.contains("started") || (before.type.empty() && after.text("new") == "started")) {
         return "The gateway was not running yet";
@@ -91,6 +95,17 @@ std::string cause_of_bad_values(const Interruption& bad, const Report& report) {
         }
     }
     return causes.empty() ? "The instrument had not been read, or gave no value" : join(causes, ". ");
+}
+
+/// By their numbers.
+bool lacks_some_events(const Report& report, journal::Reader& reader) {
+    std::vector<std::string> owners = report.device_names();
+    owners.push_back(report.furnace);
+    return std::ranges::any_of(owners, [&](const std::string& owner) {
+        return reader.database().number("SELECT event_seq > (SELECT count(*) FROM events WHERE device = d.id) FROM "
+                                        "devices d WHERE name = ?",
+                                        owner) == 1;
+    });
 }
 
 } // namespace
@@ -130,16 +145,24 @@ void add_caveats(Report& report, journal::Reader& reader, const Settings& settin
                         "and the figures may lack some of this period, or mix in others.",
                         length_in_words(stepped_back)));
     }
-    if (std::ranges::count(report.interruptions.entries, dropped_for_room, &Interruption::cause) > 0) {
+    if (report.load && report.load->ended_by.source == ended_for_a_loss) {
+        caveats.emplace_back("The true end of this load was lost with a part of the journal. It may have ended "
+                             "earlier than is shown.");
+    }
+    const bool lacks_samples =
+        std::ranges::count(report.interruptions.entries, dropped_for_room, &Interruption::cause) > 0;
+    if (lacks_samples) {
         caveats.emplace_back("Samples of this period have been dropped to make room in the journal.");
     }
     // Events go the oldest first, so a load's start goes before the rest of it.
     const bool lacks_its_start = report.load && !report.load->added_at &&
                                  !reader.event_at(journal::Reader::End::earliest, report.furnace, EventType::load,
                                                   {report.period.from, report.period.from + 1ms});
-    if (report.verdict.dropped_events > 0 || lacks_its_start) {
-        caveats.emplace_back("Events of this period have been dropped to make room in the journal, so alarms, "
-                             "changes and notes may be missing.");
+    // An alarm that stood in the period may have had no event in it. Events go only after the samples.
+    if (report.verdict.dropped_events > 0 || lacks_its_start ||
+        (lacks_samples && lacks_some_events(report, reader))) {
+        caveats.emplace_back("Events have been dropped to make room in the journal, so alarms, changes and notes "
+                             "of this period may be missing.");
     }
     if (report.verdict.sealed_late_at) {
         caveats.push_back(fmt::format("The seals begin only on {}. They cannot show a change that was made before.",

@@ -56,7 +56,13 @@ void take_alarm_event(Listing<AlarmSpell>& alarms, const journal::Record& record
     if (!is_of_the_list(event)) {
         return;
     }
-    if (event.value("active") == Value(true) && !is_open) {
+    const bool has_come_again = is_open && event.value("repeated") == Value(true) && spell.from > open->from;
+    if (has_come_again) {
+        // Its end was lost with a part of the journal.
+        open->to = spell.from;
+        open->is_unwatched = true;
+    }
+    if (event.value("active") == Value(true) && (!is_open || has_come_again)) {
         alarms.add(std::move(spell));
     } else if (event.value("active") == Value(false) && is_open) {
         open->to = record.time;
@@ -164,6 +170,10 @@ void add_alarms(Report& report, journal::Reader& reader) {
     std::ranges::stable_sort(report.alarms.entries, {}, &AlarmSpell::from);
     reader.each_event({report.period, owners, {"alarm"}},
                       [&](const journal::Record& record) { take_alarm_event(report.alarms, record); });
+    // One that has come again can prove to have ended before the period.
+    report.alarms.count -= std::erase_if(report.alarms.entries, [&](const AlarmSpell& each) {
+        return each.is_unwatched && each.to && *each.to < report.period.from;
+    });
 }
 
 void add_changes(Report& report, journal::Reader& reader, const Settings& settings) {

@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 
 from basics import wait_for
+from disk import Syncs
 from furnace import FURNACE, load, loads, run_furnace
 from test_record import reload, rows
 
@@ -38,6 +39,21 @@ def test_each_way_marks_loads_and_a_reply_means_that_a_kill_loses_nothing(plant)
     reload(gateway, (FURNACE, ""), ("f1/load, f1/alarms", "quench/process_value"))
     assert "removal" in mqtt.any("f1/events", id="=B-1", new="ended")["ended_by"]
     wait_for(lambda: mqtt.raw("f1/load")[-1].payload == b"")
+
+
+def test_a_mark_that_waits_for_the_disk_at_a_stop_still_gets_its_result(plant):
+    run_furnace(plant)
+    gateway, mqtt, syncs = plant.gateway, plant.dashboard, Syncs(plant.folder)
+    gateway.stop()
+    mqtt.latest("status", state="offline")
+    gateway.start(env=syncs.environment)
+    mqtt.latest("status", state="online")
+    wait_for(lambda: mqtt.ask("f1", "load", "A")["result"] == "ok")
+    syncs.become("hung")
+    mqtt.send("f1", "load", "B")
+    mqtt.latest("f1/load", id="B")
+    gateway.stop()
+    assert "has not saved it yet" in mqtt.any("f1/result", value="B", result="ok")["note"]
 
 
 def test_what_cannot_be_marked_gets_a_clear_answer_and_a_row_in_the_audit(plant):

@@ -157,6 +157,39 @@ TEST_F(Alarms, OfTheUsersOwnStandThroughANewNameWithinTheirHysteresis) {
     EXPECT_EQ(events(EventType::alarm).back()["label"], "Warm");
 }
 
+TEST_F(Alarms, WithTheSameLimitKeepTheirOwnStatesThroughNewNames) {
+    const auto with_names = [](const char* late, const char* early, const char* twin) {
+        return furnace_with(fmt::format("alarms: [{{name: {}, point: quench/process_value, above: 90, delay: 1h}}, "
+                                        "{{name: {}, point: quench/process_value, above: 90, level: warning}}, "
+                                        "{{name: {}, point: quench/process_value, above: 90}}]",
+                                        late, early, twin));
+    };
+    reload(with_names("late", "early", "twin"));
+    start();
+    hold(2, word(1), 1000);
+    reload(with_names("late2", "early2", "twin2"));
+    run(5s);
+    stop();
+    settings = with_names("late3", "early3", "twin3");
+    boot();
+    run(30s);
+    hold(2, word(1), 600);
+    EXPECT_THAT(comings_and_goings(), ElementsAre("+early", "+twin", "-early", "+early2", "-twin", "+twin2",
+                                                  "-early2", "+early3", "-twin2", "+twin3", "-early3", "-twin3"));
+    EXPECT_EQ(events(EventType::alarm).back()["standing"], 0);
+}
+
+TEST_F(Alarms, TakeANewLabelAtOnceThoughTheirDeviceIsAway) {
+    start();
+    hold(2, word(1), 1000);
+    wire.find(2)->plugged = false;
+    run(30s);
+    reload(furnace_with("alarms: [{name: warm, point: quench/process_value, above: 90}]"));
+    EXPECT_EQ(events(EventType::alarm).back()["label"], "Process value: above 90 °C, at 100.0 °C");
+    reload(furnace_with("alarms: [{name: warm, label: Warm, point: quench/process_value, above: 90}]"));
+    EXPECT_THAT(labels(), Contains("Warm"));
+}
+
 TEST_F(Alarms, TakeTheWordsOfTheirNewRuleAndCountItsDelayAfresh) {
     start();
     hold(2, word(1), 1000);

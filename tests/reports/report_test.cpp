@@ -1,3 +1,4 @@
+#include "journal/loads.hpp"
 #include "reports/report.hpp"
 #include "rig/furnace_rig.hpp"
 #include "rig/journal_rig.hpp"
@@ -203,6 +204,48 @@ TEST_F(Reports, WarnOfAStepBackOfTheClockAndListTheAlarmsThatItMisdates) {
     EXPECT_THAT(report(0, 4).caveats, Contains(HasSubstr("set back by 1 h 03 min")));
     EXPECT_EQ(figures(0, 4)["alarms"][0]["name"], "hot");
     EXPECT_THAT(report(3, 4).caveats, Not(Contains(HasSubstr("set back"))));
+}
+
+TEST_F(Reports, SayWhatALossHasLeftOfALoadAndAnAlarmThatWereFollowedByOthers) {
+    const auto record_coming = [&](int minute, NamedValues details) {
+        details.insert(details.end(), {{"name", std::string("hot")}, {"active", true}, {"standing", 1.0}});
+        now->inbox.record(
+            {.device = "f1", .type = EventType::alarm, .time = began + minute * 1min, .details = details});
+    };
+    minutes(9);
+    now->inbox.record(Load{"f1", "A", {}, {"quench"}, began}.event());
+    record_coming(1, {});
+    now->inbox.record(Load{"f1", "B", {}, {"quench"}, began + 5min}.event());
+    record_coming(7, {{"repeated", true}, {"came", iso_time(began + 4min)}});
+    close();
+    auto database = journal::open_to_read(path());
+    journal::Reader reader(database);
+    const Load first = find_load(reader, "f1", "A", {}).value();
+    EXPECT_THAT(report(0, 5, first).caveats, Contains(HasSubstr("true end of this load was lost")));
+    EXPECT_EQ(figures(0, 9)["alarms"].size(), 2U);
+    const Json later = figures(5, 9)["alarms"];
+    ASSERT_EQ(later.size(), 1U);
+    EXPECT_EQ(later[0]["from"], iso_time(began + 4min));
+}
+
+TEST_F(Reports, WarnIfAnAlarmThatStoodThroughoutMayHaveBeenDropped) {
+    settings.journal.max_size = 300'000;
+    instrument(2).set(word(1), 800);
+    minutes(6);
+    instrument(2).set(word(1), 600);
+    minutes(40);
+    for (int i = 0; i < 3000; ++i) {
+        now->inbox.record({.device = "quench",
+                           .type = EventType::warning,
+                           .time = clock.wall(),
+                           .reason = std::string(100, 'x')});
+        if (i % 100 == 0) {
+            work();
+        }
+    }
+    close();
+    EXPECT_THAT(report(2, 4).alarms.entries, IsEmpty());
+    EXPECT_THAT(report(2, 4).caveats, Contains(HasSubstr("Events have been dropped")));
 }
 
 TEST_F(Reports, KeepUsersTextText) {
