@@ -199,6 +199,16 @@ bool AlarmWatch::has_outlasted_its_delay(Watched& watched, const Judgement& judg
     return state.overdue >= watched.check.delay;
 }
 
+void AlarmWatch::let_stand(Watched& watched, const Judgement& judgement) const {
+    const AlarmCheck& check = watched.check;
+    State& state = watched.state;
+    const bool keeps_its_reason = state.standing && !check.limits.empty() && state.limits == check.limits;
+    const std::string reason = keeps_its_reason ? state.standing->reason : judgement.reason;
+    const WallTime since = state.standing ? state.standing->since : clock_.wall();
+    state.title = judgement.title;
+    state.standing = {check.which, label_of(check, judgement.title, reason), reason, since};
+}
+
 void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot) {
     const AlarmCheck& check = watched.check;
     State& state = watched.state;
@@ -215,11 +225,7 @@ void AlarmWatch::apply(Watched& watched, const Judgement& judgement, const Snaps
     if (judgement.kind == Judgement::Kind::clear) {
         state.standing.reset();
     } else if (before || is_due) {
-        const bool keeps_its_reason = before && !check.limits.empty() && state.limits == check.limits;
-        const std::string& reason = keeps_its_reason ? before->reason : judgement.reason;
-        state.title = judgement.title;
-        state.standing = {check.which, label_of(check, judgement.title, reason), reason,
-                          before ? before->since : clock_.wall()};
+        let_stand(watched, judgement);
     }
     state.limits = check.limits;
     has_changed_ = has_changed_ || before != state.standing;

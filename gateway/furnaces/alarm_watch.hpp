@@ -57,6 +57,7 @@ private:
     void tell_of_its_removal(Watched& old, const std::string& reason);
     void hand_over(Watched& old, Watched& next);
     void apply(Watched& watched, const Judgement& judgement, const Snapshot& snapshot);
+    void let_stand(Watched& watched, const Judgement& judgement) const;
     [[nodiscard]] bool has_outlasted_its_delay(Watched& watched, const Judgement& judgement) const;
     [[nodiscard]] Event event_of(const Watched& watched, const Alarm& alarm, bool is_active) const;
     /// As if it came now.
