@@ -90,10 +90,10 @@ def test_present_values_and_results_overtake_the_backlog(plant):
     status = plant.listen(topic="furnace/test/+/points/process_value")
     gateway.start()
     status.latest("quench/points/process_value", value=62.4)
+    wait_for(lambda: backlog.messages)
     assert mqtt.ask("carburizer", "setpoint", "1.15")["result"] == "ok"
     with sqlite3.connect(gateway.journal) as journal:
         assert journal.execute("SELECT last - delivered FROM streams WHERE id = 1").fetchone()[0] > 10_000
-    assert backlog.messages
 
 
 def test_neither_the_page_nor_another_program_takes_the_journals_lock(serving):
