@@ -2,6 +2,7 @@
 
 #include "journal/schema.hpp"
 #include "support/thread.hpp"
+#include "support/wait.hpp"
 
 namespace fg::furnaces {
 namespace {
@@ -36,9 +37,7 @@ bool DiskJobs::is_idle() const {
 
 void DiskJobs::stop(Instant deadline) {
     stop_by_ = deadline;
-    while (!is_idle() && system_clock().now() < deadline + time_to_reply) {
-        std::this_thread::sleep_for(1ms);
-    }
+    wait_until_true([this] { return is_idle(); }, deadline + time_to_reply);
 }
 
 void DiskJobs::work() {
@@ -59,10 +58,8 @@ std::function<void()> DiskJobs::first_job() const {
 }
 
 bool DiskJobs::is_saved_in_time(const Receipt& receipt) const {
-    const Instant deadline = system_clock().now() + longest_wait_for_the_disk;
-    while (*receipt == Saving::pending && system_clock().now() < deadline && !is_out_of_time()) {
-        std::this_thread::sleep_for(1ms);
-    }
+    wait_until_true([&] { return *receipt != Saving::pending || is_out_of_time(); },
+                    system_clock().now() + longest_wait_for_the_disk);
     return *receipt == Saving::saved;
 }
 

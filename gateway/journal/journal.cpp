@@ -2,6 +2,7 @@
 
 #include "support/log.hpp"
 #include "support/thread.hpp"
+#include "support/wait.hpp"
 
 namespace fg::journal {
 namespace {
@@ -9,12 +10,6 @@ namespace {
 /// Longer than the two syncs that fold the log in take on a slow disk.
 constexpr Duration stall = 3s;
 constexpr Duration look_every = 1s;
-
-void wait_until_true(const std::function<bool()>& condition, Instant deadline) {
-    while (!condition() && system_clock().now() < deadline) {
-        std::this_thread::sleep_for(1ms);
-    }
-}
 
 } // namespace
 

@@ -99,9 +99,7 @@ std::string cause_of_bad_values(const Interruption& bad, const Report& report) {
 
 /// By their numbers.
 bool lacks_some_events(const Report& report, journal::Reader& reader) {
-    std::vector<std::string> owners = report.device_names();
-    owners.push_back(report.furnace);
-    return std::ranges::any_of(owners, [&](const std::string& owner) {
+    return std::ranges::any_of(owners_of_alarms(report), [&](const std::string& owner) {
         return reader.database().number("SELECT event_seq > (SELECT count(*) FROM events WHERE device = d.id) FROM "
                                         "devices d WHERE name = ?",
                                         owner) == 1;

@@ -146,9 +146,14 @@ bool is_listed_as_a_change(const journal::Record& record, Report& report, const 
 
 } // namespace
 
-void add_alarms(Report& report, journal::Reader& reader) {
+std::vector<std::string> owners_of_alarms(const Report& report) {
     std::vector<std::string> owners = report.device_names();
     owners.push_back(report.furnace);
+    return owners;
+}
+
+void add_alarms(Report& report, journal::Reader& reader) {
+    const std::vector<std::string> owners = owners_of_alarms(report);
     for (const std::string& owner : owners) {
         add_standing_alarms(report, reader, owner);
     }

@@ -24,6 +24,9 @@ private:
 /// The device is null if it has left the configuration.
 [[nodiscard]] std::string label_of_point(const DeviceSettings* device, const std::string& point);
 
+/// Its devices and its furnace.
+[[nodiscard]] std::vector<std::string> owners_of_alarms(const Report& report);
+
 /// Fills in the series, the bands, and the interruptions as far as the samples tell their causes.
 void add_samples(Report& report, journal::Reader& reader, const Settings& settings, const Intervals& intervals);
 void add_alarms(Report& report, journal::Reader& reader);
