@@ -78,7 +78,7 @@ mqtt:
   commands: false                     # true lets whoever can publish to the broker use the allow list
 
 http:
-  listen: 127.0.0.1:8080              # the read-only page and /metrics; it has no login
+  listen: 127.0.0.1:8080              # the read-only page and /metrics; docs/page.md has a login and TLS
 
 journal:
   sample_interval: 5s

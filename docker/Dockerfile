@@ -10,8 +10,8 @@ RUN ./dev build && strip build/furnace-gateway
 
 FROM ${BASE}
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends ca-certificates libjs-dygraphs libmodbus5 \
-        libprometheus-cpp-core1.0 libspdlog1.10 libsqlite3-0 libssl3 libsystemd0 libyaml-cpp0.7 \
+    && apt-get install -y --no-install-recommends ca-certificates libcctz2 libjs-dygraphs libmodbus5 \
+        libprometheus-cpp-core1.0 libspdlog1.10 libsqlite3-0 libssl3 libsystemd0 libyaml-cpp0.7 tzdata \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 502 --user-group --groups dialout furnace-gateway \
     && install -d -o furnace-gateway -g furnace-gateway -m 750 /var/lib/furnace-gateway

@@ -80,8 +80,10 @@ notices:
   - {level: alarm, title: Alarm 2, when: alarm2_state}
   - {level: alarm, title: Alarm 3, detail: its lamp is flashing, when: {point: alarm3_state, equals: 2}}
   - {level: alarm, title: Alarm 3, when: alarm3_state}
-  - {level: alarm, title: Error E.130, when: {point: mode, equals: 1}}
-  - {level: alarm, title: Error E.140, when: {point: mode, equals: 2}}
+  # The protocol manual says no more of these two.
+  - {level: alarm, title: Error E.130, when: {point: mode, equals: 1},
+     detail: &see_247e "it reports a fault and still controls; see its specification, ENG 247E"}
+  - {level: alarm, title: Error E.140, when: {point: mode, equals: 2}, detail: *see_247e}
   - {level: warning, title: Burn-off, when: {point: mode, equals: 3}}
   - {level: warning, title: Purge, when: {point: mode, equals: 4}}
   - {level: warning, title: Probe test, when: {point: mode, equals: 5}}

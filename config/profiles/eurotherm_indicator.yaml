@@ -35,8 +35,8 @@ exceptions:
 
 overview:
   - {point: process_value}
-  - {point: alarm1_setpoint, caption: Alarm 1 at}
-  - {point: alarm2_setpoint, caption: Alarm 2 at}
+  - {point: alarm1_setpoint, caption: Alarm 1 at, when: alarm1_type}
+  - {point: alarm2_setpoint, caption: Alarm 2 at, when: alarm2_type}
 
 notices:
   - {level: alarm, title: Alarm 1, detail: not acknowledged, when: [alarm1_active, alarm1_unacknowledged]}

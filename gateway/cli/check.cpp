@@ -2,6 +2,7 @@
 #include "commissioning/review.hpp"
 #include "config/settings_reader.hpp"
 #include "model/json.hpp"
+#include "web/tls.hpp"
 
 #include <fmt/core.h>
 
@@ -69,7 +70,10 @@ Json describe(const Settings& settings) {
         summary["brokers"].push_back(
             {{"name", broker.name}, {"url", broker.route.url()}, {"commands", broker.commands}});
     }
-    summary["http"] = settings.http ? Json(to_string(*settings.http)) : Json();
+    summary["http"] = settings.http ? Json(to_string(settings.http->listen)) : Json();
+    const HttpSettings http = settings.http.value_or(HttpSettings{});
+    summary["http_access"] = {
+        {"tls", web::load_tls(http) != nullptr}, {"users", http.users.size()}, {"hosts", http.hosts}};
     summary["warnings"] = review(settings);
     return summary;
 }
@@ -86,6 +90,17 @@ std::string brokers_in_words(const Json& summary) {
         }
     }
     return named.empty() ? text_of(summary["mqtt"]) : join(named, ", ");
+}
+
+std::string access_in_words(const Json& access) {
+    std::string words = access["tls"] == true ? ", with TLS" : "";
+    if (access["users"] > 0) {
+        words += fmt::format(", a login for {} user{}", text_of(access["users"]), access["users"] == 1 ? "" : "s");
+    }
+    if (!access["hosts"].empty()) {
+        words += ", only as " + join(access["hosts"].get<std::vector<std::string>>(), " or ");
+    }
+    return words;
 }
 
 void print(const Json& summary) {
@@ -116,7 +131,8 @@ void print(const Json& summary) {
         fmt::print("  {}: unit id {}, {} points\n", text_of(unit["name"]), text_of(unit["unit_id"]),
                    text_of(unit["points"]));
     }
-    fmt::print("MQTT: {}\nHTTP: {}\n", brokers_in_words(summary), text_of(summary["http"]));
+    fmt::print("MQTT: {}\nHTTP: {}{}\n", brokers_in_words(summary), text_of(summary["http"]),
+               access_in_words(summary["http_access"]));
     for (const Json& warning : summary["warnings"]) {
         fmt::print("Warning: {}\n", text_of(warning));
     }

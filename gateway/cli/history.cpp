@@ -1,6 +1,6 @@
 #include "cli/export.hpp"
 #include "cli/table.hpp"
-#include "journal/history_table.hpp"
+#include "journal/plant_table.hpp"
 #include "model/json.hpp"
 #include "support/text.hpp"
 
@@ -10,86 +10,15 @@ namespace fg::cli {
 namespace {
 
 using journal::HistoryTable;
+using journal::PlantTable;
 
-/// One device's columns. In a furnace's table their names start with the device's.
-struct DeviceColumns {
-    std::string device;
-    std::string prefix;
-    HistoryTable table;
-};
-
-/// Each is DEVICE/POINT, or a POINT of any device that has it.
-void narrow_furnace_to(std::vector<DeviceColumns>& all, const std::vector<std::string>& wanted) {
-    std::map<std::string, std::vector<std::string>> chosen;
-    for (const std::string& typed : wanted) {
-        const std::string name(trim(typed));
-        std::vector<std::string> known;
-        bool is_known = false;
-        for (const auto& [device, prefix, table] : all) {
-            const std::string point = name.starts_with(prefix) ? name.substr(prefix.size()) : name;
-            if (std::ranges::count(table.headings(), point, &HistoryTable::Heading::name) > 0) {
-                chosen[device].push_back(point);
-                is_known = true;
-            }
-            for (const HistoryTable::Heading& heading : table.headings()) {
-                known.push_back(prefix + heading.name);
-            }
-        }
-        if (!is_known) {
-            throw WrongCall(fmt::format("\"{}\" is not among the live values that are recorded{}", name,
-                                        suggestion(name, known)));
-        }
-    }
-    for (DeviceColumns& columns : all) {
-        columns.table.narrow_to(chosen[columns.device]);
-    }
-}
-
-std::vector<DeviceColumns> columns_for(Export& source, const Options& options) {
-    const bool is_a_furnace = source.devices() != std::vector{options.device};
-    std::vector<DeviceColumns> all;
-    for (const std::string& name : source.devices()) {
-        const DeviceSettings* device = source.settings().find_device(name);
-        all.push_back({name, is_a_furnace ? name + "/" : "",
-                       HistoryTable(source.reader().layouts(name, source.period()),
-                                    device ? device->profile.get() : nullptr)});
-    }
-    if (!options.points.empty() && is_a_furnace) {
-        narrow_furnace_to(all, options.points);
-    } else if (!options.points.empty()) {
-        all.front().table.narrow_to(options.points);
-    }
-    return all;
-}
-
-void print_titles(const std::vector<DeviceColumns>& all) {
-    Row titles{"time"};
-    for (const DeviceColumns& columns : all) {
-        for (const std::string& title : columns.table.titles()) {
-            titles.push_back(columns.prefix + title);
-        }
-    }
-    print_csv_header(titles);
-}
-
-void print_row(const Export& source, std::vector<DeviceColumns>& all, std::span<const journal::Record> moment) {
-    std::vector<Value> cells{source.time_text(moment.front().time)};
-    for (DeviceColumns& columns : all) {
-        const auto sample = std::ranges::find(moment, columns.device, &journal::Record::device);
-        std::ranges::move(sample == moment.end() ? std::vector<Value>(2 * columns.table.headings().size())
-                                                 : columns.table.row(*sample),
-                          std::back_inserter(cells));
-    }
-    print_csv_row(cells);
-}
-
-void print_object(Export& source, std::vector<DeviceColumns>& all, std::span<const journal::Record> moment) {
+void print_object(Export& source, std::vector<PlantTable::Part>& all, std::span<const journal::Record> moment) {
     Json object{{"time", source.time_text(moment.front().time)}};
     if (all.front().prefix.empty()) {
         object["seq"] = moment.front().seq;
     }
     for (const journal::Record& sample : moment) {
-        auto& [device, prefix, table] = *std::ranges::find(all, sample.device, &DeviceColumns::device);
+        auto& [device, prefix, table] = *std::ranges::find(all, sample.device, &PlantTable::Part::device);
         const auto cells = table.cells(sample);
         for (std::size_t i = 0; i < cells.size(); ++i) {
             if (const HistoryTable::Heading& heading = table.headings()[i]; cells[i]) {
@@ -113,9 +42,12 @@ Exit history(const Options& options) {
         throw WrongCall("history needs the name of a device or a furnace");
     }
     return Export::run(options, [&](Export& source) {
-        std::vector<DeviceColumns> columns = columns_for(source, options);
+        const bool is_a_furnace = source.devices() != std::vector{options.device};
+        PlantTable table(source.reader(), source.settings(), source.devices(), source.period(),
+                         is_a_furnace ? PlantTable::Names::with_device : PlantTable::Names::plain);
+        table.narrow_to(options.points);
         if (!options.json) {
-            print_titles(columns);
+            print_csv_header(table.titles("time"));
         }
         std::optional<Duration::rep> last_interval;
         source.reader().each_moment(source.devices(), source.period(),
@@ -126,9 +58,9 @@ Exit history(const Options& options) {
                                         }
                                         last_interval = interval;
                                         if (options.json) {
-                                            print_object(source, columns, moment);
+                                            print_object(source, table.parts(), moment);
                                         } else {
-                                            print_row(source, columns, moment);
+                                            print_csv_row(table.row(source.time_text(moment.front().time), moment));
                                         }
                                     });
     });

@@ -95,6 +95,10 @@ std::vector<std::string> review(const Settings& settings) {
         warnings.push_back(fmt::format(R"(under systemd nothing can be written to {}; leave "state_dir" out)",
                                        settings.state_dir));
     }
+    if (const auto& http = settings.http; http && !http->users.empty() && http->cert_file.empty() &&
+                                          !http->listen.host.starts_with("127.") && http->listen.host != "::1") {
+        warnings.emplace_back(R"(without "cert_file", the page's passwords cross the network as plain text)");
+    }
     for (const LineSettings& line : settings.lines) {
         for (const LineSettings& earlier : std::span(settings.lines.data(), &line)) {
             if (share_a_port(line, earlier)) {

@@ -69,11 +69,7 @@ std::string read_tls_file(const Node& section, std::string_view key, const Route
         return "";
     }
     require_tls(*node, route);
-    std::string path = secret_path(*node);
-    if (::access(path.c_str(), R_OK) != 0) {
-        node->fail(fmt::format("{} cannot be read: {}", path, error_text(errno)));
-    }
-    return path;
+    return readable_secret_path(*node);
 }
 
 std::vector<std::string> read_alpn(const Node& node) {

@@ -267,9 +267,12 @@ void read_overview(const Node& node, Profile& profile) {
         if (profile.overview.size() == most_overview_values) {
             entry.fail(fmt::format("the overview has room for {} values", most_overview_values));
         }
-        entry.allow_keys({"point", "caption"});
+        entry.allow_keys({"point", "caption", "when"});
         profile.overview.push_back(
             {read_lookup<PointId>(profile, entry.at("point"), shown), entry.text_at("caption")});
+        if (const Node* when = entry.find("when")) {
+            profile.overview.back().when = read_condition(profile, *when);
+        }
         if (lacks_an_answer(profile.overview.back().point)) {
             entry.fail(R"(each case must be a point, and "otherwise" must name one too)");
         }

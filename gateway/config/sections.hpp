@@ -16,7 +16,7 @@ void read_furnaces(const Node& node, Settings& settings);
 [[nodiscard]] std::vector<MqttSettings> read_brokers(const Node& node, const Settings& settings);
 /// Of one broker.
 [[nodiscard]] Route read_route(const Node& node);
-[[nodiscard]] Endpoint read_http(const Node& node);
+[[nodiscard]] HttpSettings read_http(const Node& node);
 
 /// From DEVICE/POINT.
 [[nodiscard]] PlantPoint read_plant_point(const Node& node, const Settings& settings);
@@ -27,8 +27,12 @@ void read_furnaces(const Node& node, Settings& settings);
 [[nodiscard]] std::string read_name(const Node& node);
 /// `host:port`, or `[IPv6]:port`, from a part of the node's text.
 [[nodiscard]] Endpoint read_endpoint(const Node& node, std::string_view text, std::optional<int> default_port);
+/// An IP address and a port.
+[[nodiscard]] Endpoint read_listen(const Node& node, int default_port);
 /// The file that the node names. For one in a closed folder `secrets`, systemd's copy of it.
 [[nodiscard]] std::string secret_path(const Node& node);
+/// The same, if it can be read.
+[[nodiscard]] std::string readable_secret_path(const Node& node);
 /// The contents of the file that the node names, without the line break at its end.
 [[nodiscard]] std::string read_secret_file(const Node& node);
 

@@ -32,18 +32,6 @@ std::vector<Network> read_networks(const Node& node) {
     return networks;
 }
 
-Endpoint read_listen(const Node& node, int default_port) {
-    Endpoint endpoint = read_endpoint(node, node.text(), default_port);
-    if (endpoint.host == "localhost") {
-        endpoint.host = "127.0.0.1";
-    }
-    if (!parse_address(endpoint.host)) {
-        node.fail(fmt::format(R"("listen" needs an IP address and a port, such as 0.0.0.0:{}, not "{}")",
-                              default_port, node.text()));
-    }
-    return endpoint;
-}
-
 UnitPoint read_unit_point(const Node& node, const Settings& settings) {
     if (const auto names = split(node.text(), '/'); names.size() == 2 && settings.find_furnace(names[0])) {
         const auto kind = from_name<FurnacePoint::Kind>(names[1]);
@@ -93,6 +81,18 @@ PlantUnit read_plant_unit(const Node& node, const Settings& settings, const std:
 
 } // namespace
 
+Endpoint read_listen(const Node& node, int default_port) {
+    Endpoint endpoint = read_endpoint(node, node.text(), default_port);
+    if (endpoint.host == "localhost") {
+        endpoint.host = "127.0.0.1";
+    }
+    if (!parse_address(endpoint.host)) {
+        node.fail(fmt::format(R"("listen" needs an IP address and a port, such as 0.0.0.0:{}, not "{}")",
+                              default_port, node.text()));
+    }
+    return endpoint;
+}
+
 ModbusTcpSettings read_modbus_tcp(const Node& node, const Settings& settings) {
     node.allow_keys({"listen", "write_from", "allow_from", "word_order", "stale", "write_expiry", "units"});
     ModbusTcpSettings modbus;
@@ -123,11 +123,6 @@ ModbusTcpSettings read_modbus_tcp(const Node& node, const Settings& settings) {
         }
     }
     return modbus;
-}
-
-Endpoint read_http(const Node& node) {
-    node.allow_keys({"listen"});
-    return node.find("listen") ? read_listen(node.at("listen"), 8080) : Endpoint{"127.0.0.1", 8080};
 }
 
 } // namespace fg::sections

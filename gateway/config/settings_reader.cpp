@@ -54,6 +54,14 @@ std::string sections::secret_path(const Node& node) {
     return copy;
 }
 
+std::string sections::readable_secret_path(const Node& node) {
+    std::string path = secret_path(node);
+    if (::access(path.c_str(), R_OK) != 0) {
+        node.fail(fmt::format("{} cannot be read: {}", path, error_text(errno)));
+    }
+    return path;
+}
+
 std::string sections::read_secret_file(const Node& node) {
     const std::string path = secret_path(node);
     try {

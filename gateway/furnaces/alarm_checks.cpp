@@ -17,8 +17,8 @@ std::string shown_with_unit(const Snapshot& snapshot, PointId id) {
 }
 
 Judgement judge_state(DeviceAlarm alarm, const Snapshot& snapshot) {
-    const auto raised_if = [&](bool holds, const char* title) {
-        return holds ? Judgement{raised, title, snapshot.reason} : Judgement{clear};
+    const auto raised_if = [&](bool holds) {
+        return holds ? Judgement{raised, title_of(snapshot.state), snapshot.reason} : Judgement{clear};
     };
     if (alarm == DeviceAlarm::line_stuck) {
         return snapshot.line_is_stuck ? Judgement{raised, "Line stuck", "the serial port's driver may hang"}
@@ -29,11 +29,10 @@ Judgement judge_state(DeviceAlarm alarm, const Snapshot& snapshot) {
         return {};
     }
     switch (alarm) {
-    case DeviceAlarm::offline: return raised_if(is_silent, "Offline");
-    case DeviceAlarm::instrument_error: return raised_if(snapshot.state == DeviceState::error, "Instrument error");
-    case DeviceAlarm::wrong_instrument:
-        return raised_if(snapshot.state == DeviceState::wrong_instrument, "Wrong instrument");
-    default: return raised_if(snapshot.state == DeviceState::configuration, "Configuration mode");
+    case DeviceAlarm::offline: return raised_if(is_silent);
+    case DeviceAlarm::instrument_error: return raised_if(snapshot.state == DeviceState::error);
+    case DeviceAlarm::wrong_instrument: return raised_if(snapshot.state == DeviceState::wrong_instrument);
+    default: return raised_if(snapshot.state == DeviceState::configuration);
     }
 }
 

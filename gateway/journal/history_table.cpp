@@ -14,6 +14,11 @@ bool belongs(const Column& column, const HistoryTable::Heading& heading) {
 
 } // namespace
 
+std::invalid_argument not_recorded(const std::string& point, const std::vector<std::string>& known) {
+    return std::invalid_argument(
+        fmt::format("\"{}\" is not among the live values that are recorded{}", point, suggestion(point, known)));
+}
+
 HistoryTable::HistoryTable(const std::vector<std::shared_ptr<const Layout>>& layouts, const Profile* profile) {
     for (const auto& layout : layouts) {
         for (const Column& column : layout->columns) {
@@ -44,8 +49,7 @@ void HistoryTable::narrow_to(const std::vector<std::string>& wanted) {
     for (const std::string& typed : wanted) {
         const std::string name(trim(typed));
         if (std::ranges::count(names, name) == 0) {
-            throw std::invalid_argument(fmt::format("\"{}\" is not among the live values that are recorded{}", name,
-                                                    suggestion(name, names)));
+            throw not_recorded(name, names);
         }
         std::ranges::copy_if(headings_, std::back_inserter(chosen),
                              [&](const Heading& each) { return each.name == name; });

@@ -4,6 +4,9 @@
 
 namespace fg::journal {
 
+/// The refusal of a point, with a suggestion.
+[[nodiscard]] std::invalid_argument not_recorded(const std::string& point, const std::vector<std::string>& known);
+
 /// The columns of an export of history. A point whose unit changed in the period has one for each unit.
 class HistoryTable {
 public:

@@ -70,6 +70,22 @@ void Reader::each_sample(const std::vector<std::string>& devices, Period period,
     });
 }
 
+std::optional<Record> Reader::sample_at(End end, const std::string& device, Period period) {
+    std::optional<Record> sample;
+    std::ignore = gets_through([&] {
+        Rows rows = database_.query(
+            fmt::format("{0}WHERE device = (SELECT id FROM devices WHERE name = ?) AND time >= ? AND time < ? "
+                        "ORDER BY time {1}, r.id {1} LIMIT 1",
+                        select_from(Stream::telemetry), end == End::latest ? "DESC" : ""),
+            device, milliseconds_of(period.from), milliseconds_of(period.to));
+        if (rows.next()) {
+            sample = record_in(Stream::telemetry, rows);
+        }
+    });
+    const bool is_sound = sample && show(*sample, [](const Record& each) { std::ignore = values_of(each); });
+    return is_sound ? sample : std::nullopt;
+}
+
 void Reader::each_moment(const std::vector<std::string>& devices, Period period,
                          const std::function<void(std::span<const Record>)>& visit) {
     std::vector<Record> moment;

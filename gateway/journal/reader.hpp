@@ -39,9 +39,14 @@ public:
     /// The newest first, for as long as `go_on` says so.
     void each_event_before(std::int64_t id, const EventFilter& filter,
                            const std::function<bool(const Record&)>& go_on);
+    /// The oldest first, likewise.
+    void each_event_after(std::int64_t id, const EventFilter& filter,
+                          const std::function<bool(const Record&)>& go_on);
     /// The one with the earliest time in the period, or the latest.
     enum class End : std::uint8_t { earliest, latest };
     [[nodiscard]] std::optional<Record> event_at(End end, const std::string& device, EventType type, Period period);
+    /// Likewise, and never one that is damaged.
+    [[nodiscard]] std::optional<Record> sample_at(End end, const std::string& device, Period period);
     /// In the order of their times; past a damaged page, in that in which they were recorded.
     void each_sample(const std::vector<std::string>& devices, Period period, const Visitor& visit);
     /// Gathers the samples that were taken together.

@@ -48,6 +48,11 @@ void Reader::each_event_before(std::int64_t id, const EventFilter& filter,
     search(filter, id, Direction::back, go_on);
 }
 
+void Reader::each_event_after(std::int64_t id, const EventFilter& filter,
+                              const std::function<bool(const Record&)>& go_on) {
+    search(filter, id, Direction::on, go_on);
+}
+
 std::optional<Record> Reader::event_at(End end, const std::string& device, EventType type, Period period) {
     std::optional<Record> event;
     std::ignore = gets_through([&] {

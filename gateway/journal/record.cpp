@@ -259,6 +259,11 @@ std::vector<SampledValue> values_of(const Record& sample) {
     return values;
 }
 
+bool has_no_value_at_all(const Record& sample) {
+    return std::ranges::all_of(values_of(sample),
+                               [](const SampledValue& each) { return each.quality == Quality::bad; });
+}
+
 DecodedRecord decode_record(const Record& record) {
     DecodedRecord decoded{record.stream, record.id, record.device, record.time, record.seq, record.epoch, {}};
     switch (record.stream) {

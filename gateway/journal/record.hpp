@@ -107,6 +107,8 @@ struct DecodedRecord {
                                std::shared_ptr<const Layout>& layout);
 /// In the order of the layout's columns. Throws BadRecord.
 [[nodiscard]] std::vector<SampledValue> values_of(const Record& sample);
+/// As when its device was away. Throws BadRecord.
+[[nodiscard]] bool has_no_value_at_all(const Record& sample);
 /// Throws BadRecord.
 [[nodiscard]] RecordedEvent event_in(const Record& record);
 /// Throws BadRecord.

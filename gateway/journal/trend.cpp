@@ -8,9 +8,6 @@
 namespace fg::journal {
 namespace {
 
-/// At the default interval that is 17,000 samples.
-constexpr Duration longest_period_from_samples = 25h;
-
 void each_span(const Record& sample, const std::function<void(const std::string&, const Span&)>& visit) {
     const auto values = values_of(sample);
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -43,7 +40,7 @@ void keep_latest_unit(std::map<WallTime, Span>& spans) {
     for (auto& [time, span] : std::views::reverse(spans)) {
         if (span.min) {
             unit = unit.value_or(span.unit);
-            span = span.unit == *unit ? span : Span{.was_bad = true};
+            span = span.unit == *unit ? span : Span{};
         }
     }
 }
@@ -59,6 +56,14 @@ void Span::take_in(const Span& later) {
         max = comparable ? std::max(max, later.max) : later.max;
         unit = later.unit;
     }
+}
+
+std::vector<Span> spans_in_summary(const std::string& body, const std::vector<std::string>& points) {
+    const Json summary = Json::parse(body, nullptr, false);
+    std::vector<Span> spans;
+    std::ranges::transform(points, std::back_inserter(spans),
+                           [&](const std::string& point) { return span_in(summary, point); });
+    return spans;
 }
 
 std::string summarise(Reader& reader, const std::string& device, WallTime start) {
@@ -92,9 +97,9 @@ Trend trend_of(Reader& reader, const std::string& device, const std::vector<std:
     if (is_long) {
         reader.each_summary(device, {start_of_summary(period.from), period.to},
                             [&](WallTime start, const std::string& body) {
-                                const Json summary = Json::parse(body, nullptr, false);
-                                for (const std::string& point : points) {
-                                    add(start, point, span_in(summary, point));
+                                const std::vector<Span> spans = spans_in_summary(body, points);
+                                for (std::size_t i = 0; i < points.size(); ++i) {
+                                    add(start, points[i], spans[i]);
                                 }
                                 period.from = start + summary_length;
                             });

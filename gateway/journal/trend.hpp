@@ -27,12 +27,16 @@ struct Trend {
 [[nodiscard]] Trend trend_of(Reader& reader, const std::string& device, const std::vector<std::string>& points,
                              Period period, int steps);
 
+/// At the default interval that is 17,000 samples.
+inline constexpr Duration longest_period_from_samples = 25h;
 inline constexpr std::chrono::minutes summary_length{10};
 
 [[nodiscard]] inline WallTime start_of_summary(WallTime time) {
     return time - time.time_since_epoch() % summary_length;
 }
 
+/// One for each of the points. Throws BadRecord.
+[[nodiscard]] std::vector<Span> spans_in_summary(const std::string& body, const std::vector<std::string>& points);
 /// The stored form of the summary that starts then.
 [[nodiscard]] std::string summarise(Reader& reader, const std::string& device, WallTime start);
 

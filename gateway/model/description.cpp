@@ -230,6 +230,15 @@ void describe_mqtt(const Section& section, const MqttSettings& mqtt) {
     }
 }
 
+void describe_http(const Section& section, const HttpSettings& http) {
+    section.add("listen", to_string(http.listen));
+    section.add("cert_file", http.cert_file);
+    section.add("hosts", join(http.hosts, ", "));
+    for (const auto& [name, hash] : http.users) {
+        section.below("users").add_secret(name, hash);
+    }
+}
+
 std::optional<std::string> text_at(const std::map<std::string, std::string>& texts, const std::string& path) {
     const auto found = texts.find(path);
     return found == texts.end() ? std::nullopt : std::optional(found->second);
@@ -257,7 +266,9 @@ Description describe(const Settings& settings) {
     for (const MqttSettings& broker : settings.brokers) {
         describe_mqtt(broker.is_named() ? top.below("mqtt").below(broker.name) : top.below("mqtt"), broker);
     }
-    top.add("http.listen", settings.http ? to_string(*settings.http) : "");
+    if (settings.http) {
+        describe_http(top.below("http"), *settings.http);
+    }
     top.add("journal.sample_interval", settings.journal.sample_interval);
     top.add("journal.max_size", fmt::format("{}B", settings.journal.max_size));
     return whole;

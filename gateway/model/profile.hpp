@@ -37,6 +37,8 @@ struct OverviewValue {
     Lookup<PointId> point;
     /// Empty for the point's label.
     std::string caption;
+    /// The page shows it only while this holds.
+    std::optional<Condition> when{};
 };
 
 /// A model's registers, as its file describes them.

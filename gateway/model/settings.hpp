@@ -220,6 +220,17 @@ struct ModbusTcpSettings {
     std::vector<PlantUnit> units;
 };
 
+struct HttpSettings {
+    Endpoint listen{"127.0.0.1", 8080};
+    /// Empty for plain HTTP.
+    std::string cert_file{};
+    std::string key_file{};
+    /// The hashes of their passwords, by their names. With none, there is no login.
+    std::map<std::string, std::string> users{};
+    /// In lower case. With none, it answers to any.
+    std::vector<std::string> hosts{};
+};
+
 struct JournalSettings {
     Duration sample_interval = 5s;
     std::uint64_t max_size = 2'000'000'000;
@@ -232,7 +243,7 @@ struct Settings {
     std::vector<FurnaceSettings> furnaces;
     std::optional<ModbusTcpSettings> modbus_tcp;
     std::vector<MqttSettings> brokers;
-    std::optional<Endpoint> http;
+    std::optional<HttpSettings> http;
     JournalSettings journal;
 
     /// In the order of their ids.

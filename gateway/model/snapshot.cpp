@@ -6,6 +6,16 @@
 
 namespace fg {
 
+std::string title_of(DeviceState state) {
+    switch (state) {
+    case DeviceState::offline: return "Offline";
+    case DeviceState::configuration: return "Configuration mode";
+    case DeviceState::error: return "Instrument error";
+    case DeviceState::wrong_instrument: return "Wrong instrument";
+    default: return "Online";
+    }
+}
+
 std::shared_ptr<const StringContents> string_in(const Point& point, std::span<const Word> words) {
     return std::make_shared<StringContents>(
         StringContents{{words.begin(), words.begin() + point.width()}, point.text_in(words)});

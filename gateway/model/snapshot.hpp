@@ -29,6 +29,9 @@ constexpr auto names_of(DeviceState /*tag*/) {
                                              {wrong_instrument, "wrong_instrument"}});
 }
 
+/// As people read it, such as "Configuration mode".
+[[nodiscard]] std::string title_of(DeviceState state);
+
 /// What a point of the type `string` holds.
 struct StringContents {
     std::vector<Word> words;

@@ -22,6 +22,10 @@ std::string point(const std::string& device, const std::string& point) {
     return fmt::format("{}/points/{}", device, point);
 }
 
+std::string command(const std::string& device, const std::string& point) {
+    return fmt::format("{}/set/{}", device, point);
+}
+
 std::string load(const std::string& furnace) {
     return furnace + "/load";
 }

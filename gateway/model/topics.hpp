@@ -10,6 +10,7 @@ inline constexpr const char* alarms = "alarms";
 
 [[nodiscard]] std::string status(const std::string& device = "");
 [[nodiscard]] std::string point(const std::string& device, const std::string& point);
+[[nodiscard]] std::string command(const std::string& device, const std::string& point);
 [[nodiscard]] std::string load(const std::string& furnace);
 [[nodiscard]] std::string result(const std::string& device);
 /// Of the journal's records, by the name of their stream.

@@ -1,7 +1,6 @@
 #include "reports/chart.hpp"
 
 #include <cmath>
-#include <ctime>
 #include <fmt/core.h>
 
 namespace fg::reports {
@@ -80,7 +79,7 @@ Scale scale_of(const Strip& strip, int most_steps) {
 }
 
 /// At round local times.
-std::vector<WallTime> ticks_of(journal::Period period) {
+std::vector<WallTime> ticks_of(journal::Period period, const Zone& zone) {
     constexpr int most_ticks = 9;
     const auto steps = std::to_array<Duration>(
         {1s, 2s, 5s, 10s, 15s, 30s, 1min, 2min, 5min, 10min, 15min, 30min, 1h, 2h, 3h, 6h, 12h, 24h});
@@ -92,10 +91,7 @@ std::vector<WallTime> ticks_of(journal::Period period) {
     std::vector<WallTime> ticks;
     for (WallTime time = period.from + (stride - period.from.time_since_epoch() % stride) % stride;
          time <= period.to; time += stride) {
-        const std::time_t whole = std::chrono::system_clock::to_time_t(time);
-        std::tm parts{};
-        ::localtime_r(&whole, &parts);
-        if ((time.time_since_epoch() + parts.tm_gmtoff * 1s) % step == 0s) {
+        if ((time.time_since_epoch() + zone.offset_at(time)) % step == 0s) {
             ticks.push_back(time);
             time += std::max<Duration>(step - 2h, 0s);
         }
@@ -105,7 +101,7 @@ std::vector<WallTime> ticks_of(journal::Period period) {
 
 class Picture {
 public:
-    explicit Picture(const Report& report) : report_(report), ticks_(ticks_of(report.period)) {}
+    explicit Picture(const Report& report) : report_(report), ticks_(ticks_of(report.period, report.zone)) {}
 
     void add_strip(const Strip& strip, int height) {
         const Series& value = *strip.value;
@@ -143,11 +139,11 @@ public:
         std::string last_day;
         double free_from = 0;
         for (const WallTime tick : ticks_) {
-            add_text("time", x_of(tick), y_ + 11, local_text(tick, shows_seconds ? "%H:%M:%S" : "%H:%M"));
-            if (const std::string day = local_text(tick, "%Y-%m-%d %Z");
+            add_text("time", x_of(tick), y_ + 11, report_.zone.text(tick, shows_seconds ? "%H:%M:%S" : "%H:%M"));
+            if (const std::string day = report_.zone.text(tick, "%Y-%m-%d %Z");
                 day != last_day && x_of(tick) >= free_from) {
                 add_text("time", std::clamp(x_of(tick), 50.0, picture_width - 50.0), y_ + 24,
-                         report_.period.to - report_.period.from > 72h ? local_text(tick, "%Y-%m-%d") : day);
+                         report_.period.to - report_.period.from > 72h ? report_.zone.text(tick, "%Y-%m-%d") : day);
                 last_day = day;
                 free_from = x_of(tick) + width_of_a_date;
             }

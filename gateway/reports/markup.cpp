@@ -2,9 +2,7 @@
 
 #include "support/text.hpp"
 
-#include <array>
 #include <cmath>
-#include <ctime>
 #include <fmt/core.h>
 
 namespace fg::reports {
@@ -41,14 +39,6 @@ Html& Html::operator+=(const Html& more) {
 Html element(std::string_view opening, const Html& contents) {
     return Html::trusted(
         fmt::format("<{}>{}</{}>", opening, contents.markup(), opening.substr(0, opening.find(' '))));
-}
-
-std::string local_text(WallTime time, const char* format) {
-    const std::time_t whole = std::chrono::system_clock::to_time_t(time);
-    std::tm parts{};
-    ::localtime_r(&whole, &parts);
-    std::array<char, 64> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), format, &parts)};
 }
 
 std::string length_in_words(Duration length) {

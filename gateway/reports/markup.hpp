@@ -28,8 +28,6 @@ private:
 /// `opening` is the tag with its attributes, which are the program's own.
 [[nodiscard]] Html element(std::string_view opening, const Html& contents);
 
-/// In local time, by a format of `strftime`.
-[[nodiscard]] std::string local_text(WallTime time, const char* format);
 /// Such as "2 h 05 min" or "40 s".
 [[nodiscard]] std::string length_in_words(Duration length);
 /// With so many decimals, and a true minus sign.

@@ -23,22 +23,12 @@ bool has_other_limits_than_recorded(journal::Database& database, const Settings&
            });
 }
 
-/// Also notes whether the limits have changed.
-Intervals read_later_configuration(Report& report, journal::Reader& reader, const Settings& settings) {
-    Intervals intervals(settings.journal.sample_interval);
-    report.has_later_limits = has_other_limits_than_recorded(reader.database(), settings, report.furnace);
+bool has_later_limits(const Report& report, journal::Reader& reader, const Settings& settings) {
+    bool has_changed = has_other_limits_than_recorded(reader.database(), settings, report.furnace);
     reader.each_event({{report.period.from}, {""}, {"configuration"}}, [&](const journal::Record& record) {
-        const journal::RecordedEvent change = event_in(record);
-        const std::string key = change.text("point");
-        const auto before = parse_duration(change.text("old"));
-        if (key == "journal.sample_interval" && before > 0s) {
-            intervals.add_change(record.time, *before);
-        }
-        if (is_key_of_a_limit(key, report.furnace)) {
-            report.has_later_limits = true;
-        }
+        has_changed = has_changed || is_key_of_a_limit(event_in(record).text("point"), report.furnace);
     });
-    return intervals;
+    return has_changed;
 }
 
 void add_device(Report& report, journal::Reader& reader, const std::string& name, const Settings& settings) {
@@ -97,10 +87,10 @@ std::string Report::title_of(const std::string& owner) const {
 }
 
 Report make_report(journal::Database& database, const Settings& settings, const FurnaceSettings& furnace,
-                   const std::optional<Load>& load, journal::Period period, WallTime now) {
+                   const std::optional<Load>& load, journal::Period period, WallTime now, const Zone& zone) {
     period = load ? journal::Period{load->from, load->to.value_or(now)} : period;
     period.to = std::max(period.to, period.from + 1ms);
-    Report report{settings.name, furnace.name, furnace.label, period, now, load};
+    Report report{settings.name, furnace.name, furnace.label, period, now, zone, load};
     std::set<std::int64_t> events_outside;
     journal::Reader reader(database);
     reader.set_witness([&](const journal::Record& record) {
@@ -112,7 +102,8 @@ Report make_report(journal::Database& database, const Settings& settings, const 
         add_device(report, reader, device, settings);
     }
     std::ranges::stable_sort(report.procedures.entries, {}, &Procedure::from);
-    add_samples(report, reader, settings, read_later_configuration(report, reader, settings));
+    report.has_later_limits = has_later_limits(report, reader, settings);
+    add_samples(report, reader, settings, Intervals(reader, settings, period.from));
     add_alarms(report, reader);
     explain_interruptions(report, reader);
     add_changes(report, reader, settings);

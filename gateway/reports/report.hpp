@@ -3,6 +3,7 @@
 #include "journal/verification.hpp"
 #include "model/load.hpp"
 #include "reports/probe_log.hpp"
+#include "support/zone.hpp"
 
 /// What a furnace did in a period. Its size is bounded, however long that is.
 namespace fg::reports {
@@ -141,6 +142,7 @@ struct Report {
     std::string furnace_label;
     journal::Period period;
     WallTime made_at;
+    Zone zone{};
     /// Empty for the report of a period.
     std::optional<Load> load{};
     std::vector<DeviceFacts> devices{};
@@ -170,7 +172,7 @@ struct Report {
 /// Of the load, or without one of the period. Call it within a transaction that reads. Throws journal::Error.
 [[nodiscard]] Report make_report(journal::Database& database, const Settings& settings,
                                  const FurnaceSettings& furnace, const std::optional<Load>& load,
-                                 journal::Period period, WallTime now);
+                                 journal::Period period, WallTime now, const Zone& zone = {});
 
 [[nodiscard]] std::string report_json(const Report& report);
 [[nodiscard]] std::string report_html(const Report& report);

@@ -24,10 +24,10 @@ std::string share_in_words(Duration part, Duration whole) {
     return fmt::format("{:.1f}%", std::floor(seconds(part) / seconds(whole) * 1000 + 1e-9) / 10);
 }
 
-std::string zone_in_words(WallTime from, WallTime to) {
-    std::string words = local_zone_name(from);
-    if (local_text(from, "%z") != local_text(to, "%z")) {
-        const std::string later = local_zone_name(to);
+std::string zone_in_words(const Zone& zone, WallTime from, WallTime to) {
+    std::string words = zone.name_at(from);
+    if (zone.offset_at(from) != zone.offset_at(to)) {
+        const std::string later = zone.name_at(to);
         words += ", then " + later.substr(later.rfind('('));
     }
     // A line would break at a hyphen.
@@ -87,11 +87,12 @@ private:
     /// With the date where it is not the period's only one, and the zone where that is not its first.
     [[nodiscard]] std::string when(WallTime time) const {
         const auto differs = [&](WallTime other, const char* format) {
-            return local_text(other, format) != local_text(report_.period.from, format);
+            return report_.zone.text(other, format) != report_.zone.text(report_.period.from, format);
         };
         const bool needs_date = differs(time, "%F") || differs(report_.period.to, "%F");
         const bool needs_zone = differs(time, "%z") || differs(report_.period.to, "%z");
-        return local_text(time, needs_date ? with_date : "%H:%M:%S") + (needs_zone ? local_text(time, " %Z") : "");
+        return report_.zone.text(time, needs_date ? with_date : "%H:%M:%S") +
+               (needs_zone ? report_.zone.text(time, " %Z") : "");
     }
 
     [[nodiscard]] Html heading() const {
@@ -116,10 +117,11 @@ private:
     [[nodiscard]] Html facts() const {
         const auto [from, to] = report_.period;
         const auto& load = report_.load;
-        Html all = fact("Start", local_text(from, with_date) + local_text(from, " %Z"));
+        Html all = fact("Start", report_.zone.text(from, with_date) + report_.zone.text(from, " %Z"));
+        all += fact(load && !load->to ? "Still running at" : "End",
+                    report_.zone.text(to, with_date) + report_.zone.text(to, " %Z"));
         all +=
-            fact(load && !load->to ? "Still running at" : "End", local_text(to, with_date) + local_text(to, " %Z"));
-        all += fact("Length", length_in_words(to - from)) + fact("Time zone", zone_in_words(from, to));
+            fact("Length", length_in_words(to - from)) + fact("Time zone", zone_in_words(report_.zone, from, to));
         if (load) {
             for (const auto& [name, value] : load->fields) {
                 all += fact(name, to_string(value));
@@ -128,9 +130,9 @@ private:
         return element("dl", all) + (load ? remark(marking_in_words(*load)) : Html());
     }
 
-    static std::string marking_in_words(const Load& load) {
+    [[nodiscard]] std::string marking_in_words(const Load& load) const {
         if (load.added_at) {
-            return fmt::format("Marked afterwards, on {}, by {}.", local_text(*load.added_at, with_date),
+            return fmt::format("Marked afterwards, on {}, by {}.", report_.zone.text(*load.added_at, with_date),
                                load.started_by.text());
         }
         return fmt::format("Started by {}{}.", load.started_by.text(),
@@ -180,7 +182,7 @@ private:
     [[nodiscard]] Html notes() const {
         HtmlTable table({"=Added", "By", "Note"});
         for (const auto& [load, note] : report_.notes.entries) {
-            table.add({local_text(note.time, with_date), note.by.text(),
+            table.add({report_.zone.text(note.time, with_date), note.by.text(),
                        with_detail(note.text, report_.load ? "" : "Load " + load)});
         }
         return table.html() + rest_of(report_.notes);
@@ -214,11 +216,11 @@ private:
         for (const DeviceFacts& device : report_.devices) {
             const auto& test = device.last_probe_test;
             if (test || device.tests_a_probe) {
-                last_tests +=
-                    element("p", element("b", "Last probe test of " + report_.title_of(device.name) + ": ") +
-                                     (test ? local_text(test->from, with_date) + ", " + test->results_in_words()
-                                           : "none is on record") +
-                                     ".");
+                last_tests += element(
+                    "p", element("b", "Last probe test of " + report_.title_of(device.name) + ": ") +
+                             (test ? report_.zone.text(test->from, with_date) + ", " + test->results_in_words()
+                                   : "none is on record") +
+                             ".");
             }
         }
         return last_tests.markup().empty() ? Html() : table.html() + rest_of(report_.procedures) + last_tests;
@@ -288,15 +290,16 @@ private:
                                  verdict.missing));
         }
         if (verdict.seal && verdict.holds()) {
-            all += element("p", Html(fmt::format("Seal {} of {}: ", verdict.seal->number,
-                                                 local_text(journal::time_at(verdict.seal->time), with_date))) +
-                                    element("code", journal::hexadecimal(verdict.seal->digest)));
+            all +=
+                element("p", Html(fmt::format("Seal {} of {}: ", verdict.seal->number,
+                                              report_.zone.text(journal::time_at(verdict.seal->time), with_date))) +
+                                 element("code", journal::hexadecimal(verdict.seal->digest)));
         }
         return all +
                remark(fmt::format("Made on {} by furnace-gateway {}. The seals show whether the record was changed "
                                   "after it was made. They say nothing of the instruments' calibration, and this "
                                   "report claims no compliance with any standard.",
-                                  local_text(report_.made_at, with_date), FG_VERSION));
+                                  report_.zone.text(report_.made_at, with_date), FG_VERSION));
     }
 
     const Report& report_;

@@ -106,7 +106,7 @@ std::string report_json(const Report& report) {
               {"load", report.load ? entry_json(*report.load) : Json()},
               {"from", iso_time(report.period.from)},
               {"to", iso_time(report.period.to)},
-              {"time_zone", local_zone_name(report.period.from)},
+              {"time_zone", report.zone.name_at(report.period.from)},
               {"devices", list_json(report.devices)},
               {"values", list_json(report.series)},
               {"bands", list_json(report.bands)},

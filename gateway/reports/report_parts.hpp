@@ -1,25 +1,10 @@
 #pragma once
 
+#include "reports/gaps.hpp"
 #include "reports/report.hpp"
 
 /// The steps in which a report is made. Each throws journal::Error.
 namespace fg::reports {
-
-/// The sample interval as it was at any time since a period began.
-class Intervals {
-public:
-    explicit Intervals(Duration present) : present_(present) {}
-
-    void add_change(WallTime time, Duration before) { before_[time] = before; }
-    [[nodiscard]] Duration at(WallTime time) const {
-        const auto next = before_.upper_bound(time);
-        return next == before_.end() ? present_ : next->second;
-    }
-
-private:
-    Duration present_;
-    std::map<WallTime, Duration> before_;
-};
 
 /// The device is null if it has left the configuration.
 [[nodiscard]] std::string label_of_point(const DeviceSettings* device, const std::string& point);

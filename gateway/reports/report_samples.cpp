@@ -2,6 +2,7 @@
 #include "instruments/driver.hpp"
 #include "model/main_values.hpp"
 #include "reports/band_counter.hpp"
+#include "reports/causes.hpp"
 #include "reports/report_parts.hpp"
 #include "support/text.hpp"
 
@@ -15,9 +16,6 @@ namespace {
 using journal::Column;
 using journal::Layout;
 using journal::SampledValue;
-
-/// A sample that is later than its interval by this, and by half of that, has a gap before it.
-constexpr Duration least_gap = 1s;
 
 /// What is done with the columns of one layout.
 struct ColumnPlan {
@@ -102,7 +100,7 @@ private:
     void count_until(Track& track, WallTime next) {
         const WallTime last = track.time.value_or(period_.from);
         const Duration interval = std::max(intervals_.at(last), intervals_.at(next));
-        const bool has_a_gap = next - last > interval + std::max(interval / 2, least_gap) ||
+        const bool has_a_gap = is_overdue(next - last, interval) ||
                                (track.time && next - last > interval && has_restarted(track, next));
         const WallTime end = has_a_gap ? last + (track.time ? intervals_.at(last) : 0s) : next;
         if (track.time && end >= last) {
@@ -145,7 +143,6 @@ private:
     }
 
     static std::string cause_of_uncertainty(const Track& track, const ColumnPlan& plan) {
-        constexpr std::string_view settling = "The probe settles";
         const auto mode = plan.mode ? number_in(track.values[*plan.mode].value) : std::nullopt;
         if (mode && track.probe->procedures.contains(static_cast<int>(*mode))) {
             return track.probe->procedures.at(static_cast<int>(*mode));
@@ -153,8 +150,9 @@ private:
         const auto& last = track.interruption;
         const bool follows_a_procedure =
             mode && last && last->lack == Lack::uncertain && !last->cause.empty() &&
-            (last->cause != settling || last->to - last->from < track.device->settling_time + least_gap * 5);
-        return std::string(follows_a_procedure ? settling : "");
+            (last->cause != probe_settles ||
+             last->to - last->from < track.device->settling_time + time_to_show_settled);
+        return follows_a_procedure ? probe_settles : "";
     }
 
     void add(Series& series, double number, journal::Period span) const {

@@ -14,14 +14,15 @@ void Service::reload(Settings settings) {
     if (gateway_) {
         gateway_->prepare_reload(settings);
     }
-    const bool web_moves = settings.http && (!web_ || settings.http != gateway_->plant().get()->settings.http);
-    auto moved_web = web_moves ? std::make_unique<web::Server>(*settings.http) : nullptr;
+    const web::TlsContext tls = settings.http ? web::load_tls(*settings.http) : nullptr;
+    const bool web_moves = settings.http && (!web_ || settings.http->listen != web_->endpoint());
+    auto moved_web = web_moves ? std::make_unique<web::Server>(settings.http->listen) : nullptr;
     auto modbus = settings.modbus_tcp ? modbus_tcp_.get() : nullptr;
     if (settings.modbus_tcp) {
         modbus = modbus ? modbus : std::make_shared<modbus_tcp::Server>();
         modbus->listen(settings.modbus_tcp->listen);
     }
-    const bool has_web = settings.http.has_value();
+    const std::optional<HttpSettings> http = settings.http;
 
     if (gateway_) {
         gateway_->reload(std::move(settings));
@@ -35,9 +36,12 @@ void Service::reload(Settings settings) {
     } else {
         close_in_background(std::move(earlier_modbus));
     }
-    if (web_moves || !has_web) {
+    if (web_moves || !http) {
         close_in_background(std::move(web_));
         web_ = std::move(moved_web);
+    }
+    if (web_) {
+        web_->admit_as(*http, tls);
     }
     if (web_moves) {
         web_->serve({gateway_->plant(), gateway_->board(), [this] {

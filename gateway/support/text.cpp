@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <charconv>
+#include <clocale>
 #include <cmath>
+#include <cwctype>
 #include <fmt/core.h>
 #include <map>
 #include <memory>
@@ -72,6 +74,21 @@ std::string lower(std::string_view text) {
         c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
     }
     return result;
+}
+
+std::wstring folded(std::string_view text) {
+    static const locale_t unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+    const std::string sound = printable(text);
+    std::wstring wide(sound.size(), L' ');
+    // A null locale leaves the thread's own.
+    const locale_t before = ::uselocale(unicode);
+    const std::size_t length = std::mbstowcs(wide.data(), sound.c_str(), wide.size());
+    wide.resize(std::min(length, wide.size()));
+    std::ranges::transform(wide, wide.begin(), [](wchar_t c) {
+        return static_cast<wchar_t>(std::towlower(static_cast<std::wint_t>(c)));
+    });
+    ::uselocale(before);
+    return wide;
 }
 
 std::string_view trim(std::string_view text) {

@@ -14,6 +14,8 @@ namespace fg {
 inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
 [[nodiscard]] std::string lower(std::string_view text);
+/// In lower case beyond ASCII too, for a search.
+[[nodiscard]] std::wstring folded(std::string_view text);
 [[nodiscard]] std::string_view trim(std::string_view text);
 [[nodiscard]] std::vector<std::string> split(std::string_view text, char separator);
 [[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);

@@ -1,9 +1,10 @@
 #include "support/time.hpp"
 
+#include "support/zone.hpp"
+
 #include <algorithm>
 #include <cstdlib>
 #include <ctime>
-#include <filesystem>
 #include <fmt/core.h>
 
 namespace fg {
@@ -48,28 +49,7 @@ std::optional<WallTime> parse_iso_time(const std::string& text) {
 }
 
 std::string iso_local_time(WallTime time) {
-    const std::time_t whole = std::chrono::system_clock::to_time_t(time);
-    std::tm parts{};
-    localtime_r(&whole, &parts);
-    const long minutes = std::abs(parts.tm_gmtoff) / 60;
-    return fmt::format("{}{}{:02}:{:02}", date_and_time(parts, time), parts.tm_gmtoff < 0 ? '-' : '+', minutes / 60,
-                       minutes % 60);
-}
-
-std::string local_zone_name(WallTime time) {
-    constexpr std::string_view folder = "zoneinfo/";
-    const char* chosen = std::getenv("TZ");
-    std::error_code absent;
-    std::string name = chosen ? chosen : std::filesystem::read_symlink("/etc/localtime", absent).string();
-    name.erase(0, name.find(folder) == std::string::npos ? name.find_first_not_of(':')
-                                                         : name.find(folder) + folder.size());
-    if (name.empty() || name.starts_with('/') || name.find(',') != std::string::npos) {
-        const std::time_t whole = std::chrono::system_clock::to_time_t(time);
-        std::tm parts{};
-        name = localtime_r(&whole, &parts)->tm_zone;
-    }
-    const std::string stamp = iso_local_time(time);
-    return fmt::format("{} (UTC{})", name, stamp.substr(stamp.find_last_of("+-")));
+    return Zone().iso(time);
 }
 
 } // namespace fg

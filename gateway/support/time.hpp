@@ -40,7 +40,5 @@ public:
 [[nodiscard]] std::optional<WallTime> parse_iso_time(const std::string& text);
 /// Local time in ISO 8601, with milliseconds and the offset.
 [[nodiscard]] std::string iso_local_time(WallTime time);
-/// Such as "Europe/Berlin (UTC+01:00)".
-[[nodiscard]] std::string local_zone_name(WallTime time);
 
 } // namespace fg

@@ -1,28 +1,21 @@
 #include "uplink/tls.hpp"
 
+#include "net/certificate.hpp"
+
 #include <fmt/core.h>
 
 namespace fg::uplink {
 namespace {
-
-std::string last_tls_error() {
-    const char* reason = ERR_reason_error_string(ERR_peek_last_error());
-    ERR_clear_error();
-    return reason ? reason : "no cause is given";
-}
 
 void load_files(SSL_CTX* context, const Route& route) {
     if ((route.ca_file.empty() ? SSL_CTX_set_default_verify_paths(context)
                                : SSL_CTX_load_verify_file(context, route.ca_file.c_str())) != 1) {
         throw Tls::BadFile(fmt::format(R"("ca_file" holds no certificate in PEM format ({}))", last_tls_error()));
     }
-    const std::string& key = route.key_file.empty() ? route.cert_file : route.key_file;
-    if (!route.cert_file.empty() && (SSL_CTX_use_certificate_chain_file(context, route.cert_file.c_str()) != 1 ||
-                                     SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) != 1 ||
-                                     SSL_CTX_check_private_key(context) != 1)) {
-        throw Tls::BadFile(fmt::format(
-            R"("cert_file" and "key_file" are no matching pair in PEM format, without a passphrase ({}))",
-            last_tls_error()));
+    const std::string fault =
+        route.cert_file.empty() ? "" : use_certificate(context, route.cert_file, route.key_file);
+    if (!fault.empty()) {
+        throw Tls::BadFile(fault);
     }
 }
 
@@ -75,8 +68,6 @@ asio::ssl::context& Tls::prepared_context() {
     SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
     SSL_CTX_set_verify(context, SSL_VERIFY_PEER, nullptr);
     SSL_CTX_set_cert_cb(context, note_request_for_certificate, &was_asked_for_certificate_);
-    // Or OpenSSL would ask for a key's passphrase on the terminal.
-    SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });
     load_files(context, route_);
     return context_;
 }

@@ -1,5 +1,6 @@
 #include "web/http.hpp"
 
+#include "model/json.hpp"
 #include "support/text.hpp"
 
 #include <algorithm>
@@ -25,6 +26,10 @@ std::string percent_decoded(std::string_view text) {
 }
 
 } // namespace
+
+HttpAnswer refusal(int status, const std::string& cause) {
+    return {status, json_type, dump({{"error", cause}})};
+}
 
 HttpRequest request_for(std::string method, std::string_view target) {
     target = target.substr(0, target.find('#'));

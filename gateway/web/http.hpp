@@ -13,12 +13,16 @@ using Headers = std::vector<std::pair<std::string, std::string>>;
 /// Takes a piece of the output. False if the client has gone.
 using Sink = std::function<bool(std::string_view)>;
 
-/// No answer depends on a header or a body.
+/// No answer depends on another header, or on a body.
 struct HttpRequest {
     std::string method;
     /// With their percent signs decoded.
     std::string path;
     Query query;
+    std::string host{};
+    std::string authorization{};
+    /// Its IP address.
+    std::string client{};
 };
 
 /// Several answers may share one.
@@ -35,6 +39,11 @@ struct HttpAnswer {
     /// In place of the body, for what is too long to be held. It tells whether all of it got out.
     std::function<bool(const Sink&)> stream;
 };
+
+inline constexpr const char* json_type = "application/json";
+
+/// As `{"error": CAUSE}`.
+[[nodiscard]] HttpAnswer refusal(int status, const std::string& cause);
 
 /// The way back to one client. For any thread.
 class Responder {

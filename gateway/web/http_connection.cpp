@@ -1,6 +1,7 @@
 #include "web/http_connection.hpp"
 
 #include "support/time.hpp"
+#include "web/client_stream.hpp"
 
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http.hpp>
@@ -15,7 +16,7 @@ namespace {
 namespace http = boost::beast::http;
 using asio::ip::tcp;
 
-constexpr std::size_t longest_request_line = 1024;
+constexpr std::size_t longest_request_line = 4096;
 constexpr std::size_t longest_head = 16384;
 constexpr std::size_t blank_line = 4;
 constexpr Duration time_to_ask = 5s;
@@ -31,22 +32,29 @@ constexpr auto headers_of_every_answer = std::to_array<std::pair<const char*, co
     {"Cache-Control", "no-store"},
 });
 
+/// One request and its answer.
+struct Exchange {
+    http::request_parser<http::empty_body> parser;
+    http::response<http::buffer_body> response;
+    http::response_serializer<http::buffer_body> serializer{response};
+};
+
+/// Only where the client says so in as many words, as browsers do. A body is never read, so none may follow.
+bool asks_to_stay(const http::request<http::empty_body>& request) {
+    return http::token_list(request[http::field::connection]).exists("keep-alive") &&
+           request.count(http::field::content_length) + request.count(http::field::transfer_encoding) == 0;
+}
+
 class BeastConnection final : public HttpConnection, public std::enable_shared_from_this<BeastConnection> {
 public:
-    BeastConnection(tcp::socket socket, std::function<void()> on_answer)
-        : socket_(std::move(socket)), executor_(socket_.get_executor()), timer_(executor_),
-          on_answer_(std::move(on_answer)) {}
+    BeastConnection(tcp::socket socket, TlsContext tls, const HttpHandler& handler, std::function<void()> on_answer)
+        : stream_(std::move(socket), std::move(tls)), executor_(stream_.get_executor()), timer_(executor_),
+          handler_(handler), on_answer_(std::move(on_answer)) {}
 
-    void read_request(const HttpHandler& handler) {
-        parser_.header_limit(longest_head + blank_line);
-        // A body is never read.
-        parser_.skip(true);
-        parser_.body_limit(std::numeric_limits<std::uint64_t>::max());
+    void start() {
         set_timer(time_to_ask, &BeastConnection::stop_receiving);
-        http::async_read_header(
-            socket_, input_, parser_, [self = shared_from_this(), &handler](ErrorCode error, std::size_t size) {
-                self->take_request(size > longest_head + blank_line ? http::error::header_limit : error, handler);
-            });
+        stream_.shake_hands(
+            [self = shared_from_this()](ErrorCode error) { error ? self->close() : self->read_request(); });
     }
 
     [[nodiscard]] bool is_open() const override { return stage_ != Stage::closed; }
@@ -74,32 +82,51 @@ public:
         stage_ = Stage::closed;
         timer_.cancel();
         ErrorCode ignored;
-        std::ignore = socket_.close(ignored);
+        std::ignore = stream_.socket().close(ignored);
     }
 
     [[nodiscard]] Stage stage() const override { return stage_; }
     [[nodiscard]] const std::string* waiting_body() const override {
-        return is_open() && !response_.chunked() ? body_.get() : nullptr;
+        return stage_ == Stage::asked && !exchange_->response.chunked() ? body_.get() : nullptr;
     }
 
 private:
     enum class Piece : std::uint8_t { more_follows, last };
 
-    void take_request(ErrorCode error, const HttpHandler& handler) {
-        if (!is_open() || (error && !parser_.got_some())) {
+    void read_request() {
+        exchange_.emplace();
+        is_head_ = false;
+        exchange_->parser.header_limit(longest_head + blank_line);
+        // A body is never read.
+        exchange_->parser.skip(true);
+        exchange_->parser.body_limit(std::numeric_limits<std::uint64_t>::max());
+        http::async_read_header(
+            stream_, input_, exchange_->parser, [self = shared_from_this()](ErrorCode error, std::size_t size) {
+                self->take_request(size > longest_head + blank_line ? http::error::header_limit : error);
+            });
+    }
+
+    void take_request(ErrorCode error) {
+        if (!is_open() || (error && !exchange_->parser.got_some())) {
             close();
             return;
         }
         stage_ = Stage::asked;
         timer_.cancel();
+        exchange_->response.keep_alive(false);
         if (const auto status = refusal_for(error)) {
             begin({static_cast<int>(*status)}, false);
             return;
         }
-        const auto& request = parser_.get();
+        const auto& request = exchange_->parser.get();
         is_head_ = request.method() == http::verb::head;
-        handler(request_for(std::string(request.method_string()), std::string(request.target())),
-                shared_from_this());
+        HttpRequest asked = request_for(std::string(request.method_string()), std::string(request.target()));
+        asked.host = request.count(http::field::host) == 1 ? std::string(request[http::field::host]) : "";
+        asked.authorization = std::string(request[http::field::authorization]);
+        ErrorCode ignored;
+        asked.client = stream_.socket().remote_endpoint(ignored).address().to_string();
+        exchange_->response.keep_alive(asks_to_stay(request));
+        handler_(asked, shared_from_this());
     }
 
     [[nodiscard]] std::optional<http::status> refusal_for(ErrorCode error) const {
@@ -109,7 +136,7 @@ private:
         if (error == http::error::header_limit || error == http::error::buffer_overflow) {
             return http::status::request_header_fields_too_large;
         }
-        if (error == http::error::partial_message) {
+        if (error == http::error::partial_message || error == asio::ssl::error::stream_truncated) {
             return http::status::request_timeout;
         }
         return error ? std::optional(http::status::bad_request) : std::nullopt;
@@ -117,7 +144,7 @@ private:
 
     /// As far as it has come.
     [[nodiscard]] std::size_t request_line_length() const {
-        const auto& request = parser_.get();
+        const auto& request = exchange_->parser.get();
         if (!request.target().empty()) {
             return request.method_string().size() + request.target().size() + std::string_view("  HTTP/1.1").size();
         }
@@ -126,23 +153,23 @@ private:
     }
 
     void begin(HttpAnswer answer, bool is_streamed) {
-        response_.result(static_cast<unsigned>(answer.status));
-        response_.keep_alive(false);
+        exchange_->response.result(static_cast<unsigned>(answer.status));
         for (const auto& [name, value] : headers_of_every_answer) {
-            response_.set(name, value);
+            exchange_->response.set(name, value);
         }
         for (const auto& [name, value] : answer.headers) {
-            response_.set(name, value);
+            exchange_->response.set(name, value);
         }
         if (!answer.type.empty()) {
-            response_.set(http::field::content_type, answer.type);
+            exchange_->response.set(http::field::content_type, answer.type);
         }
         if (is_streamed) {
-            response_.chunked(true);
+            exchange_->response.chunked(true);
+            exchange_->response.keep_alive(false);
         } else {
-            response_.content_length(answer.body->size());
+            exchange_->response.content_length(answer.body->size());
         }
-        serializer_.split(is_head_);
+        exchange_->serializer.split(is_head_);
         if (is_head_) {
             write(nullptr, Piece::last);
         } else if (!is_streamed) {
@@ -166,29 +193,31 @@ private:
         body_ = std::move(bytes);
         const bool is_empty = !body_ || body_->empty();
         // Beast only reads it here, though its type would also serve a parser.
-        response_.body().data = is_empty ? nullptr : const_cast<char*>(body_->data());
-        response_.body().size = is_empty ? 0 : body_->size();
-        response_.body().more = piece == Piece::more_follows;
+        exchange_->response.body().data = is_empty ? nullptr : const_cast<char*>(body_->data());
+        exchange_->response.body().size = is_empty ? 0 : body_->size();
+        exchange_->response.body().more = piece == Piece::more_follows;
         write_some();
     }
 
     void write_some() {
         set_timer(time_to_take, &BeastConnection::close);
         http::async_write_some(
-            socket_, serializer_,
+            stream_, exchange_->serializer,
             [self = shared_from_this()](ErrorCode error, std::size_t /*count*/) { self->written(error); });
     }
 
     void written(ErrorCode error) {
-        const bool is_done = serializer_.is_done() || (is_head_ && serializer_.is_header_done());
+        const bool is_done =
+            exchange_->serializer.is_done() || (is_head_ && exchange_->serializer.is_header_done());
         if (!error && !is_done) {
             write_some();
             return;
         }
         timer_.cancel();
         body_.reset();
-        if (!error) {
-            linger();
+        if (!error && is_open()) {
+            stage_ = Stage::answered;
+            exchange_->response.keep_alive() ? await_another_request() : linger();
         } else if (error != http::error::need_buffer) {
             close();
         }
@@ -198,30 +227,33 @@ private:
         }
     }
 
+    void await_another_request() {
+        set_timer(time_to_ask, &BeastConnection::stop_receiving);
+        read_request();
+    }
+
     /// Closing with bytes unread would reset the connection, and the answer with it.
     void linger() {
-        ErrorCode ignored;
-        std::ignore = socket_.shutdown(tcp::socket::shutdown_send, ignored);
         set_timer(time_to_close, &BeastConnection::close);
-        discard_input();
+        stream_.end_sending([self = shared_from_this()](ErrorCode /*error*/) { self->discard_input(); });
     }
 
     void discard_input() {
         input_.clear();
-        socket_.async_read_some(input_.prepare(longest_request_line),
-                                [self = shared_from_this()](ErrorCode error, std::size_t /*count*/) {
-                                    if (error) {
-                                        self->close();
-                                    } else {
-                                        self->discard_input();
-                                    }
-                                });
+        stream_.socket().async_read_some(input_.prepare(longest_request_line),
+                                         [self = shared_from_this()](ErrorCode error, std::size_t /*count*/) {
+                                             if (error) {
+                                                 self->close();
+                                             } else {
+                                                 self->discard_input();
+                                             }
+                                         });
     }
 
     /// The read under way then ends, as if the client had.
     void stop_receiving() {
         ErrorCode ignored;
-        std::ignore = socket_.shutdown(tcp::socket::shutdown_receive, ignored);
+        std::ignore = stream_.socket().shutdown(tcp::socket::shutdown_receive, ignored);
     }
 
     void set_timer(Duration time, void (BeastConnection::*on_expiry)()) {
@@ -233,27 +265,27 @@ private:
         });
     }
 
-    tcp::socket socket_;
+    ClientStream stream_;
     const tcp::socket::executor_type executor_;
     asio::steady_timer timer_;
+    const HttpHandler& handler_;
     std::function<void()> on_answer_;
     std::atomic<Stage> stage_ = Stage::asking;
     bool is_head_ = false;
     boost::beast::flat_buffer input_{longest_head + blank_line};
-    http::request_parser<http::empty_body> parser_;
+    std::optional<Exchange> exchange_;
     /// All of the body, or the present piece of a stream.
     Body body_;
-    http::response<http::buffer_body> response_;
-    http::response_serializer<http::buffer_body> serializer_{response_};
     std::shared_ptr<std::promise<bool>> awaited_;
 };
 
 } // namespace
 
-std::shared_ptr<HttpConnection> serve_http(tcp::socket socket, const HttpHandler& handler,
+std::shared_ptr<HttpConnection> serve_http(tcp::socket socket, TlsContext tls, const HttpHandler& handler,
                                            std::function<void()> on_answer) {
-    auto connection = std::make_shared<BeastConnection>(std::move(socket), std::move(on_answer));
-    connection->read_request(handler);
+    auto connection =
+        std::make_shared<BeastConnection>(std::move(socket), std::move(tls), handler, std::move(on_answer));
+    connection->start();
     return connection;
 }
 

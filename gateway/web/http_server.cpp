@@ -2,6 +2,7 @@
 
 #include "net/acceptor.hpp"
 #include "net/event_loop.hpp"
+#include "support/latest.hpp"
 #include "web/http_connection.hpp"
 
 #include <future>
@@ -38,6 +39,8 @@ public:
     State& operator=(const State&) = delete;
     ~State() { loop_.stop(); }
 
+    void set_tls(TlsContext tls) { tls_.set(std::move(tls)); }
+
     void serve(HttpHandler handler) {
         handler_ = std::move(handler);
         loop_.post([this] { acceptor_.start(); });
@@ -73,15 +76,19 @@ private:
             return;
         }
         if (const auto open = open_connections(); open.size() >= most_connections) {
-            // Browsers open connections that they never use, and these must not keep out one that asks.
-            const auto idle = std::ranges::find(open, HttpConnection::Stage::asking, &HttpConnection::stage);
+            // Browsers keep connections that they do not use, and these must not keep out one that asks.
+            auto idle = std::ranges::find(open, HttpConnection::Stage::answered, &HttpConnection::stage);
+            if (idle == open.end()) {
+                idle = std::ranges::find(open, HttpConnection::Stage::asking, &HttpConnection::stage);
+            }
             if (idle == open.end()) {
                 turn_away(socket);
                 return;
             }
             (*idle)->close();
         }
-        const auto connection = serve_http(std::move(socket), handler_, [this] { drop_slow_readers(); });
+        const auto connection =
+            serve_http(std::move(socket), tls_.get(), handler_, [this] { drop_slow_readers(); });
         connections_.push_back(connection);
     }
 
@@ -115,6 +122,7 @@ private:
     }
 
     HttpHandler handler_;
+    Latest<asio::ssl::context> tls_;
     EventLoop loop_{"HTTP"};
     Acceptor<tcp> acceptor_{loop_.context(), "HTTP", [this](tcp::socket socket) { admit(std::move(socket)); }};
     std::vector<std::weak_ptr<HttpConnection>> connections_;
@@ -123,6 +131,10 @@ private:
 HttpServer::HttpServer(const Endpoint& endpoint) : state_(std::make_unique<State>(endpoint)) {}
 
 HttpServer::~HttpServer() = default;
+
+void HttpServer::set_tls(TlsContext tls) {
+    state_->set_tls(std::move(tls));
+}
 
 void HttpServer::serve(HttpHandler handler) {
     state_->serve(std::move(handler));

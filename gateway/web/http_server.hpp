@@ -2,11 +2,11 @@
 
 #include "model/settings.hpp"
 #include "web/http.hpp"
+#include "web/tls.hpp"
 
 namespace fg::web {
 
-/// HTTP on Boost.Beast, with one request on each connection, and bounds on their number, size, time and memory.
-/// One thread serves them all.
+/// HTTP on Boost.Beast, with bounds on the connections' number, size, time and memory. One thread serves them all.
 class HttpServer {
 public:
     /// Throws std::runtime_error, naming the address, if it cannot listen, and NoThread.
@@ -15,6 +15,8 @@ public:
     HttpServer& operator=(const HttpServer&) = delete;
     ~HttpServer();
 
+    /// For the connections that come from now on.
+    void set_tls(TlsContext tls);
     /// Begins to answer. Call it once.
     void serve(HttpHandler handler);
     /// Drops every client, which frees whoever waits for one. The handler is called no more once this returns.

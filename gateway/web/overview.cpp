@@ -3,11 +3,8 @@
 #include "model/main_values.hpp"
 #include "model/register_map.hpp"
 #include "model/topics.hpp"
-#include "web/sources.hpp"
-
-#include <fmt/core.h>
-
-#include <set>
+#include "web/health.hpp"
+#include "web/notices.hpp"
 
 namespace fg::web {
 namespace {
@@ -21,75 +18,24 @@ Json describe(const Snapshot& snapshot, PointId id) {
     return entry;
 }
 
-const char* title_of(DeviceState state) {
-    switch (state) {
-    case DeviceState::configuration: return "Configuration mode";
-    case DeviceState::error: return "Instrument error";
-    case DeviceState::wrong_instrument: return "Wrong instrument";
-    default: return "Offline";
+Json card_of(const Sources& sources, const DeviceSettings& device, const Snapshot& snapshot,
+             const AlarmList& alarms) {
+    Json values = Json::array();
+    for (const auto& [point, caption, when] : headline(*device.profile)) {
+        const PointId id = chosen_point(point, snapshot);
+        Json& value = values.emplace_back(describe(snapshot, id));
+        value["label"] = caption.empty() ? device.profile->points[id].label_or_name() : caption;
+        value["is_measured"] = device.profile->points[id].access == Access::read;
+        value["is_in_use"] = !when || snapshot.holds(*when);
+        value["has_trend"] = has_trend(device.profile->points[id]);
     }
+    return {{"name", device.name},
+            {"label", device.label},
+            {"model", device.profile->model},
+            {"state", to_string(snapshot.state)},
+            {"values", values},
+            {"notices", notices_json(sources.settings, device, snapshot, alarms)}};
 }
-
-class Notices {
-public:
-    explicit Notices(const Snapshot& snapshot) : snapshot_(snapshot) {
-        if (!snapshot.is_live) {
-            add(NoticeLevel::alarm, title_of(snapshot.state), snapshot.reason);
-            return;
-        }
-        if (snapshot.is_starting()) {
-            add(NoticeLevel::warning, "Starting", snapshot.reason);
-        }
-        add_those_of_the_profile();
-        add_qualities();
-        for (const std::string& warning : snapshot.warnings) {
-            add(NoticeLevel::warning, "Warning", warning);
-        }
-        std::ranges::stable_partition(list_, [](const Json& notice) { return notice["level"] == "alarm"; });
-    }
-
-    [[nodiscard]] const std::vector<Json>& list() const { return list_; }
-
-private:
-    void add(NoticeLevel level, const std::string& title, std::string_view detail) {
-        list_.push_back({{"level", to_string(level)}, {"title", title}, {"detail", detail}});
-    }
-
-    /// Of those that share a title, the first that holds.
-    void add_those_of_the_profile() {
-        std::set<std::string_view> titles;
-        for (const Notice& notice : snapshot_.profile->notices) {
-            const bool holds =
-                std::ranges::all_of(notice.when, [&](const Condition& each) { return snapshot_.holds(each); });
-            if (holds && !titles.contains(notice.title)) {
-                titles.insert(notice.title);
-                add(notice.level, notice.title, notice.detail);
-            }
-        }
-    }
-
-    /// Values that share a cause share a notice.
-    void add_qualities() {
-        std::map<std::pair<Quality, std::string_view>, std::string> labels;
-        for (PointId id = 0; id < snapshot_.readings.size(); ++id) {
-            const Point& point = snapshot_.profile->points[id];
-            const Reading& reading = snapshot_.readings[id];
-            if (point.poll_class == PollClass::live && point.has_value() && reading.quality != Quality::good &&
-                !snapshot_.profile->says_absent(reading.reason)) {
-                std::string& listed = labels[{reading.quality, reading.reason}];
-                listed += (listed.empty() ? "" : ", ") + point.label_or_name();
-            }
-        }
-        for (const auto& [cause, listed] : labels) {
-            const bool bad = cause.first == Quality::bad;
-            add(bad ? NoticeLevel::alarm : NoticeLevel::warning, bad ? "Bad" : "Uncertain",
-                fmt::format("{}: {}", listed, cause.second));
-        }
-    }
-
-    const Snapshot& snapshot_;
-    std::vector<Json> list_;
-};
 
 /// On the first broker that gets the point; empty if none does.
 std::string topic_of(const Settings& settings, const DeviceSettings& device, const Point& point, bool is_main) {
@@ -102,20 +48,27 @@ std::string topic_of(const Settings& settings, const DeviceSettings& device, con
     return "";
 }
 
-Json card_of(const DeviceSettings& device, const Snapshot& snapshot) {
-    Json values = Json::array();
-    for (const auto& [point, caption] : headline(*device.profile)) {
-        const PointId id = chosen_point(point, snapshot);
-        Json& value = values.emplace_back(describe(snapshot, id));
-        value["label"] = caption.empty() ? device.profile->points[id].label_or_name() : caption;
-        value["is_measured"] = device.profile->points[id].access == Access::read;
-    }
-    return {{"name", device.name},
-            {"label", device.label},
-            {"model", device.profile->model},
-            {"state", to_string(snapshot.state)},
-            {"values", values},
-            {"notices", Notices(snapshot).list()}};
+/// Where to find a point or a command, and who may write it.
+Json places_of(const Settings& settings, const DeviceSettings& device, PointId id) {
+    const Point& point = device.profile->points[id];
+    const bool is_writable = point.access == Access::write || point.access == Access::command;
+    const auto taking = std::ranges::find_if(settings.brokers, &MqttSettings::commands);
+    const bool takes_commands = taking != settings.brokers.end();
+    const bool is_allowed =
+        device.writes && device.writes->allow.contains(id) && device.writes->allow.at(id).admits(Via::mqtt);
+    const std::string set_topic = is_writable && !settings.brokers.empty()
+                                      ? topics::with_prefix(takes_commands ? *taking : settings.brokers.front(),
+                                                            topics::command(device.name, point.name))
+                                      : "";
+    return {{"mnemonic", point.mnemonic},
+            {"address", to_string(point.place)},
+            {"instrument_address", to_string(point.address)},
+            {"alias", point.alias ? to_string(*point.alias) : ""},
+            {"type", point.is_bit() ? "bit" : to_string(point.decimals_as_word ? Type::int16 : point.type)},
+            {"width", point.is_bit() ? 1 : point.places()},
+            {"float_address", json_or_null(float_address(point))},
+            {"set_topic", set_topic},
+            {"is_set_allowed", is_allowed && takes_commands}};
 }
 
 Json furnaces_json(const Sources& sources) {
@@ -135,40 +88,46 @@ Json furnaces_json(const Sources& sources) {
 } // namespace
 
 std::string overview_json(const Sources& sources) {
+    const auto alarms = sources.plant->furnaces->alarms.get();
     Json devices = Json::array();
     for (const DeviceSettings* device : sources.settings.devices()) {
-        devices.push_back(card_of(*device, *sources.cache.get(device->id)));
+        devices.push_back(card_of(sources, *device, *sources.cache.get(device->id), *alarms));
     }
     return dump({{"name", sources.settings.name},
                  {"ts", iso_time(system_clock().wall())},
                  {"stuck_line", stuck_line(*sources.plant).value_or("")},
                  {"journal_fault", sources.board.journal_fault()},
-                 {"alarms", json_of(*sources.plant->furnaces->alarms.get())},
+                 {"alarms", json_of(*alarms)},
+                 {"troubles", troubles_json(sources)},
                  {"furnaces", furnaces_json(sources)},
                  {"devices", devices}});
 }
 
 std::string device_json(const Sources& sources, const DeviceSettings& device) {
     const auto snapshot = sources.cache.get(device.id);
-    Json card = card_of(device, *snapshot);
+    Json card = card_of(sources, device, *snapshot, *sources.plant->furnaces->alarms.get());
     card["unit_id"] = device.unit_id;
-    if (device.profile->driver->probe()) {
+    if (const auto probe = device.profile->driver->probe()) {
+        card["probe"] = describe(*snapshot, device.profile->at_address(probe->resistance).value());
         card["probe_levels"] = {{"warning", device.probe_warning}, {"alarm", device.probe_alarm}};
     }
-    Json& points = card["points"];
+    Json points = Json::array();
+    Json commands = Json::array();
     const std::vector<bool> is_main = main_values(*snapshot);
     for (PointId id = 0; id < snapshot->readings.size(); ++id) {
         const Point& point = device.profile->points[id];
-        if (!point.has_value()) {
-            continue;
+        if (point.access == Access::command) {
+            Json& entry = commands.emplace_back(Json{{"name", point.name}, {"label", point.label_or_name()}});
+            entry.update(places_of(sources.settings, device, id));
+        } else if (point.has_value()) {
+            Json& entry = points.emplace_back(describe(*snapshot, id));
+            entry.update(places_of(sources.settings, device, id));
+            entry["topic"] = topic_of(sources.settings, device, point, is_main[id]);
+            entry["has_trend"] = has_trend(point);
         }
-        Json& entry = points.emplace_back(describe(*snapshot, id));
-        entry["mnemonic"] = point.mnemonic;
-        entry["address"] = to_string(point.place);
-        entry["float_address"] = json_or_null(float_address(point));
-        entry["topic"] = topic_of(sources.settings, device, point, is_main[id]);
-        entry["has_trend"] = point.poll_class == PollClass::live && !point.is_bit() && !point.is_text();
     }
+    card["points"] = std::move(points);
+    card["commands"] = std::move(commands);
     return dump(card);
 }
 

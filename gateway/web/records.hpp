@@ -1,32 +1,28 @@
 #pragma once
 
-#include "journal/reader.hpp"
-#include "status/status_board.hpp"
-#include "web/http.hpp"
+#include "web/inquiry.hpp"
 
-/// The answers that come from the journal. They throw std::invalid_argument for a wrong query, and journal::Error.
+/// The answers that come from the journal. They throw as an `Inquiry` does.
 namespace fg::web {
 
-struct JournalPlace {
-    std::string state_dir;
-    /// Is told of any damage that an answer has had to go round.
-    StatusBoard& board;
-};
+// In events.cpp.
+[[nodiscard]] journal::EventFilter event_filter(Inquiry& inquiry);
+[[nodiscard]] std::string events_json(Inquiry& inquiry);
 
-/// What such an answer needs of the settings.
-struct HistorySource {
-    JournalPlace journal;
-    Duration sample_interval;
-    std::string device;
-    std::shared_ptr<const Profile> profile;
-};
+// In trends.cpp.
+[[nodiscard]] std::string device_trend_json(Inquiry& inquiry, const DeviceSettings& device);
+[[nodiscard]] std::string trends_json(Inquiry& inquiry);
 
-[[nodiscard]] std::string trend_json(const HistorySource& history, const Query& query);
-[[nodiscard]] std::string events_json(const JournalPlace& place, const Settings& settings, const Query& query);
+// In samples.cpp.
+[[nodiscard]] std::string samples_json(Inquiry& inquiry);
 
-// These check the query, and return what then streams the CSV and tells whether all of it got out.
-[[nodiscard]] std::function<bool(const Sink&)> events_csv(const JournalPlace& place, const Settings& settings,
-                                                          const Query& query);
-[[nodiscard]] std::function<bool(const Sink&)> history_csv(const HistorySource& history, const Query& query);
+// In loads.cpp.
+[[nodiscard]] std::string loads_json(Inquiry& inquiry);
+
+// In downloads.cpp. A stream keeps its inquiry.
+[[nodiscard]] HttpAnswer events_csv(const std::shared_ptr<Inquiry>& inquiry);
+[[nodiscard]] HttpAnswer device_history_csv(const std::shared_ptr<Inquiry>& inquiry, const DeviceSettings& device);
+[[nodiscard]] HttpAnswer history_csv(const std::shared_ptr<Inquiry>& inquiry);
+[[nodiscard]] HttpAnswer report_page(const std::shared_ptr<Inquiry>& inquiry);
 
 } // namespace fg::web

@@ -1,14 +1,14 @@
 #include "web/server.hpp"
 
-#include "embedded_files.inc"
 #include "model/json.hpp"
 #include "net/event_loop.hpp"
 #include "support/log.hpp"
-#include "support/text.hpp"
+#include "web/files.hpp"
+#include "web/guard.hpp"
 #include "web/http_server.hpp"
+#include "web/rates.hpp"
 #include "web/records.hpp"
 
-#include <fstream>
 #include <mutex>
 #include <semaphore>
 
@@ -16,25 +16,7 @@ namespace fg::web {
 
 namespace {
 
-constexpr const char* json_type = "application/json";
-/// Read when asked for, so that it is always Debian's present version.
-constexpr std::string_view chart_library = "/usr/share/javascript/dygraphs";
 constexpr int most_downloads = 2;
-
-struct NotFound : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
-
-const char* type_of(std::string_view file) {
-    if (file.ends_with(".html")) {
-        return "text/html; charset=utf-8";
-    }
-    return file.ends_with(".css") ? "text/css; charset=utf-8" : "text/javascript; charset=utf-8";
-}
-
-HttpAnswer refusal(int status, const std::string& cause) {
-    return {status, json_type, dump({{"error", cause}})};
-}
 
 HttpAnswer answer_or_refusal(const std::function<HttpAnswer()>& make) {
     try {
@@ -90,26 +72,6 @@ private:
     std::vector<std::shared_ptr<Responder>> waiting_;
 };
 
-std::optional<HttpAnswer> file_of_the_page(const std::string& path) {
-    for (const auto& [name, text] : embedded_files) {
-        if (path == (name == "index.html" ? "/" : fmt::format("/{}", name))) {
-            return HttpAnswer{200, type_of(name), std::string(text)};
-        }
-    }
-    return std::nullopt;
-}
-
-HttpAnswer file_of_the_chart_library(const std::string& path) {
-    if (path != "/dygraph.min.js" && path != "/dygraph.min.css") {
-        return {404};
-    }
-    std::ifstream file(std::string(chart_library) + path);
-    if (!file) {
-        throw NotFound("the package libjs-dygraphs is not installed");
-    }
-    return {200, type_of(path), std::string(std::istreambuf_iterator<char>(file), {})};
-}
-
 /// The DEVICE of `/api/devices/DEVICE` and this ending, if the path is that.
 std::optional<std::string> device_in_path(std::string_view path, std::string_view ending) {
     constexpr std::string_view start = "/api/devices/";
@@ -128,26 +90,111 @@ const DeviceSettings& device_named(const Sources& sources, const std::string& na
     return *device;
 }
 
+/// A route that looks into the journal, and the parameters that it takes.
+template <typename Make>
+struct JournalRoute {
+    std::vector<std::string> parameters;
+    std::function<Make> make;
+};
+using Search = JournalRoute<std::string(Inquiry&)>;
+using Download = JournalRoute<HttpAnswer(const std::shared_ptr<Inquiry>&)>;
+
+std::optional<Search> search_at(const std::string& path) {
+    if (path == "/api/events") {
+        return Search{{"from", "to", "furnace", "device", "type", "before", "after", "limit"}, events_json};
+    }
+    if (path == "/api/loads") {
+        return Search{{"from", "to", "furnace", "search", "load", "run", "start", "limit", "zone"}, loads_json};
+    }
+    if (path == "/api/trends") {
+        return Search{{"from", "to", "furnace", "load", "run", "start", "device", "points", "steps", "zone"},
+                      trends_json};
+    }
+    if (path == "/api/samples") {
+        return Search{{"at", "furnace", "load", "run", "start", "device", "points", "zone"}, samples_json};
+    }
+    if (const auto name = device_in_path(path, "/trend")) {
+        return Search{{"from", "to", "points", "steps"}, [name](Inquiry& inquiry) {
+                          return device_trend_json(inquiry, device_named(inquiry.sources, *name));
+                      }};
+    }
+    return std::nullopt;
+}
+
+std::optional<Download> download_at(const std::string& path) {
+    if (path == "/api/events.csv") {
+        return Download{{"from", "to", "furnace", "device", "type", "zone"}, events_csv};
+    }
+    if (path == "/api/history.csv") {
+        return Download{{"from", "to", "furnace", "load", "run", "start", "device", "points", "zone"}, history_csv};
+    }
+    if (path == "/api/report.html") {
+        return Download{{"from", "to", "furnace", "load", "run", "start", "zone"}, report_page};
+    }
+    if (const auto name = device_in_path(path, "/history.csv")) {
+        return Download{{"from", "to", "points", "zone"}, [name](const std::shared_ptr<Inquiry>& inquiry) {
+                            return device_history_csv(inquiry, device_named(inquiry->sources, *name));
+                        }};
+    }
+    return std::nullopt;
+}
+
 } // namespace
 
 /// Each kind of answer is made in a thread of its own, so that a slow kind delays no other.
 class Server::Routes {
 public:
-    explicit Routes(const Endpoint& endpoint) : http_(endpoint) {
-        log::info("HTTP: the page is at http://{}/", to_string(endpoint));
-    }
+    explicit Routes(const Endpoint& endpoint) : http_(endpoint) {}
     Routes(const Routes&) = delete;
     Routes& operator=(const Routes&) = delete;
-    ~Routes() { http_.close(); }
+    ~Routes() {
+        http_.close();
+        // These two hand work to the other threads, or use the timer.
+        guard_.stop();
+        pages_.stop();
+    }
+
+    void admit_as(const HttpSettings& settings, TlsContext tls) {
+        const auto before = access_.get();
+        if (!before || before->cert_file.empty() != settings.cert_file.empty()) {
+            log::info("HTTP: the page is at {}://{}/", tls ? "https" : "http", to_string(settings.listen));
+        }
+        http_.set_tls(std::move(tls));
+        access_.set(std::make_shared<HttpSettings>(settings));
+    }
 
     void serve(ServiceView service) {
         service_.emplace(std::move(service));
+        pages_.post([this] { keep_noting_rates(); });
         http_.serve([this](const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
-            route(request, responder);
+            admit(request, responder);
         });
     }
 
 private:
+    void keep_noting_rates() {
+        rate_timer_.expires_after(Rates::time_between_notes);
+        rate_timer_.async_wait([this](ErrorCode cancelled) {
+            if (!cancelled) {
+                keep_noting_rates();
+            }
+        });
+        rates_.note(*service_->plant.get(), service_->board, system_clock().now());
+    }
+
+    void admit(const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
+        const auto access = access_.get();
+        if (!answers_to(access->hosts, request.host)) {
+            responder->send(
+                refusal(421, R"(the gateway does not answer to this host name; see "hosts" under "http")"));
+        } else if (access->users.empty() || request.path == "/healthz") {
+            route(request, responder);
+        } else {
+            guard_.check(access->users, request, responder,
+                         [this, request, responder] { route(request, responder); });
+        }
+    }
+
     void route(const HttpRequest& request, const std::shared_ptr<Responder>& responder) {
         if (request.method != "GET" && request.method != "HEAD") {
             HttpAnswer answer = refusal(405, "HTTP can change nothing here");
@@ -161,29 +208,22 @@ private:
             overview_answer_.send_in(pages_, responder);
         } else if (auto file = file_of_the_page(request.path)) {
             responder->send(std::move(*file));
-        } else if (request.path == "/api/events") {
-            answer_in(searches_, responder, [this, request] {
-                return HttpAnswer{200, json_type, events_json(journal_place(), sources().settings, request.query)};
+        } else if (const auto search = search_at(request.path)) {
+            answer_in(searches_, responder, [this, request, search] {
+                Inquiry inquiry(sources(), {request.query, search->parameters});
+                return HttpAnswer{200, json_type, search->make(inquiry)};
             });
-        } else if (request.path == "/api/events.csv") {
-            download(responder,
-                     [this, request] { return events_csv(journal_place(), sources().settings, request.query); });
-        } else if (const auto trended = device_in_path(request.path, "/trend")) {
-            answer_in(searches_, responder, [this, request, trended] {
-                return HttpAnswer{200, json_type, trend_json(history_of(*trended), request.query)};
-            });
-        } else if (const auto downloaded = device_in_path(request.path, "/history.csv")) {
-            download(responder,
-                     [this, request, downloaded] { return history_csv(history_of(*downloaded), request.query); });
+        } else if (const auto download = download_at(request.path)) {
+            begin(*download, request.query, responder);
         } else {
             answer_in(pages_, responder, [this, request] { return page(request.path); });
         }
     }
 
-    [[nodiscard]] HttpAnswer page(const std::string& path) {
+    [[nodiscard]] HttpAnswer page(const std::string& path) const {
         const Sources now = sources();
         if (path == "/api/health") {
-            return {200, json_type, health_.json(now)};
+            return {200, json_type, health_json(now)};
         }
         if (path == "/api/alarms") {
             return {200, json_type, dump({{"alarms", json_of(*now.plant->furnaces->alarms.get())}})};
@@ -208,52 +248,47 @@ private:
         return {this, [](Routes* routes) { routes->free_downloads_.release(); }};
     }
 
-    void download(const std::shared_ptr<Responder>& responder,
-                  std::function<decltype(HttpAnswer::stream)()> prepare) {
+    void begin(const Download& download, const Query& query, const std::shared_ptr<Responder>& responder) {
         const auto place = take_a_download();
         if (!place) {
             responder->send(refusal(503, "two downloads are already running"));
             return;
         }
-        answer_in(downloads_, responder, [place, prepare = std::move(prepare)] {
-            HttpAnswer answer{200, "text/csv; charset=utf-8"};
-            answer.headers = {{"Content-Disposition", "attachment"}};
-            answer.stream = prepare();
-            return answer;
+        answer_in(downloads_, responder, [this, place, download, query] {
+            return download.make(std::make_shared<Inquiry>(sources(), Parameters(query, download.parameters)));
         });
     }
 
     [[nodiscard]] Sources sources() const {
         const auto plant = service_->plant.get();
-        return {plant, plant->settings, plant->cache, service_->board, service_->scada_clients};
-    }
-
-    [[nodiscard]] JournalPlace journal_place() const { return {sources().settings.state_dir, service_->board}; }
-
-    [[nodiscard]] HistorySource history_of(const std::string& name) const {
-        const Sources now = sources();
-        const DeviceSettings& device = device_named(now, name);
-        return {journal_place(), now.settings.journal.sample_interval, device.name, device.profile};
+        return {plant, plant->settings, plant->cache, service_->board, service_->scada_clients, rates_};
     }
 
     std::optional<ServiceView> service_;
-    HealthReport health_;
+    Latest<const HttpSettings> access_;
+    Rates rates_;
     std::counting_semaphore<most_downloads> free_downloads_{most_downloads};
     HttpServer http_;
     SharedAnswer metrics_answer_{
         [this] { return HttpAnswer{200, "text/plain; version=0.0.4; charset=utf-8", metrics_text(sources())}; }};
     SharedAnswer overview_answer_{[this] { return HttpAnswer{200, json_type, overview_json(sources())}; }};
     // Last, so that they end first.
+    Guard guard_;
     EventLoop pages_{"the page"};
+    asio::steady_timer rate_timer_{pages_.context()};
     EventLoop metrics_{"the metrics"};
     /// However many ask, searches take one core, and leave the rest to polling.
     EventLoop searches_{"searches of the journal"};
     EventLoop downloads_{"downloads", most_downloads};
 };
 
-Server::Server(const Endpoint& endpoint) : routes_(std::make_unique<Routes>(endpoint)) {}
+Server::Server(const Endpoint& endpoint) : endpoint_(endpoint), routes_(std::make_unique<Routes>(endpoint)) {}
 
 Server::~Server() = default;
+
+void Server::admit_as(const HttpSettings& settings, TlsContext tls) {
+    routes_->admit_as(settings, std::move(tls));
+}
 
 void Server::serve(ServiceView service) {
     routes_->serve(std::move(service));

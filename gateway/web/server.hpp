@@ -2,6 +2,7 @@
 
 #include "support/latest.hpp"
 #include "web/sources.hpp"
+#include "web/tls.hpp"
 
 namespace fg::web {
 
@@ -21,11 +22,16 @@ public:
     Server& operator=(const Server&) = delete;
     ~Server();
 
+    [[nodiscard]] const Endpoint& endpoint() const { return endpoint_; }
+    /// Whom it answers from now on. Call it before `serve`, and after each reload.
+    void admit_as(const HttpSettings& settings, TlsContext tls);
     /// Begins to answer. Call it once.
     void serve(ServiceView service);
 
 private:
     class Routes;
+
+    Endpoint endpoint_;
     std::unique_ptr<Routes> routes_;
 };
 

@@ -1,5 +1,9 @@
+import subprocess
+
 import pytest
 
+from browser import Browser
+from night import run_after_the_night
 from plant import Plant
 
 
@@ -15,6 +19,26 @@ def plant(tmp_path):
     made.close()
     if made.gateway:
         print(made.gateway.log())
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    started = Browser()
+    yield started
+    started.stop()
+
+
+@pytest.fixture
+def browser(plant, chromium):
+    yield chromium.begin(plant.http_port)
+    # Or the page would go on asking a port that another test may get.
+    chromium.driver.get("about:blank")
+
+
+@pytest.fixture
+def night(plant):
+    """The furnace f1, whose journal holds the night of the change to summer time."""
+    return run_after_the_night(plant)
 
 
 def run(plant, more=""):
@@ -38,3 +62,24 @@ def running(plant):
 def serving(plant):
     """The same with HTTP, and with quick samples."""
     return run(plant, plant.http + "journal: {sample_interval: 100ms}")
+
+
+@pytest.fixture(scope="session")
+def keys(tmp_path_factory):
+    """Two authorities, and certificates from the first for `localhost` and for a client."""
+    folder = tmp_path_factory.mktemp("keys")
+
+    def make(name, subject, *more):
+        call = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2".split()
+        files = ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
+        subprocess.run(
+            [*call, *files, "-subj", f"/CN={subject}", *more], cwd=folder, check=True, capture_output=True
+        )
+
+    signed = ["-CA", "ca.crt", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
+    make("ca", "test authority")
+    make("other", "other authority")
+    make("broker", "localhost", *signed, "-addext", "subjectAltName=DNS:localhost")
+    make("elsewhere", "elsewhere.example", *signed, "-addext", "subjectAltName=DNS:elsewhere.example")
+    make("client", "gateway", *signed)
+    return folder

@@ -6,7 +6,6 @@ import subprocess
 import threading
 
 from basics import ROOT, free_port, listening, wait_for
-from browser import Browser
 from furnace import run_furnace
 from plant import Process
 
@@ -39,7 +38,7 @@ def serve(plant, port, program, *arguments):
     wait_for(lambda: listening(port))
 
 
-def test_the_list_is_the_same_on_mqtt_the_api_the_page_the_metrics_and_for_a_plc(plant):
+def test_the_list_is_the_same_on_mqtt_the_api_the_page_the_metrics_and_for_a_plc(plant, browser):
     run_furnace(plant)
     mqtt = plant.dashboard
     mqtt.latest("alarms", alarms=[])
@@ -57,10 +56,11 @@ def test_the_list_is_the_same_on_mqtt_the_api_the_page_the_metrics_and_for_a_plc
     assert {name.split('alarm="')[1].split('"')[0] for name, value in active.items() if value} == names
     assert active['furnace_alarm_active{furnace="f1",device="quench",alarm="offline",level="alarm"}'] == 0
     assert plant.mbpoll("-a", 100, "-t", "4:float", "-B", "-r", 4, "127.0.0.1") == ["3"]
-    browser = plant.keep(Browser(plant.http_port))
     browser.open()
-    wait_for(lambda: browser.text("#alarms strong") == "|".join(each["label"] for each in listed))
-    browser.see("#loads", "Furnace 1 · no load")
+    for each in listed:
+        browser.see(f"#alarms [data-alarm={each['name']}]", each["reason"])
+    assert len(browser.texts("#alarms li")) == 3
+    browser.see("[data-furnace=f1] .heading", "Furnace 1 No load")
 
 
 def test_an_over_temperature_alarm_reaches_a_webhook_through_prometheus_and_alertmanager(plant):

@@ -5,7 +5,6 @@ import threading
 import pytest
 
 from basics import wait_for
-from browser import Browser
 from relay import Relay, quota
 
 QUICK = "journal: {sample_interval: 200ms}\n"
@@ -112,7 +111,7 @@ def test_a_declined_websocket_is_named_by_its_cause(plant, code, words):
         server.shutdown()
 
 
-def test_a_denied_device_holds_up_only_itself_shows_everywhere_and_catches_up(plant):
+def test_a_denied_device_holds_up_only_itself_shows_everywhere_and_catches_up(plant, browser):
     plant.simulate()
     broker = plant.make_broker(access_list(plant, "carburizer/#") + "\nmax_queued_messages 10000").start()
     mqtt = plant.listen()
@@ -122,7 +121,6 @@ def test_a_denied_device_holds_up_only_itself_shows_everywhere_and_catches_up(pl
     await_samples(mqtt, "quench", 700)
     assert mqtt.raw("carburizer/telemetry") == [] and plant.broker_health("mqtt")["backlog"] > 600
     assert_shown(plant, "denied", "the broker refuses furnace/test/carburizer/events and 1 more topic")
-    browser = plant.keep(Browser(plant.http_port))
     browser.open("health")
     browser.see(".notice.warning", "refuses furnace/test/carburizer/events")
     report = gateway.run("check", "--live")

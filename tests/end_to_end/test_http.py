@@ -1,4 +1,5 @@
 import csv
+import http.client
 import io
 import json
 import socket
@@ -130,11 +131,33 @@ def test_http_changes_nothing_and_refuses_what_is_out_of_bounds(serving):
         (trend + ",process_value" * 8, 400, "up to 8"),
         (trend[:-1], 400, "did you mean"),
         ("events?limit=1001", 400, "1 to 1000"),
+        ("events?limit=2.5", 400, '"limit" must be a whole number from 1 to 1000, not "2.5"'),
+        ("events?limit=1&limit=2", 400, "more than once"),
+        ("events?form=-1h", 400, 'no parameter "form"; did you mean "from"?'),
+        ("events?type=alarms", 400, 'no type of event "alarms"'),
+        ("events?type=alarm,,write", 400, "an empty name"),
+        ("events?device=quensh", 400, 'did you mean "quench"?'),
+        ("events?from=2026-02-30", 400, '"from" must be'),
+        ("events?before=5&after=1", 400, "cannot both"),
+        ("events.csv?zone=Mars/Olympus", 400, "no time zone"),
+        ("events.csv?zone=../zoneinfo/UTC", 400, "no time zone"),
+        ("trends", 400, '"furnace" or "device"'),
+        ("trends?device=quench&from=1", 400, "at most 366 days"),
+        ("trends?device=quench&points=carburizer/probe_mv", 400, "not among"),
+        ("samples?device=quench", 400, '"points" takes 1'),
+        ("samples?device=quench&points=process_value&at=noon-ish", 400, '"at" must be'),
+        ("loads?search=" + "x" * 201, 400, "200 bytes"),
+        ("loads?search=%ff", 400, "UTF-8"),
+        ("loads?load=1", 400, 'needs "furnace"'),
+        ("report.html?furnace=f1&load=1", 404, 'no load "1"'),
+        ("report.html?furnace=f1", 400, '"load" or "from"'),
+        ("nothing", 404, "no such route"),
     ]:
         answer = serving.fetch(f"/api/{path}")
         assert (answer.status, cause in json.loads(answer.text)["error"]) == (status, True), path
+    assert serving.fetch("/api/events?device=&type=&_=1774738800&t=1&nocache").status == 200
     assert status_of(serving, b"GET /../gateway.yaml HTTP/1.1\r\n\r\n") == 404
-    assert status_of(serving, b"GET /" + b"a" * 2000 + b" HTTP/1.1\r\n\r\n") == 414
+    assert status_of(serving, b"GET /" + b"a" * 5000 + b" HTTP/1.1\r\n\r\n") == 414
     assert status_of(serving, b"GET / HTTP/1.1\r\n" + b"a: b\r\n" * 4000 + b"\r\n") == 431
     for size, status in ((16384, 200), (16385, 431)):
         assert status_of(serving, b"GET / HTTP/1.1\r\na: ".ljust(size, b"b") + b"\r\n\r\n") == status
@@ -148,6 +171,25 @@ def test_silent_connections_do_not_keep_out_one_that_asks(serving):
     assert silent[0].recv(1) == b""
     for each in silent:
         each.close()
+
+
+def test_a_client_that_asks_to_stay_may_ask_again_and_makes_room_for_others(serving):
+    def ask(client, method, path):
+        client.request(method, path, headers={"Connection": "keep-alive"})
+        answer = client.getresponse()
+        answer.read()
+        return answer.status, answer.will_close
+
+    clients = [http.client.HTTPConnection("127.0.0.1", serving.http_port, timeout=20) for _ in range(80)]
+    for client in clients:
+        asked = [ask(client, *each) for each in (("HEAD", "/"), ("GET", "/api/nothing"), ("GET", "/api/overview"))]
+        assert asked == [(200, False), (404, False), (200, False)]
+    assert ask(clients[-1], "POST", "/") == (405, True) and ask(clients[-2], "GET", "/api/events.csv") == (
+        200,
+        True,
+    )
+    for client in clients:
+        client.close()
 
 
 def test_a_port_in_use_is_named(plant):

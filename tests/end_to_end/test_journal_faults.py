@@ -10,7 +10,6 @@ import sqlite3
 import pytest
 
 from basics import wait_for
-from browser import Browser
 from disk import SmallDisk, Syncs, assert_shown, faults_in_metrics
 from test_record import edit_configuration, rows
 from test_stopping import MAINTAINED_AC20
@@ -286,11 +285,10 @@ def test_a_kill_loses_nothing_that_was_sent_and_is_no_fault_of_the_journal(servi
     assert_one_identity_each(serving)
 
 
-def test_the_page_shows_the_fault_in_a_banner_for_as_long_as_it_stands(plant):
+def test_the_page_shows_the_fault_in_a_banner_for_as_long_as_it_stands(plant, browser):
     syncs = Syncs(plant.folder)
     prepare(plant)
     start(plant, env=syncs.environment)
-    browser = plant.keep(Browser(plant.http_port))
     browser.open()
     browser.see("[data-device=quench] .values", "62.4")
     syncs.become("failing")

@@ -8,7 +8,6 @@ import struct
 import pytest
 
 from basics import ROOT, command, free_port, wait_for
-from browser import Browser
 from plant import Simulator
 from slave import Slave, eurotherm, registers, words
 
@@ -96,7 +95,7 @@ points:
 """
 
 
-def test_a_long_counter_and_a_text_are_exact_everywhere(plant):
+def test_a_long_counter_and_a_text_are_exact_everywhere(plant, browser):
     count = 2**64 - 3
     held = registers({0: words("Q", count), 4: words("8s", b"=1+1"), 8: words("q", -(2**53) - 1), 12: [0]})
     slave = plant.keep(Slave.on_ethernet({255: held}, is_lenient=False))
@@ -128,9 +127,8 @@ def test_a_long_counter_and_a_text_are_exact_everywhere(plant):
     slave.hold(255, {4: words("8s", b"9\xb0C")})
     assert "# batch is left out" in gateway.run("backup", "gas", "--output", "/dev/stdout").stdout
     slave.hold(255, {4: words("8s", b"=1+1"), 12: [1]})
-    browser = plant.keep(Browser(plant.http_port))
     browser.open()
-    browser.see("[data-device=gas] h2", "Gas <i>meter</i>")
+    browser.see("[data-device=gas] h3", "Gas <i>meter</i>")
     browser.see("[data-device=gas] .values", str(count))
     browser.see("[data-device=gas] .alarm", "Door open")
 

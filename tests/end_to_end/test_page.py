@@ -1,98 +1,123 @@
+"""What holds for every view of the page."""
 import json
 
-import pytest
 from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.select import Select
 
-from browser import Browser
 from basics import wait_for
+from browser import PHONE
 
-CARBURIZER = "[data-device=carburizer]"
-CARBON = f"{CARBURIZER} [data-point=carbon_potential] .number"
-INKED_PIXELS = """(canvas => canvas ? canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data
-    .filter((byte, index, all) => index % 4 == 0 && byte < 80 && all[index + 3] > 100).length : 0)
-    (document.querySelector('#trends canvas'))"""
+CARBON = "[data-device=carburizer] [data-point=carbon_potential] .number"
+FROZEN = "getComputedStyle(document.querySelector('#frozen')).opacity"
 
 
-@pytest.fixture
-def browser(serving):
-    return serving.keep(Browser(serving.http_port))
-
-
-def test_the_overview_follows_values_and_faults_and_announces_the_gateways_loss(serving, browser):
+def test_the_loss_of_the_gateway_is_announced_and_so_is_its_return(serving, browser):
     browser.open()
     browser.see(CARBON, "0.85")
-    browser.see("[data-device=quench] .values", "62.4")
-    assert browser.text(".notice") == browser.text("#lost") == ""
-
-    serving.sim("set 1 W123 112")
-    browser.see(CARBON, "1.12")
-    serving.sim("set 1 B219 1", "set 1 W113 1")
-    browser.see(f"{CARBURIZER} .warning", "Manual")
-    browser.see(f"{CARBURIZER} .alarm", "Alarm 1")
-    serving.sim("set 1 W125 30005", "unplug 2")
-    browser.see(f"{CARBURIZER} .alarm", "the input is over its range")
-    assert browser.text(CARBON) == "–"
-    browser.see("[data-device=quench] .alarm", "Offline · no reply")
-    assert browser.complaints() == []
-
+    assert browser.text(".notice") == browser.text("#lost") == "" and browser.complaints() == []
     serving.gateway.stop()
     browser.see("#lost", "The gateway cannot be reached")
     assert browser.evaluate("getComputedStyle(document.querySelector('main')).filter") == "grayscale(1)"
+    assert browser.driver.title.startswith("▲ Not current")
     serving.gateway.start()
     wait_for(lambda: browser.text("#lost") == "")
 
 
-def test_the_keyboard_reaches_an_instrument_whose_trend_draws_and_whose_settings_can_be_searched(serving, browser):
+def test_no_address_stops_the_updates(serving, browser):
+    odd = ["device/50%", "device/%ff", "furnace/__proto__", "constructor", "load", "load/f1/%/x", "events?before=x"]
+    odd += [
+        "device/quench?from=x&at=1e99",
+        "device/quench?last=-1h",
+        "device/quench?points=%",
+        "loads?to=0&limit=x",
+    ]
+    for view in odd:
+        browser.open(view)
+        shown_at = wait_for(lambda: browser.text("#clock"))
+        wait_for(lambda: browser.text("main") and "Loading" not in browser.text("main"))
+        assert browser.text("#lost") == "", view
+    browser.open("device/50%")
+    browser.see("h1", "50%")
+    browser.see("main", "There is no device of this name")
+    browser.press("Overview")
+    serving.sim("set 1 W123 112")
+    browser.see(CARBON, "1.12")
+    wait_for(lambda: browser.text("#clock") > shown_at)
+
+
+def test_a_fault_of_the_scripts_or_their_end_has_a_banner(serving, browser):
     browser.open()
     browser.see(CARBON, "0.85")
-    ActionChains(browser.driver).send_keys(Keys.TAB * 4, Keys.ENTER).perform()
-    browser.see("h1", "carburizer")
-    browser.see("#trends figcaption", "0.85 to 0.85 %C")
-    for _ in range(8):
-        browser.find("#trends .controls:nth-of-type(2) button").send_keys(Keys.SPACE)
-    serving.sim("set 1 W123 112")
-    browser.see("#trends figcaption", "0.85 to 1.12 %C")
-    wait_for(lambda: browser.evaluate(INKED_PIXELS) > 100)
-    assert serving.dashboard.ask("carburizer", "start_burn_off", "1")["result"] == "ok"
-    browser.see("#trends figcaption", "hatched where uncertain")
+    browser.evaluate("void (window.matchMedia = null)")
+    browser.see("#lost", "The page has met a fault of its own")
+    assert browser.evaluate(FROZEN) == "0"
+    browser.evaluate("void (window.setTimeout = () => 0)")
+    wait_for(lambda: browser.evaluate(FROZEN) == "1")
 
-    browser.find("#points input").send_keys("W148")
-    browser.see("#points [role=status]", "1 of")
-    assert all(
-        each in browser.text("#points tbody")
-        for each in (
-            "proportional_band",
-            "W148",
-            str(32768 + 2 * 148),
-            "furnace/test/carburizer/points/proportional_band",
-        )
-    )
+
+def test_a_selection_outlasts_updates_and_new_rows(serving, browser):
+    def select(selector):
+        browser.evaluate("getSelection().selectAllChildren(arguments[0])", browser.find(selector))
+
+    def selected():
+        return " ".join(browser.evaluate("String(getSelection())").split())
+
+    browser.open()
+    browser.see(CARBON, "0.85")
+    ActionChains(browser.driver).double_click(browser.find(CARBON)).perform()
+    assert selected() == "0.85"
+    serving.sim("set 1 W123 112")
+    browser.see(CARBON, "1.12")
+    assert selected() == "1.12"
+
+    browser.open("health")
+    select("#health td[data-title=Device]")
+    before = browser.text("#health")
+    wait_for(lambda: browser.text("#health") != before)
+    assert selected() == "carburizer"
+
+    serving.sim("keypad 2 W58 950")
+    browser.open("events?type=keypad_edit")
+    select("td[data-title=Details]")
+    serving.sim("keypad 2 W58 960")
+    browser.see("tbody", "96.0")
+    assert selected() == "Set point of alarm 1: 90.0 °C → 95.0 °C"
+
+
+def test_markup_from_outside_stays_text(serving, browser):
+    markup = '<img src=x onerror="document.title=1"><b>bold</b>'
+    command = json.dumps({"value": 1.15, "id": markup, "user": markup})
+    assert serving.dashboard.ask("carburizer", "setpoint", command)["result"] == "ok"
+    browser.open("events")
+    browser.see("tbody", f"{markup}, MQTT, id {markup}")
+    assert browser.evaluate("document.querySelectorAll('main img, td b').length") == 0
     assert browser.complaints() == []
 
 
-def test_markup_in_a_command_id_stays_text_and_events_can_be_filtered(serving, browser):
-    markup = '<img src=x onerror="document.title=1"><b>bold</b>'
-    assert (
-        serving.dashboard.ask("carburizer", "setpoint", json.dumps({"value": 1.15, "id": markup}))["result"] == "ok"
-    )
-    browser.open("events")
-    browser.see("tbody", markup)
-    assert "0.85 → 1.15 %C" in browser.text("tbody") and "quench" in browser.text("tbody")
-    assert browser.evaluate("document.querySelectorAll('main img, main b').length") == 0
-    Select(browser.find("select")).select_by_value("quench")
-    wait_for(lambda: markup not in browser.text("tbody"))
-    assert "quench" in browser.text("tbody") and browser.complaints() == []
+def test_the_keyboard_reaches_a_furnace_and_moves_its_cursor(night, browser):
+    browser.open()
+    browser.see(CARBON, "0.85")
+    ActionChains(browser.driver).send_keys(Keys.TAB * 5, Keys.ENTER).perform()
+    browser.see("h1", "Furnace 1")
+    browser.open("furnace/f1?from=2026-03-28T22:00&to=2026-03-28T22:30")
+    browser.see("figcaption", "1.10 to 1.13 %C")
+    for key, time in ((Keys.RIGHT, "22:00:00"), (Keys.RIGHT, "22:01:00"), (Keys.LEFT, "22:00:00")):
+        browser.find(".charts").send_keys(key)
+        browser.see(".moment", time)
+        browser.see(".reading", "set point 1.10 %C")
 
 
-def test_every_view_fits_a_phone(browser):
-    browser.resize(360, 740)
+def test_every_view_fits_a_phone(night, browser):
+    browser.resize(*PHONE)
     for view, text in (
         ("", "0.85"),
+        ("furnace/f1?from=2026-03-28T22:00&to=2026-03-29T05:00&at=2026-03-29T00:50", "Offline: no reply"),
         ("device/carburizer", "proportional_band"),
-        ("events", "online"),
+        ("loads", "Zahnradwerk"),
+        ("load/f1/4711", "Burn-off"),
+        ("events", "Alarm came"),
         ("health", "The journal is being written"),
     ):
         browser.open(view)
         browser.see("main", text)
-        assert browser.evaluate("document.documentElement.scrollWidth") <= 360, view
+        assert browser.evaluate("document.documentElement.scrollWidth") <= PHONE[0], view
+    assert browser.complaints() == []

@@ -10,12 +10,11 @@ import subprocess
 import pytest
 
 from basics import wait_for
-from browser import Browser
 from furnace import load, run_furnace
 from test_record import moment, rows
 
 
-def test_a_load_through_boost_diffusion_a_burn_off_an_alarm_a_keypad_edit_and_a_kill(plant):
+def test_a_load_through_boost_diffusion_a_burn_off_an_alarm_a_keypad_edit_and_a_kill(plant, browser):
     run_furnace(plant, "200ms")
     gateway, sim, mqtt = plant.gateway, plant.sim, plant.dashboard
 
@@ -102,7 +101,6 @@ def test_a_load_through_boost_diffusion_a_burn_off_an_alarm_a_keypad_edit_and_a_
     page = plant.folder / "report.html"
     zone = {**os.environ, "TZ": "Asia/Kolkata"}
     assert gateway.run("report", "f1", "--load", "4711", "--output", page, env=zone).returncode == 0
-    browser = plant.keep(Browser(plant.http_port))
     browser.driver.get(page.as_uri())
     assert browser.complaints() == [] and browser.evaluate("performance.getEntriesByType('resource')") == []
     for paper in ((8.27, 11.69), (8.5, 11)):

@@ -9,46 +9,6 @@ from basics import free_port, wait_for
 from plant import Proxy
 
 
-@pytest.fixture(scope="module")
-def keys(tmp_path_factory):
-    """Two authorities, and certificates from the first for `localhost` and for a client."""
-    folder = tmp_path_factory.mktemp("keys")
-
-    def make(name, subject, *more):
-        subprocess.run(
-            [
-                "openssl",
-                "req",
-                "-x509",
-                "-newkey",
-                "ec",
-                "-pkeyopt",
-                "ec_paramgen_curve:prime256v1",
-                "-nodes",
-                "-days",
-                "2",
-                "-keyout",
-                f"{name}.key",
-                "-out",
-                f"{name}.crt",
-                "-subj",
-                f"/CN={subject}",
-                *more,
-            ],
-            cwd=folder,
-            check=True,
-            capture_output=True,
-        )
-
-    signed = ["-CA", "ca.crt", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
-    make("ca", "test authority")
-    make("other", "other authority")
-    make("broker", "localhost", *signed, "-addext", "subjectAltName=DNS:localhost")
-    make("elsewhere", "elsewhere.example", *signed, "-addext", "subjectAltName=DNS:elsewhere.example")
-    make("client", "gateway", *signed)
-    return folder
-
-
 def secure_broker(plant, keys, certificate="broker", more="allow_anonymous true", scheme="mqtts"):
     """A TLS port for the gateway, beside the plain one on which the test listens."""
     port = free_port()

@@ -1,5 +1,6 @@
 #include "journal/loads.hpp"
 #include "reports/report.hpp"
+#include "reports/trend.hpp"
 #include "rig/furnace_rig.hpp"
 #include "rig/journal_rig.hpp"
 
@@ -262,6 +263,71 @@ TEST_F(Reports, KeepUsersTextText) {
     EXPECT_THAT(html, HasSubstr("Shim &lt;/title&gt;&lt;script&gt;alert(1)&lt;/script&gt;&amp;&quot;"));
     for (const char* markup : {"<script", "<i>", "<b>F1"}) {
         EXPECT_THAT(html, Not(HasSubstr(markup)));
+    }
+}
+
+struct ChartedTrends : Reports {
+    reports::PointTrend trend(const char* device, const char* point, Duration length, Duration step) {
+        auto database = journal::open_to_read(path());
+        journal::Reader reader(database);
+        return reports::trends_of(reader, settings, device, {point}, {{began, began + length}, step, next_sample})
+            .front();
+    }
+    /// From and to in minutes.
+    std::vector<std::string> marks(const reports::PointTrend& trend) {
+        std::vector<std::string> all;
+        for (const auto& [kind, period, cause] : trend.marks) {
+            all.push_back(fmt::format("{} {}-{} {}", to_string(kind), (period.from - began) / 1min,
+                                      (period.to - began) / 1min, cause));
+        }
+        return all;
+    }
+};
+
+TEST_F(ChartedTrends, AreMarkedToTheSampleAndScaledByGoodValuesFromSamplesAndFromSummariesAlike) {
+    carbon(90, 90, 33);
+    instrument().set(word(135), 3);
+    carbon(2, 90, 4);
+    instrument().set(word(135), 0);
+    carbon(95, 90, 29);
+    wire.find(1)->plugged = false;
+    minutes(35);
+    wire.find(1)->plugged = true;
+    minutes(24);
+    next_sample += 42min;
+    minutes(25);
+    for (const Duration length : {4h, 30 * 24h}) {
+        const auto carbon = trend("furnace", "carbon_potential", length, 1min);
+        // It settles for 90 s after the burn-off.
+        EXPECT_THAT(marks(carbon),
+                    ElementsAre("uncertain 33-38 Burn-off", testing::StartsWith("offline 66-101 Offline: no reply"),
+                                testing::StartsWith("gap 125-167 ")));
+        ASSERT_EQ(carbon.units.size(), 1U);
+        const auto& good = carbon.units.front().good;
+        EXPECT_EQ(std::ranges::min(good, {}, &reports::TrendRow::min).min, 0.9);
+        EXPECT_EQ(std::ranges::count(good, true, &reports::TrendRow::follows_a_break), 4);
+        EXPECT_EQ(carbon.units.front().uncertain.front().min, 0.02);
+    }
+}
+
+TEST_F(ChartedTrends, KeepEachUnitAndFindNoGapInAnIntervalThatIsNotOnRecord) {
+    instrument(2).set(word(1), 624);
+    minutes(45);
+    ASSERT_TRUE(instrument(2).keypad(word(22), 1));
+    instrument(2).set(word(1), 1443);
+    minutes(45);
+    settings.journal.sample_interval = 1s;
+    next_sample -= 1min;
+    for (const Duration length : {2h, 30 * 24h}) {
+        const auto oil = trend("quench", "process_value", length, 1min);
+        EXPECT_THAT(marks(oil), IsEmpty());
+        ASSERT_EQ(oil.units.size(), 2U);
+        for (const auto& [lines, unit, value] :
+             {std::tuple{oil.units[0], "°C", 62.4}, {oil.units[1], "°F", 144.3}}) {
+            EXPECT_EQ(lines.unit, unit);
+            EXPECT_EQ(lines.good.back().max, value);
+            EXPECT_EQ(std::ranges::count(lines.good, true, &reports::TrendRow::follows_a_break), 1);
+        }
     }
 }
 

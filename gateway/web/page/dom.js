@@ -1,106 +1,95 @@
 // Everything from the gateway enters the page through here, as text.
 
 /**
+ * @param {Element} target
+ * @param {string} name
+ * @param {string} value
+ */
+export function setAttribute(target, name, value) {
+  if (name === "style") {
+    // The content security policy forbids the attribute, and allows the property.
+    /** @type {HTMLElement} */ (target).style.cssText = value;
+  } else {
+    target.setAttribute(name, value);
+  }
+}
+
+/**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Record<string, string>} attributes
- * @param {...(Node | string)} children
+ * @param {...Content} children
  * @returns {HTMLElementTagNameMap[Tag]}
  */
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
-    made.setAttribute(name, value);
+    setAttribute(made, name, value);
   }
-  made.append(...children);
+  made.append(...children.filter(child => child !== ""));
+  return made;
+}
+
+/** @param {...Content} contents */
+export const soft = (...contents) => element("span", {class: "soft"}, ...contents);
+
+/**
+ * @param {string} level
+ * @param {...Content} contents
+ */
+export const flag = (level, ...contents) => element("span", {class: `notice ${level}`}, ...contents);
+
+/** @param {...Content} contents */
+export const controls = (...contents) => element("div", {class: "controls"}, ...contents);
+
+/**
+ * @param {string} id
+ * @param {...Content} contents
+ */
+export const panel = (id, ...contents) => element("section", {class: "panel", id}, ...contents);
+
+/**
+ * @param {string} text
+ * @param {HTMLElement} field
+ */
+export const labelled = (text, field) => element("label", {}, element("span", {}, text), field);
+
+/**
+ * @param {string} text
+ * @param {() => void} action
+ */
+export function button(text, action) {
+  const made = element("button", {type: "button"}, text);
+  made.addEventListener("click", action);
   return made;
 }
 
 /**
- * Replaces only the children that differ, so that a selection and a screen reader's place survive an update.
- * @param {Element} parent
- * @param {Node[]} children
- */
-export function show(parent, children) {
-  children.forEach((child, index) => {
-    const present = parent.childNodes[index];
-    if (!present) {
-      parent.append(child);
-    } else if (!present.isEqualNode(child)) {
-      present.replaceWith(child);
-    }
-  });
-  while (parent.childNodes.length > children.length) {
-    parent.childNodes[children.length].remove();
-  }
-}
-
-/** @param {string[]} titles */
-export function table(titles) {
-  const body = element("tbody");
-  const head = element("thead", {}, element("tr", {}, ...titles.map(title => element("th", {scope: "col"}, title))));
-  /** @param {(Node | string)[]} cells */
-  const row = cells => element("tr", {}, ...cells.map(
-    (cell, index) => element("td", {"data-title": titles[index]}, ...(cell === "" ? [] : [cell]))));
-  return {
-    root: element("table", {}, head, body),
-    /** @param {(Node | string)[][]} rows */
-    fill: rows => show(body, rows.map(row)),
-  };
-}
-
-/**
- * @param {string} level
+ * @param {string} value
  * @param {string} text
+ * @param {boolean} isChecked
  */
-export function flag(level, text) {
-  return element("span", {class: `notice ${level}`}, text);
+export function checkbox(value, text, isChecked) {
+  const box = element("input", {type: "checkbox", value});
+  box.checked = isChecked;
+  return element("label", {class: "choice", "data-key": value}, box, text);
 }
 
 /**
- * @param {string} label
- * @param {[string, string][]} options Values and their texts.
+ * @param {string[]} titles Of the table's columns.
+ * @param {string} key What the row is about, which keeps it in place while others come and go.
+ * @param {Content[]} cells
  */
-export function choice(label, options) {
-  const select = element("select", {}, ...options.map(([value, text]) => element("option", {value}, text)));
-  return {select, root: element("label", {}, `${label} `, select)};
+export function row(titles, key, cells) {
+  return element("tr", {"data-key": key}, ...cells.map(
+    (cell, index) => element("td", {"data-title": titles[index]}, cell && element("div", {}, cell))));
 }
-
-/** @param {{name: string, label: string}} device */
-export function titleOf({name, label}) {
-  return label ? `${label} (${name})` : name;
-}
-
-/** @param {string} clause */
-export function sentence(clause) {
-  return clause && `${clause[0].toUpperCase()}${clause.slice(1)}.`;
-}
-
-/** The gateway has answered, with a reason why it cannot give this. */
-export class Refusal extends Error {}
 
 /**
- * @param {string} path
- * @param {Record<string, string>} query
- * @param {number} patience In milliseconds.
- * @returns {Promise<any>}
+ * @param {string[]} titles
+ * @param {HTMLElement[]} rows
  */
-export async function get(path, query = {}, patience = 15000) {
-  const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), patience);
-  try {
-    const response = await fetch(`api/${path}?${new URLSearchParams(query)}`, {signal: abort.signal});
-    const answer = await response.json();
-    if (!response.ok) {
-      throw new Refusal(answer.error);
-    }
-    return answer;
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
-/** @param {string | number} time */
-export function dateAndTime(time) {
-  return new Date(time).toLocaleString(undefined, {dateStyle: "medium", timeStyle: "medium"});
+export function table(titles, rows) {
+  const head = element("thead", {}, element("tr", {}, ...titles.map(title => element("th", {scope: "col"}, title))));
+  return element("div", {class: "table"}, element("table", {}, head, element("tbody", {}, ...rows)));
 }

@@ -1,93 +1,99 @@
-import {choice, dateAndTime, element, flag, get, table, titleOf} from "./dom.js";
+import {linkTo, linkWith} from "./address.js";
+import {urlOf} from "./api.js";
+import {controls, element, flag, panel, row, table} from "./dom.js";
+import {EventFilter} from "./event_filter.js";
+import {authorOf, describe, TYPES} from "./event_words.js";
+import {Feed} from "./feed.js";
+import {ALL_TIME, faultOf, periodChoices, periodIn, periodQuery, timeChoice} from "./period.js";
+import {show} from "./show.js";
+import {dateOf, HOUR, offsetText, SECOND, timeOfDay, weekdayOf, ZONE} from "./time.js";
+import {counted, joined, labelOf} from "./words.js";
 
-const PAGE = 100;
-const TYPES = ["write", "keypad_edit", "alarm", "mode", "state", "probe_test", "warning", "dropped", "gateway",
-  "configuration", "clock", "load", "note", "settings", "seal"];
+const TITLES = ["Time", "Where", "What", "Details", "Who"];
+const PAGE = 200;
 
-/** @param {JournalEvent} event */
-function changeOf(event) {
-  /** @type {(value: unknown, text?: string) => string} */
-  const shown = (value, text) => text || (value === undefined || value === null ? "" : String(value));
-  const [before, after] = [shown(event.old, event.old_text), shown(event.new, event.new_text)];
-  const wish = after || shown(event.asked);
-  const change = [before, wish].filter(Boolean).join(" → ");
-  return change && `${change} ${event.unit || ""}${after || !wish ? "" : " (asked)"}`.trim();
-}
-
-/** @param {JournalEvent} event */
-function outcomeOf({result, level, reason, note, repeats, follows, label, active, digest, fields}) {
-  const verdict = result || (active === false ? "" : level) || "";
-  const listed = Object.entries(fields || {}).map(([name, value]) => `${name}: ${value}`);
-  const count = repeats && repeats > 1 ? `${repeats} times` : "";
-  const details = [active === false && "ended", label || (result === "ok" && !follows ? "" : reason), note, count, digest, ...listed]
-    .filter(Boolean).join("; ");
-  const mark = verdict && verdict !== "ok" ? flag(verdict === "alarm" ? "alarm" : "warning", verdict) : verdict;
-  return verdict || details ? element("span", {}, mark, " ", details) : "";
+/**
+ * To the trends around it.
+ * @param {JournalEvent} event
+ * @param {Overview} overview
+ */
+function timeLink({device, ts}, {furnaces}) {
+  const furnace = furnaces.find(each => each.name === device || each.devices.includes(device));
+  const time = Date.parse(ts);
+  const start = Math.floor(time / SECOND) * SECOND - HOUR / 2;
+  const href = linkTo(furnace ? ["furnace", furnace.name] : ["device", device],
+    {...periodChoices({from: start, to: start + HOUR, last: null}), at: timeChoice(time)});
+  return device ? element("a", {href, title: "Show the trends"}, timeOfDay(ts)) : timeOfDay(ts);
 }
 
 /**
- * @param {JournalEvent} event
- * @param {Map<string, string>} titles Of the devices, by their names.
+ * Under a heading for each day, and for each part of one on which the clocks change.
+ * @param {JournalEvent[]} events
+ * @param {Overview} overview
  */
-function rowOf(event, titles) {
-  const who = [event.source, event.user && `user ${event.user}`, event.id && `id ${event.id}`,
-    event.user_reason && `“${event.user_reason}”`].filter(Boolean).join(", ");
-  return [dateAndTime(event.ts), titles.get(event.device) || event.device, event.type.replace("_", " "), who,
-    event.point || "", changeOf(event), outcomeOf(event)];
+function rowsOf(events, overview) {
+  /** @param {JournalEvent} event */
+  const dayOf = ({ts}) => `${weekdayOf(ts)} ${dateOf(ts)} · ${ZONE} (${offsetText(ts)})`;
+  return events.flatMap((event, index) => {
+    const {level, title, text} = describe(event);
+    const own = row(TITLES, String(event.number), [timeLink(event, overview), labelOf(overview, event.device) || "Gateway",
+      level ? flag(level, title) : title, text, authorOf(event)]);
+    const day = element("tr", {class: "day", "data-key": dayOf(event)}, element("th", {colspan: String(TITLES.length)}, dayOf(event)));
+    return index > 0 && dayOf(events[index - 1]) === dayOf(event) ? [own] : [day, own];
+  });
+}
+
+/** @param {Events} answer */
+function pagingOf({events, has_newer: hasNewer, has_older: hasOlder}) {
+  /** @type {(text: string, changes: Choices | false) => HTMLElement} */
+  const link = (text, changes) =>
+    element("a", {class: "button", ...(changes ? {href: linkWith({before: "", after: "", ...changes})} : {})}, text);
+  const numbers = events.map(event => event.number);
+  return [link("Newest", hasNewer && {}), link("Newer", hasNewer && numbers.length > 0 && {after: String(Math.max(...numbers))}),
+    link("Older", hasOlder && numbers.length > 0 && {before: String(Math.min(...numbers))})];
 }
 
 /** @returns {View} */
 export function eventsView() {
-  const device = choice("Device", [["", "all"]]);
-  const type = choice("Type", [["", "all"], ...TYPES.map(each => /** @type {[string, string]} */ ([each, each.replace("_", " ")]))]);
-  const list = table(["When", "Device", "Type", "Who", "Point", "Change", "Result"]);
-  const [older, newest] = ["Older", "Newest"].map(text => element("button", {type: "button"}, text));
-  const status = element("p", {class: "soft"});
-  /** Empty for the newest. */
-  let before = "";
-  let [oldest, asked] = [0, 0];
-  /** @type {Map<string, string>} */
-  let titles = new Map();
+  const filter = new EventFilter();
+  const [top, bottom] = [controls(), controls()];
+  const list = element("div");
+  /** @type {string[]} */
+  let formerNames = [];
+  let redraw = () => {};
+  /** @type {Feed<Events>} */
+  const feed = new Feed(() => redraw());
+  /** @type {Feed<Events>} */
+  const names = new Feed(() => redraw());
+  let turnedTo = "";
 
-  async function load() {
-    const mine = ++asked;
-    try {
-      /** @type {{events: JournalEvent[]}} */
-      const {events} = await get("events",
-        {device: device.select.value, type: type.select.value, limit: String(PAGE), ...(before ? {before} : {})});
-      if (mine === asked) {
-        list.fill(events.map(event => rowOf(event, titles)));
-        status.textContent = events.length === 0 ? "No such events." : "";
-        oldest = events.length === PAGE ? events[PAGE - 1].number : 0;
-        [older.disabled, newest.disabled] = [oldest === 0, before === ""];
-      }
-    } catch (error) {
-      status.textContent = `No events: ${error instanceof Error ? error.message : error}`;
+  /** @type {View["show"]} */
+  function fill(overview, choices) {
+    const period = periodIn(choices, ALL_TIME);
+    /** @type {(keys: string[]) => Choices} */
+    const chosen = keys => Object.fromEntries(keys.map(key => [key, choices.get(key) || ""]));
+    const query = {...chosen(["furnace", "device", "type"]), ...periodQuery(period)};
+    const page = chosen(["before", "after"]);
+    feed.want(faultOf(period) ? "" : urlOf("events", {...query, ...page, limit: String(PAGE)}), 2 * SECOND);
+    // Apart from the list, so that a furnace that has gone does not leave the filter without its old name.
+    names.want(urlOf("events", {limit: "1"}), 2 * SECOND);
+    formerNames = names.answer ? names.answer.former_names : formerNames;
+    filter.fill(overview, choices, period, formerNames);
+
+    const {answer} = feed;
+    const hasPages = answer && (answer.has_older || answer.has_newer);
+    const types = query.type.split(",").map(type => TYPES.get(type)).join(", ");
+    const count = answer ? counted(answer.events.length, "event") + (hasPages ? " on this page" : "") : "";
+    const csv = element("a", {href: urlOf("events.csv", {...query, zone: ZONE}), download: "", id: "csv"}, "CSV of all pages");
+    show(top, ...(answer ? [...pagingOf(answer), csv, element("span", {class: "soft", role: "status"}, joined(" · ", count, types))] : []));
+    show(bottom, ...(answer && hasPages ? pagingOf(answer) : []));
+    show(list, answer && answer.events.length > 0 ? table(TITLES, rowsOf(answer.events, overview))
+      : element("p", {class: "lack"}, faultOf(period) || (answer ? "There are no such events." : feed.lack)));
+    if (JSON.stringify(page) !== turnedTo) {
+      turnedTo = JSON.stringify(page);
+      window.scrollTo(0, 0);
     }
+    redraw = () => fill(overview, choices);
   }
-  /** @param {string} number */
-  const turnTo = number => {
-    before = number;
-    load();
-  };
-  [device, type].forEach(each => each.select.addEventListener("change", () => turnTo("")));
-  older.addEventListener("click", () => turnTo(String(oldest)));
-  newest.addEventListener("click", () => turnTo(""));
-  let loading = false;
-  return {
-    root: [element("section", {class: "panel"}, element("h1", {}, "Events"),
-      element("div", {class: "controls"}, device.root, type.root, newest, older), list.root, status)],
-    async update(overview) {
-      const devices = [...overview.furnaces, ...overview.devices];
-      titles = new Map(devices.map(each => [each.name, titleOf(each)]));
-      if (device.select.length === 1) {
-        device.select.append(...devices.map(each => element("option", {value: each.name}, titleOf(each))));
-      }
-      // Not awaited: a slow journal must not delay the news that the gateway is lost.
-      if (!loading && !before) {
-        loading = true;
-        load().then(() => { loading = false; });
-      }
-    },
-  };
+  return {root: [panel("events", element("h1", {}, "Events"), filter.root, top, list, bottom)], show: fill};
 }

@@ -1,73 +1,69 @@
-import {element, get, table} from "./dom.js";
-import {summaryOf} from "./overview.js";
-import {probeTestsOf, trendsOf} from "./trends.js";
+import {linkTo} from "./address.js";
+import {get, Refusal, urlOf} from "./api.js";
+import {valuesOf} from "./card.js";
+import {button, controls, element, soft} from "./dom.js";
+import {levelOf, noticeList} from "./notices.js";
+import {PointsPanel} from "./points.js";
+import {ProbePanel} from "./probe.js";
+import {show} from "./show.js";
+import {TrendPanel} from "./trends.js";
+import {joined} from "./words.js";
 
-/** @param {Point} point */
-function rowOf(point) {
-  const value = point.quality === "bad" ? "–" : `${point.shown} ${point.shown === "off" ? "" : point.unit || ""}`.trim();
-  return [
-    element("span", {}, point.label, element("br"), element("span", {class: "soft"}, point.name)),
-    element("span", {}, element("span", {class: "number"}, value),
-      element("span", {class: "soft"}, point.quality === "good" ? "" : ` ${point.quality}: ${point.reason}`)),
-    point.mnemonic, point.address, point.float_address === null ? "" : String(point.float_address), point.topic,
-  ];
-}
-
-function pointsPanel() {
-  const search = element("input", {type: "search", placeholder: "name or address"});
-  const list = table(["Point", "Value", "Keypad", "Register", "Float", "Topic"]);
-  const count = element("span", {class: "soft", role: "status"});
-  /** @type {Point[]} */
-  let all = [];
-  const filter = () => {
-    const words = search.value.toLowerCase().split(/\s+/);
-    const found = all.filter(({name, label, mnemonic, address, float_address: float}) =>
-      words.every(word => `${name} ${label} ${mnemonic} ${address} ${float || ""}`.toLowerCase().includes(word)));
-    list.fill(found.map(rowOf));
-    const text = `${found.length} of ${all.length}`;
-    if (count.textContent !== text) {
-      count.textContent = text;
-    }
-  };
-  search.addEventListener("input", filter);
-  return {
-    root: element("section", {class: "panel", id: "points"}, element("h2", {}, "Settings and values"),
-      element("div", {class: "controls"}, element("label", {}, "Search ", search), count), list.root),
-    /** @param {Point[]} points */
-    fill(points) {
-      all = points;
-      filter();
-    },
-  };
+/**
+ * @param {Device} device
+ * @param {Overview} overview
+ */
+function summaryOf(device, {furnaces, ts}) {
+  const furnace = furnaces.find(each => each.devices.includes(device.name));
+  const about = soft(furnace ? element("a", {href: linkTo(["furnace", furnace.name])}, furnace.label || furnace.name) : "",
+    furnace ? " · " : "", joined(" · ", device.label && device.name, device.model, `unit id ${device.unit_id}`));
+  return [element("div", {class: "title"}, element("h1", {}, device.label || device.name), about),
+    noticeList(device.notices, ts), valuesOf(device)];
 }
 
 /**
  * @param {string} name
  * @returns {View}
  */
-export function instrumentView(name) {
-  const summary = summaryOf();
-  const title = element("h1", {}, name);
-  const about = element("span", {class: "soft"});
-  const points = pointsPanel();
-  /** @type {{root: Node, update(): unknown, close(): void}[]} */
-  const charts = [];
+export function instrumentView(name = "") {
+  const summary = element("section", {class: "panel card", id: "summary"});
+  const trends = new TrendPanel({device: name});
+  const probe = new ProbePanel(name);
+  const points = new PointsPanel();
+  const toProbe = button("Probe tests", () => probe.root.scrollIntoView());
+  const jumps = controls(toProbe, button("Find a value, a setting or a command", () => {
+    points.root.scrollIntoView();
+    points.search.root.focus();
+  }));
+  /** @type {Device | null} */
+  let device = null;
   return {
-    root: [element("section", {class: "panel card"}, element("div", {class: "title"}, title, about),
-      summary.values, summary.notices), points.root],
-    async update() {
-      /** @type {Device} */
-      const device = await get(`devices/${encodeURIComponent(name)}`, {}, 3000);
-      title.textContent = device.label || name;
-      about.textContent = `${device.label && `${name} · `}${device.model} · unit id ${device.unit_id}`;
-      summary.fill(device);
-      points.fill(device.points);
-      if (charts.length === 0) {
-        charts.push(trendsOf(device), ...(device.probe_levels ? [probeTestsOf(name, device.probe_levels)] : []));
-        points.root.before(...charts.map(each => each.root));
+    root: [summary, jumps, trends.root, probe.root, points.root],
+    async fetch({devices}) {
+      try {
+        device = devices.some(each => each.name === name) ? await get(urlOf(`devices/${encodeURIComponent(name)}`)) : null;
+      } catch (error) {
+        // A reload has taken it away this very moment.
+        if (!(error instanceof Refusal && error.status === 404)) {
+          throw error;
+        }
+        device = null;
       }
-      charts.forEach(each => each.update());
     },
-    close: () => charts.forEach(each => each.close()),
+    show(overview, choices) {
+      const isConfigured = overview.devices.some(each => each.name === name);
+      const shown = isConfigured ? device : null;
+      show(summary, ...(shown ? summaryOf(shown, overview) : [element("h1", {}, name),
+        element("p", {}, isConfigured ? "Loading…" : "There is no device of this name in the configuration.")]));
+      summary.dataset.level = shown ? levelOf(shown.notices) : "";
+      trends.fill(overview, choices);
+      probe.fill(shown);
+      points.fill(shown, choices);
+      [jumps.hidden, toProbe.hidden] = [!shown, probe.root.hidden];
+    },
+    close() {
+      trends.close();
+      probe.close();
+    },
   };
 }

@@ -1,112 +1,129 @@
-import {Chart} from "./chart.js";
-import {choice, element, get} from "./dom.js";
+// The trends of a furnace, a load or an instrument, over the period and with the points that the address names.
+import {currentAddress, linkTo, listIn} from "./address.js";
+import {urlOf} from "./api.js";
+import {Charts, pointsIn} from "./charts.js";
+import {controls, element, panel} from "./dom.js";
+import {Feed} from "./feed.js";
+import {happeningsOf, happeningsTable} from "./happenings.js";
+import {faultOf, LAST_HOUR, periodChoices, periodIn, periodQuery, spanOf, timeIn} from "./period.js";
+import {pointChoice} from "./point_choice.js";
+import {show} from "./show.js";
+import {dateAndTime, DAY, HOUR, MINUTE, SECOND, ZONE, zoneText} from "./time.js";
+import {TrendPeriod} from "./trend_period.js";
 
-const HOUR = 3600000;
-const LONGEST = 31 * 24 * HOUR;
-/** @type {[string, number][]} */
-const RANGES = [["1 hour", HOUR], ["8 hours", 8 * HOUR], ["1 day", 24 * HOUR], ["1 week", 168 * HOUR], ["1 month", LONGEST]];
+const TYPES_ON_A_CHART = "write,keypad_edit,alarm,mode,probe_test,note";
+const MOST_EVENTS = 300;
+const LONGEST_REPORT = 32 * DAY;
 
 /**
- * Two trends of an instrument over one period, with the controls for it.
- * @param {Device} device
+ * @param {Load} load
+ * @returns {Period}
  */
-export function trendsOf(device) {
-  const path = `devices/${encodeURIComponent(device.name)}`;
-  const points = device.points.filter(point => point.has_trend);
-  /** `end` is 0 while it follows the present. */
-  let [length, end] = [HOUR, 0];
-  let [shownEnd, drawAt, asked] = [0, 0, 0];
-
-  /** @type {(newLength: number, newEnd: number) => void} */
-  const look = (newLength, newEnd) => {
-    [length, end] = [Math.round(Math.min(Math.max(newLength, 10000), LONGEST)), Math.round(newEnd)];
-    draw();
-  };
-  /** @type {(text: string, action: () => void) => HTMLButtonElement} */
-  const button = (text, action) => {
-    const made = element("button", {type: "button"}, text);
-    made.addEventListener("click", action);
-    return made;
-  };
-  const ranges = RANGES.map(([text, range]) => button(text, () => look(range, 0)));
-  const moves = [
-    button("Zoom in", () => look(length / 2, end && end - length / 4)),
-    button("Zoom out", () => look(length * 2, end && end + length / 2)),
-    button("Earlier", () => look(length, (shownEnd || Date.now()) - length / 2)),
-    button("Later", () => look(length, end && end + length / 2)),
-  ];
-  const download = element("a", {download: `${device.name}.csv`}, "Download this period as CSV");
-
-  const usual = device.values.filter(value => value.is_measured && points.some(point => point.name === value.name));
-  const panes = (usual.length > 0 ? usual : points).slice(0, 2).map(first => {
-    const pick = choice("Show", points.map(point => [point.name, point.label]));
-    pick.select.value = first.name;
-    pick.select.addEventListener("change", draw);
-    return {pick, chart: new Chart({onZoom: (from, to) => look(to - from, to)})};
-  });
-
-  async function draw() {
-    const period = {from: String(end - length), to: String(end)};
-    const mine = ++asked;
-    drawAt = Infinity;
-    download.href = `api/${path}/history.csv?${new URLSearchParams(period)}`;
-    ranges.forEach((each, index) => each.setAttribute("aria-pressed", String(end === 0 && RANGES[index][1] === length)));
-    const names = panes.map(pane => pane.pick.select.value);
-    try {
-      /** @type {Trend} */
-      const trend = await get(`${path}/trend`, {...period, points: names.join()});
-      if (mine === asked) {
-        shownEnd = trend.to;
-        panes.forEach(({pick, chart}, index) => chart.draw(pick.select.selectedOptions[0].text, trend.points[names[index]], trend));
-      }
-    } catch (error) {
-      panes.forEach(pane => pane.chart.fail(error));
-    }
-    drawAt = performance.now() + Math.max(3000, length / 1200);
-  }
-
-  return {
-    root: element("section", {class: "panel", id: "trends"}, element("h2", {}, "Trends"),
-      element("div", {class: "controls"}, ...ranges), element("div", {class: "controls"}, ...moves, download),
-      ...panes.flatMap(({pick, chart}) => [element("div", {class: "controls"}, pick.root), chart.root])),
-    update: () => panes.length > 0 && performance.now() >= drawAt && draw(),
-    close: () => panes.forEach(pane => pane.chart.close()),
-  };
+function periodOf({from, to}) {
+  return {from: Date.parse(from), to: to ? Math.max(Date.parse(to), Date.parse(from) + 1) : null, last: null};
 }
 
-/**
- * The probe's resistance over its tests.
- * @param {string} name
- * @param {{warning: number, alarm: number}} levels
- */
-export function probeTestsOf(name, levels) {
-  const chart = new Chart({dots: true});
-  let drawAt = 0;
-  async function draw() {
-    drawAt = performance.now() + 30000;
-    try {
-      /** @type {{events: JournalEvent[]}} */
-      const {events} = await get("events", {device: name, type: "probe_test", limit: "500"});
-      /** @type {TrendRow[]} */
-      const rows = events.flatMap(({ts, resistance}) =>
-        typeof resistance === "number" ? [[Date.parse(ts), resistance, resistance, false, false]] : []);
-      rows.sort((one, other) => one[0] - other[0]);
-      chart.root.hidden = rows.length === 0;
-      count.textContent = `${rows.length || "No"} test${rows.length === 1 ? "" : "s"} recorded. `;
-      if (rows.length > 0) {
-        const [first, last] = [rows[0][0], rows[rows.length - 1][0]];
-        const margin = Math.max((last - first) / 20, 60000);
-        chart.draw("Resistance", {unit: "kΩ", rows}, {from: first - margin, to: last + margin, step: 0});
-      }
-    } catch (error) {
-      chart.fail(error);
+export class TrendPanel {
+  /** @param {Choices} subject A `device`, or a `furnace` with perhaps a `load` and its `start`. */
+  constructor(subject) {
+    this.subject = subject;
+    /** @type {Overview | null} */
+    this.overview = null;
+    this.period = LAST_HOUR;
+    /** @type {Feed<Trends>} */
+    this.trends = new Feed(() => this.draw());
+    /** @type {Feed<Events>} */
+    this.events = new Feed(() => this.draw());
+    /** @type {Feed<Loads>} */
+    this.loads = new Feed(() => this.draw());
+    this.controls = new TrendPeriod();
+    this.choice = pointChoice();
+    this.charts = new Charts(subject);
+    this.heading = element("p", {id: "period"});
+    this.links = controls();
+    this.status = element("p", {role: "status", class: "lack"});
+    this.happenings = element("div", {id: "happenings"});
+    this.root = panel("trends", element("h2", {}, "Trends"), this.controls.root, this.choice.root,
+      element("div", {class: "title"}, this.heading, this.links), this.status, this.charts.root, this.happenings);
+    this.drawnFor = "";
+    /** A link that names a period is about the charts, which may lie below the first screen. */
+    this.scrollsIntoView = currentAddress().choices.has("from");
+  }
+
+  /**
+   * @param {Overview} overview
+   * @param {URLSearchParams} choices
+   * @param {Load | null} load Gives the usual period, and the devices.
+   */
+  fill(overview, choices, load = null) {
+    const now = Date.parse(overview.ts);
+    const chosen = periodIn(choices, load ? periodOf(load) : LAST_HOUR);
+    const period = chosen.from === null && chosen.to ? {...chosen, from: chosen.to - HOUR} : chosen;
+    [this.overview, this.period] = [overview, period];
+    this.charts.cursor.follow(timeIn(choices, "at") || null);
+    this.controls.fill(period, now, this.charts.cursor.isPinned ? this.charts.cursor.at : null);
+
+    const {from, to} = spanOf(period, now);
+    const interval = to < now - MINUTE ? MINUTE : Math.max(2 * SECOND, (to - from) / 1200);
+    /** @type {(route: string, query: Choices) => string} */
+    const url = (route, query) => faultOf(period) ? "" : urlOf(route, {...query, ...periodQuery(period)});
+    const furnace = this.subject.furnace || (overview.furnaces.find(each => each.devices.includes(this.subject.device)) || {name: ""}).name;
+    this.trends.want(url("trends", {...this.subject, points: listIn(choices, "points").join(), zone: ZONE}), interval);
+    this.events.want(url("events", {...this.owners(load), type: TYPES_ON_A_CHART, limit: String(MOST_EVENTS)}), interval);
+    this.loads.want(furnace && url("loads", {furnace, limit: "1000"}), interval);
+    const drawnFor = `${this.trends.url} ${faultOf(period)} ${this.root.clientWidth}`;
+    if (drawnFor !== this.drawnFor) {
+      this.drawnFor = drawnFor;
+      this.draw();
     }
   }
-  const count = element("span");
-  return {
-    root: element("section", {class: "panel", id: "probe"}, element("h2", {}, "Probe tests"),
-      element("p", {class: "soft"}, count, `Warning from ${levels.warning} kΩ, alarm from ${levels.alarm} kΩ.`), chart.root),
-    update: () => performance.now() >= drawAt && draw(),
-    close: () => chart.close(),
-  };
+
+  /**
+   * Whose events belong to it.
+   * @param {Load | null} load
+   * @returns {Choices}
+   */
+  owners(load) {
+    return load ? {device: [load.furnace, load.devices].join()} : this.subject;
+  }
+
+  draw() {
+    const {overview, period, trends: {answer: trends}, events: {answer: events}, loads: {answer: loads}} = this;
+    if (!overview) {
+      return;
+    }
+    const fault = faultOf(period);
+    const {from, to} = trends || spanOf(period, Date.parse(overview.ts));
+    show(this.heading, fault ? "" : `${dateAndTime(from)} to ${dateAndTime(to)} · ${zoneText(from, to)}`);
+    show(this.status, fault || (trends ? "" : this.trends.lack));
+    const happenings = trends ? happeningsOf(trends, events ? events.events : [], overview) : [];
+    this.charts.draw(trends && {trends, happenings, loads: loads ? loads.loads : []}, overview);
+    show(this.links, ...(trends ? this.linksOf(trends) : []));
+    show(this.happenings, ...(happenings.length === 0 ? [] : [element("h3", {}, "In this period"),
+      events && events.has_older ? element("p", {}, `Only the latest ${MOST_EVENTS} events are here. Zoom in, or open the events.`) : "",
+      element("div", {class: "scroll"}, happeningsTable(happenings))]));
+    if (trends) {
+      this.choice.fill(trends, overview);
+    }
+    if (trends && this.scrollsIntoView) {
+      this.scrollsIntoView = false;
+      this.heading.scrollIntoView();
+    }
+  }
+
+  /** @param {Trends} trends */
+  linksOf(trends) {
+    const {furnace, device, load} = this.subject;
+    const query = {...this.subject, from: String(trends.from), to: String(trends.to), zone: ZONE};
+    const hasAReport = furnace && !load && trends.to - trends.from <= LONGEST_REPORT;
+    const where = {furnace: furnace || "", device: device || ""};
+    const csv = urlOf("history.csv", {...query, points: pointsIn(trends).join()});
+    return [element("a", {href: csv, download: "", id: "csv"}, "CSV of these values"),
+      hasAReport ? element("a", {href: urlOf("report.html", query), target: "_blank"}, "Report") : "",
+      element("a", {href: linkTo(["events"], {...where, ...periodChoices({from: trends.from, to: trends.to, last: null})})}, "Events")];
+  }
+
+  close() {
+    this.charts.close();
+  }
 }

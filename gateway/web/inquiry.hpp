@@ -1,0 +1,51 @@
+#pragma once
+
+#include "journal/reader.hpp"
+#include "model/load.hpp"
+#include "web/parameters.hpp"
+#include "web/sources.hpp"
+
+namespace fg::web {
+
+// The most that a period may span: under /api/devices and for a report, and otherwise.
+inline constexpr std::chrono::days longest_period_of_a_device{32};
+inline constexpr std::chrono::days longest_period{366};
+
+/// What the parameters `furnace`, `load` and `device` name.
+struct Subject {
+    /// The furnace's, or the devices' with a plus between.
+    std::string name;
+    std::vector<std::string> devices{};
+    std::optional<Load> load{};
+};
+
+/// One request's look into the journal. All of it throws std::invalid_argument for a wrong query, NotFound, and
+/// journal::Error.
+class Inquiry {
+public:
+    Inquiry(Sources its_sources, Parameters its_parameters);
+    Inquiry(const Inquiry&) = delete;
+    Inquiry& operator=(const Inquiry&) = delete;
+    ~Inquiry();
+
+    [[nodiscard]] journal::Reader& reader() { return reader_; }
+    /// Of devices and furnaces that have records, and have left the configuration.
+    [[nodiscard]] std::vector<std::string> former_names();
+    /// Those of the parameter `device`, which may be former ones or furnaces.
+    [[nodiscard]] std::vector<std::string> named_devices();
+    /// With those that it has had since that time, and that have since been renamed or removed.
+    [[nodiscard]] std::vector<std::string> devices_of(const std::string& furnace, WallTime since);
+    [[nodiscard]] const FurnaceSettings& furnace_named(const std::string& name) const;
+    /// By the parameters `furnace` and `load`, and `run` or `start`. With the number of its run.
+    [[nodiscard]] std::pair<Load, int> named_load();
+    [[nodiscard]] Subject subject(WallTime since);
+
+    const Sources sources;
+    const Parameters parameters;
+
+private:
+    journal::Database database_;
+    journal::Reader reader_{database_};
+};
+
+} // namespace fg::web

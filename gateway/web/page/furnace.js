@@ -1,0 +1,55 @@
+import {linkTo} from "./address.js";
+import {attentionList} from "./attention.js";
+import {CardGroups} from "./cards.js";
+import {element, soft} from "./dom.js";
+import {fieldsText, linkToLoad} from "./loads.js";
+import {show} from "./show.js";
+import {shortTime} from "./time.js";
+import {TrendPanel} from "./trends.js";
+
+/**
+ * @param {Furnace} furnace
+ * @param {Overview} overview
+ */
+export const cardsOf = (furnace, {devices}) => furnace.devices.flatMap(name => devices.filter(card => card.name === name));
+
+/**
+ * @param {Furnace} furnace
+ * @param {Time} now
+ */
+export function loadLine({load}, now) {
+  if (!load) {
+    return element("p", {class: "load soft"}, "No load");
+  }
+  return element("p", {class: "load"}, element("a", {href: linkToLoad(load)}, `Load ${load.id}`),
+    ` since\u00a0${shortTime(load.from, now)} `, soft(fieldsText(load)));
+}
+
+/**
+ * @param {string} name
+ * @returns {View}
+ */
+export function furnaceView(name = "") {
+  const heading = element("div", {class: "heading"});
+  const attention = attentionList();
+  const cards = new CardGroups({withTrends: false});
+  const trends = new TrendPanel({furnace: name});
+  return {
+    root: [heading, attention.root, cards.root, trends.root],
+    show(overview, choices) {
+      const furnace = overview.furnaces.find(each => each.name === name);
+      const own = furnace ? cardsOf(furnace, overview) : [];
+      show(heading, element("h1", {}, (furnace && furnace.label) || name),
+        furnace ? loadLine(furnace, overview.ts) : element("p", {}, "There is no furnace of this name."),
+        element("a", {href: linkTo(["loads"], {furnace: name})}, "Its loads"));
+      attention.fill(overview, own, []);
+      cards.fill([{name, heading: [], cards: own}]);
+      trends.root.hidden = !furnace;
+      trends.fill(overview, choices);
+    },
+    close() {
+      cards.close();
+      trends.close();
+    },
+  };
+}

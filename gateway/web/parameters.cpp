@@ -1,0 +1,112 @@
+#include "web/parameters.hpp"
+
+#include "support/text.hpp"
+#include "support/typed_time.hpp"
+
+#include <cmath>
+#include <fmt/core.h>
+
+namespace fg::web {
+namespace {
+
+constexpr double year_2200 = 7'258'118'400'000;
+/// Shorter keys are as near to one of ours by chance.
+constexpr std::size_t shortest_slip = 3;
+
+std::string quoted(const std::string& text) {
+    constexpr std::size_t longest_quote = 64;
+    return '"' + printable(shortened(text, longest_quote)) + '"';
+}
+
+} // namespace
+
+Parameters::Parameters(Query query, const std::vector<std::string>& known) : query_(std::move(query)) {
+    for (const auto& [key, value] : query_) {
+        const bool may_be_a_slip = std::ranges::count(known, key) == 0 &&
+                                   (key.size() >= shortest_slip || std::ranges::count(known, lower(key)) > 0);
+        if (const std::string hint = may_be_a_slip ? suggestion(key, known) : ""; !hint.empty()) {
+            throw std::invalid_argument(fmt::format("there is no parameter {}{}", quoted(key), hint));
+        }
+    }
+}
+
+std::string Parameters::text(const std::string& key) const {
+    if (query_.count(key) > 1) {
+        throw std::invalid_argument(fmt::format(R"("{}" is given more than once)", key));
+    }
+    std::string given = has(key) ? query_.find(key)->second : "";
+    if (printable(given) != given) {
+        throw std::invalid_argument(fmt::format(R"("{}" must be UTF-8 text, without control characters)", key));
+    }
+    return given;
+}
+
+std::vector<std::string> Parameters::list(const std::string& key) const {
+    std::vector<std::string> names;
+    for (const auto& [name, given] : query_) {
+        for (const std::string& part :
+             name == key && !given.empty() ? split(given, ',') : std::vector<std::string>()) {
+            if (trim(part).empty()) {
+                throw std::invalid_argument(fmt::format(R"("{}" has an empty name between its commas)", key));
+            }
+            names.push_back(printable(trim(part)));
+        }
+    }
+    return names;
+}
+
+std::int64_t Parameters::whole(const std::string& key, std::int64_t usual, std::int64_t least,
+                               std::int64_t most) const {
+    if (!has(key)) {
+        return usual;
+    }
+    const auto number = parse_number(text(key));
+    if (!number || *number != std::floor(*number) || *number < static_cast<double>(least) ||
+        *number > static_cast<double>(most)) {
+        throw std::invalid_argument(fmt::format(R"("{}" must be a whole number from {} to {}, not {})", key, least,
+                                                most, quoted(text(key))));
+    }
+    return static_cast<std::int64_t>(*number);
+}
+
+WallTime Parameters::time(const std::string& key, WallTime usual) const {
+    if (!has(key)) {
+        return usual;
+    }
+    const std::string given = text(key);
+    const std::string rule = fmt::format(R"("{}" must be a number of milliseconds, or a time)", key);
+    if (const auto number = parse_number(given)) {
+        if (std::abs(*number) > year_2200) {
+            throw std::invalid_argument(rule + ", before the year 2200");
+        }
+        return std::max(WallTime(), (*number <= 0 ? now_ : WallTime()) + static_cast<std::int64_t>(*number) * 1ms);
+    }
+    try {
+        return std::max(WallTime(), parse_typed_time(given, key == "to" ? DayEnd::last : DayEnd::first, now_));
+    } catch (const std::invalid_argument& error) {
+        throw std::invalid_argument(rule + ": " + error.what());
+    }
+}
+
+journal::Period Parameters::period(std::chrono::days longest) const {
+    const journal::Period asked{time("from", now_ - 1h), time("to", now_)};
+    if (asked.from >= asked.to || asked.to - asked.from > longest) {
+        throw std::invalid_argument(
+            fmt::format(R"("from" must be before "to", and by at most {} days)", longest.count()));
+    }
+    return asked;
+}
+
+journal::Period Parameters::open_period() const {
+    const journal::Period asked{time("from", WallTime::min()), time("to", WallTime::max())};
+    if (asked.from > asked.to) {
+        throw std::invalid_argument(R"("from" must be before "to")");
+    }
+    return asked;
+}
+
+Zone Parameters::zone() const {
+    return has("zone") ? Zone::named(text("zone")) : Zone();
+}
+
+} // namespace fg::web
