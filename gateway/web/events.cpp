@@ -86,7 +86,7 @@ std::string events_json(Inquiry& inquiry) {
     if (goes_forward) {
         reader.each_event_after(after, filter, take);
         reader.each_event_before(after + 1, filter, note_one);
-        std::reverse(events.begin(), events.end());
+        std::ranges::reverse(events.get_ref<Json::array_t&>());
     } else {
         reader.each_event_before(before, filter, take);
         if (before != any) {

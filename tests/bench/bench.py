@@ -211,9 +211,19 @@ def trend(plant: Plant) -> None:
             began = time.monotonic()
             assert plant.api(f"devices/d1/trend?points=carbon_potential,probe_temperature&from=-{days * 86400_000}")
             times[days].append(time.monotonic() - began)
+            began = time.monotonic()
+            assert len(plant.api(f"trends?device=d1,d5,d6,d7&from=-{days * 86400_000}")["charts"]) == 6
+            times["furnace", days].append(time.monotonic() - began)
     slowed, month, day = refresh(plant.sim) / quiet, max(times[31]), max(times[1])
     row(
         "A month's trend over HTTP, the slowest; a day's",
+        f"{month:.2f} s; {day:.2f} s",
+        "at most 1 s",
+        max(month, day) <= 1,
+    )
+    month, day = max(times["furnace", 31]), max(times["furnace", 1])
+    row(
+        "The page's trends of a furnace of four instruments, likewise",
         f"{month:.2f} s; {day:.2f} s",
         "at most 1 s",
         max(month, day) <= 1,

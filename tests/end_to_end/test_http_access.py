@@ -14,9 +14,9 @@ from plant import Proxy
 from test_record import reload
 
 ROUTES = """/ /app.js /style.css /dygraph.min.js /metrics /api/overview /api/alarms /api/health /api/devices/quench
-    /api/devices/quench/trend?points=process_value /api/devices/quench/history.csv /api/events /api/events.csv /api/loads
-    /api/trends?device=quench /api/samples?device=quench&points=process_value /api/history.csv?furnace=f1
-    /api/report.html?furnace=f1&from=-1000""".split()
+    /api/devices/quench/trend?points=process_value /api/devices/quench/history.csv /api/events
+    /api/events.csv /api/loads /api/trends?device=quench /api/samples?device=quench&points=process_value
+    /api/history.csv?furnace=f1 /api/report.html?furnace=f1&from=-1000""".split()
 
 
 def add_user(plant, name, password):

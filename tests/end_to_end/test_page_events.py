@@ -102,8 +102,9 @@ def test_rows_have_words_labels_and_the_instruments_decimals(plant, browser):
     assert "Set point of alarm 2: 2000.0 °C was asked for, it was 40.0 °C, it became " in browser.text(DETAILS)
     assert browser.texts(ROWS)[-1].endswith(f"{label} Write Main set point: 0.90 %C → 1.00 %C ana, MQTT")
     assert "Europe/Berlin (UTC+0" in browser.text(".day")
-    lines_of_the_first_word = """(text => { const range = new Range(); range.setStart(text, 0); range.setEnd(text, 21);
-        return range.getClientRects().length; })(document.querySelector('td[data-title=Where] div').firstChild)"""
+    lines_of_the_first_word = """(text => { const range = new Range();
+        range.setStart(text, 0); range.setEnd(text, 21); return range.getClientRects().length;
+        })(document.querySelector('td[data-title=Where] div').firstChild)"""
     for size in (PHONE, (800, 900)):
         browser.resize(*size)
         assert browser.evaluate(lines_of_the_first_word) == 1

@@ -112,7 +112,8 @@ def test_times_without_good_values_are_marked_and_named_and_events_and_loads_are
         assert abs(mark["right"] - place_of(browser, CARBON, end)[0]) < 1
         assert words.endswith(browser.text(f"{CARBON} .mark.{kind} span") or "no label")
         left = round(mark["left"] - browser.boxes(f"{CARBON} canvas")[0]["left"])
-        assert not any(browser.evaluate(INK, CARBON)[left + 2 :][: round(mark["width"]) - 4])
+        first, last = left + 2, left + round(mark["width"]) - 2
+        assert not any(browser.evaluate(INK, CARBON)[first:last])
     looks = "new Set([...document.querySelectorAll(arguments[0])].map(e => getComputedStyle(e).background)).size"
     assert browser.evaluate(looks, f"{CARBON} .mark") == 4
     assert browser.texts(f"{OIL} .mark") == ["The gateway was stopped"]

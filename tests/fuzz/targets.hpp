@@ -19,13 +19,15 @@ using Target = std::function<void(std::string_view)>;
 [[nodiscard]] Target configurations();
 [[nodiscard]] Target profiles();
 [[nodiscard]] Target command_lines();
+[[nodiscard]] Target http_requests();
 
 /// By the name of their folder in `inputs`. Throws std::out_of_range.
 [[nodiscard]] inline Target target_named(const std::string& name) {
     const std::map<std::string, Target (*)()> makers{{"rtu", rtu_replies},       {"modbus_tcp", modbus_requests},
                                                      {"command", commands},      {"configuration", configurations},
                                                      {"profile", profiles},      {"command_line", command_lines},
-                                                     {"broker", broker_packets}, {"mbap", mbap_replies}};
+                                                     {"broker", broker_packets}, {"mbap", mbap_replies},
+                                                     {"http", http_requests}};
     return makers.at(name)();
 }
 

@@ -15,6 +15,8 @@
 #include "mqtt/payloads.hpp"
 #include "simulator/instrument.hpp"
 #include "support/typed_time.hpp"
+#include "web/guard.hpp"
+#include "web/parameters.hpp"
 
 #include <algorithm>
 
@@ -118,7 +120,29 @@ void read_for_the_command_line(std::string_view input) {
     }
 }
 
+/// The one text serves as a request's target and as its headers.
+void read_a_request(std::string_view input) {
+    std::ignore = web::login_in(input);
+    std::ignore = web::answers_to({"gateway"}, input);
+    std::ignore = folded(input);
+    try {
+        const web::Parameters parameters(web::request_for("GET", input).query,
+                                         {"from", "to", "limit", "device", "zone"});
+        std::ignore = parameters.list("device");
+        const std::int64_t limit = parameters.whole("limit", 1, 1, 1000);
+        const journal::Period period = parameters.period(std::chrono::days(32));
+        require(limit >= 1 && limit <= 1000 && period.from < period.to, "what is taken is within its limits");
+        std::ignore = parameters.zone().iso(period.to);
+    } catch (const std::invalid_argument& error) {
+        require(printable(error.what()) == error.what(), "a parameter is refused in one line of text");
+    }
+}
+
 } // namespace
+
+Target http_requests() {
+    return read_a_request;
+}
 
 Target configurations() {
     return read_a_configuration;

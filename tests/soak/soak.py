@@ -151,6 +151,8 @@ class Soak:
                         "/metrics",
                         "/api/events",
                         "/api/devices/quench/trend?points=process_value&from=-60000",
+                        "/api/trends?device=carburizer,quench&from=-60000",
+                        "/api/samples?device=quench&points=process_value",
                     ]
                 )
             )

@@ -10,7 +10,7 @@ const bare = text => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 const spellingsOf = text => [...new Set(["ñ", "m", "n"].map(letter => bare(text).replace(/ñ/g, letter)))];
 
 /**
- * Each of its registers: as W13, as 13, and as SCADA products count.
+ * Each of its registers: with its letter, without, and as SCADA products count.
  * @param {Place} place
  */
 function addressesOf({address, instrument_address: own, alias, width, float_address: float}) {
