@@ -11,9 +11,6 @@ constexpr std::size_t most_host_names = 64;
 constexpr std::size_t longest_host_name = 253;
 constexpr std::size_t most_users = 200;
 constexpr std::size_t longest_user_name = 64;
-/// Each step doubles the time of a login, which is a second here.
-constexpr int highest_bcrypt_cost = 14;
-constexpr int most_sha_rounds = 1'000'000;
 
 std::string read_host_name(const Node& node) {
     std::string name = lower(node.text());
@@ -43,6 +40,20 @@ std::vector<std::string> read_host_names(const Node& node) {
     return names;
 }
 
+/// The highest take about a second, or 64 MB, for each login.
+bool has_a_usual_cost(const std::string& kind, const std::string& cost) {
+    constexpr std::string_view rounds = "rounds=";
+    if (kind.starts_with('2')) {
+        return cost.size() == 2 && parse_number(cost) >= 4 && parse_number(cost) <= 14;
+    }
+    if (kind == "y") {
+        return std::ranges::count(std::array<std::string_view, 7>{"j75", "j85", "j7T", "j8T", "j9T", "jAT", "jBT"},
+                                  cost) > 0;
+    }
+    const auto count = cost.starts_with(rounds) ? parse_number(cost.substr(rounds.size())) : 5000;
+    return count >= 1000 && count <= 1'000'000;
+}
+
 /// Empty if it is a whole hash of a kind that is still sound.
 std::string fault_of_hash(const std::string& hash) {
     static const std::map<std::string, std::size_t> lengths_of_last_parts{{"2a", 53}, {"2b", 53}, {"2y", 53},
@@ -51,17 +62,16 @@ std::string fault_of_hash(const std::string& hash) {
     if (parts.size() < 4 || !parts[0].empty() || !lengths_of_last_parts.contains(parts[1])) {
         return R"(has no hash of bcrypt, yescrypt, SHA-256 or SHA-512; make one with "htpasswd -B")";
     }
-    if (parts.back().size() != lengths_of_last_parts.at(parts[1])) {
-        return "has a hash that is cut short, or has something after it";
+    const auto is_plain = [](char c) {
+        return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
+               std::string_view("./$=").find(c) != std::string_view::npos;
+    };
+    if (parts.back().size() != lengths_of_last_parts.at(parts[1]) || !std::ranges::all_of(hash, is_plain)) {
+        return "has a hash that is cut short or damaged";
     }
-    constexpr std::string_view rounds = "rounds=";
-    const bool is_too_slow =
-        parts[1].starts_with('2')
-            ? parse_number(parts[2]) > highest_bcrypt_cost
-            : parts[2].starts_with(rounds) && parse_number(parts[2].substr(rounds.size())) > most_sha_rounds;
-    return is_too_slow ? fmt::format("has a hash that takes too long: bcrypt may cost {}, and SHA take {} rounds",
-                                     highest_bcrypt_cost, most_sha_rounds)
-                       : "";
+    return has_a_usual_cost(parts[1], parts[2]) ? ""
+                                                : "has a hash of an unusual cost: bcrypt may have 4 to 14, "
+                                                  "yescrypt 1 to 7, and SHA a million rounds";
 }
 
 /// No message quotes the file, for a line may hold a password by mistake.

@@ -64,6 +64,27 @@ std::string alarm_of_bad_value(journal::Reader& reader, const std::string& devic
     return reason;
 }
 
+/// The device must have a probe.
+const std::string& mode_of(const DeviceSettings& device) {
+    const Profile& profile = *device.profile;
+    return profile.points[profile.at_address(profile.driver->probe()->mode).value()].name;
+}
+
+/// The sample's own. For one that has been renamed or removed, any of its kind. Null if it has no probe.
+const DeviceSettings* device_with_a_probe(const journal::Record& sample, const Settings& settings) {
+    const DeviceSettings* own = settings.find_device(sample.device);
+    for (const DeviceSettings* device : own ? std::vector{own} : settings.devices()) {
+        const auto is_its_point = [&](const journal::Column& column) {
+            return device->profile->find(column.name).has_value();
+        };
+        if (device->profile->driver->probe() &&
+            (own || std::ranges::all_of(sample.layout->columns, is_its_point))) {
+            return device;
+        }
+    }
+    return nullptr;
+}
+
 std::string procedure_of(const ProbeFacts& probe, const Value& mode) {
     const auto found =
         probe.procedures.find(static_cast<int>(std::clamp(number_in(mode).value_or(-1), -1.0, 65535.0)));
@@ -146,17 +167,18 @@ std::string cause_of_bad(journal::Reader& reader, const journal::Record& sample,
     return unexplained_bad_value;
 }
 
-std::string cause_of_doubt(journal::Reader& reader, const journal::Record& sample, const DeviceSettings* device) {
-    const auto probe = device ? device->profile->driver->probe() : std::nullopt;
-    if (!probe) {
+std::string cause_of_doubt(journal::Reader& reader, const journal::Record& sample, const Settings& settings) {
+    const DeviceSettings* device = device_with_a_probe(sample, settings);
+    if (!device) {
         return unexplained_doubt;
     }
-    const std::string& mode = device->profile->points[device->profile->at_address(probe->mode).value()].name;
+    const auto probe = device->profile->driver->probe();
+    const std::string& mode = mode_of(*device);
     const auto column = sample.layout->find(mode);
     std::string cause = column ? procedure_of(*probe, values_of(sample)[*column].value) : "";
     const journal::Period settling{sample.time - device->settling_time - time_to_show_settled,
                                    sample.time + time_around_a_cause};
-    reader.each_event({settling, {device->name}, {"mode"}}, [&](const journal::Record& record) {
+    reader.each_event({settling, {sample.device}, {"mode"}}, [&](const journal::Record& record) {
         const journal::RecordedEvent change = event_in(record);
         if (cause.empty() && change.text("point") == mode && !procedure_of(*probe, change.value("old")).empty()) {
             cause = probe_settles;

@@ -23,8 +23,8 @@ inline constexpr Duration time_to_show_settled = 5s;
                                                    const Zone& zone);
 [[nodiscard]] std::string cause_of_bad(journal::Reader& reader, const journal::Record& sample,
                                        const std::string& point);
-/// Of an uncertain value. The device is null if it has left the configuration.
+/// Of an uncertain value.
 [[nodiscard]] std::string cause_of_doubt(journal::Reader& reader, const journal::Record& sample,
-                                         const DeviceSettings* device);
+                                         const Settings& settings);
 
 } // namespace fg::reports

@@ -4,6 +4,7 @@
 #include "reports/causes.hpp"
 
 #include <ranges>
+#include <set>
 
 namespace fg::reports {
 namespace {
@@ -67,12 +68,7 @@ private:
 
     TrendLines& lines_in(const std::string& unit) {
         const auto found = std::ranges::find(trend_.units, unit, &TrendLines::unit);
-        if (found == trend_.units.end()) {
-            trend_.units.push_back({unit});
-        } else {
-            std::rotate(found, std::next(found), trend_.units.end());
-        }
-        return trend_.units.back();
+        return found == trend_.units.end() ? trend_.units.emplace_back(TrendLines{unit}) : *found;
     }
 
     /// Marks of a kind that a chart could not show apart become one.
@@ -84,10 +80,14 @@ private:
         }
         const auto last = last_marks_.find(kind);
         if (last != last_marks_.end() && period.from - trend_.marks[last->second].period.to < request_.step) {
-            trend_.marks[last->second].period.to = period.to;
+            TrendMark& mark = trend_.marks[last->second];
+            mark.count += period.from > mark.period.to ? 1 : 0;
+            mark.length += period.to - period.from;
+            mark.period.to = period.to;
+            mark.end_of_the_first = mark.count == 1 ? period.to : mark.end_of_the_first;
         } else {
             last_marks_[kind] = trend_.marks.size();
-            trend_.marks.push_back({kind, period});
+            trend_.marks.push_back({kind, period, 1, period.to - period.from, period.to});
         }
     }
 
@@ -111,6 +111,7 @@ public:
     [[nodiscard]] std::vector<PointTrend> trace() {
         journal::Period rest = with_neighbours();
         if (request_.period.to - request_.period.from > journal::longest_period_from_samples) {
+            find_unsettled_summaries(rest);
             reader_.each_summary(device_, {journal::start_of_summary(rest.from), rest.to},
                                  [&](WallTime start, const std::string& body) {
                                      take_summary(start, body);
@@ -142,9 +143,18 @@ private:
         return gap_at(reader_, intervals_, device_, time, request_.now);
     }
 
+    /// Those in which a gap may end. The present one is not final, if the clock has been set back.
+    void find_unsettled_summaries(journal::Period period) {
+        unsettled_summaries_.insert(journal::start_of_summary(request_.now));
+        reader_.each_event({period, {""}, {"gateway", "clock", "configuration"}},
+                           [&](const journal::Record& event) {
+                               unsettled_summaries_.insert(journal::start_of_summary(event.time));
+                           });
+    }
+
     void take_summary(WallTime start, const std::string& body) {
         Stretch summary{start, journal::summary_length, journal::spans_in_summary(body, points_), body == "{}"};
-        bool is_plain = last_.has_value();
+        bool is_plain = last_.has_value() && !unsettled_summaries_.contains(start);
         for (std::size_t i = 0; is_plain && i < points_.size(); ++i) {
             Span& span = summary.spans[i];
             const Span& before = last_->spans[i];
@@ -213,16 +223,38 @@ private:
         }
     }
 
+    /// One that comes from a summary may begin with good samples.
+    [[nodiscard]] std::optional<journal::Record> first_sample_of(const TrendMark& mark, const std::string& point) {
+        const Quality quality = mark.kind == MarkKind::uncertain ? Quality::uncertain : Quality::bad;
+        const auto is_marked = [&](const journal::Record& sample) {
+            const auto column = sample.layout->find(point);
+            return column && values_of(sample)[*column].quality == quality;
+        };
+        auto first = reader_.sample_at(End::latest, device_, {.to = mark.period.from + 1ms});
+        if (first && is_marked(*first)) {
+            return first;
+        }
+        first.reset();
+        reader_.each_sample({device_}, {mark.period.from, mark.period.from + journal::summary_length},
+                            [&](const journal::Record& sample) {
+                                if (!first && is_marked(sample)) {
+                                    first = sample;
+                                }
+                            });
+        return first;
+    }
+
     [[nodiscard]] std::string cause_of(const TrendMark& mark, const std::string& point) {
         if (mark.kind == MarkKind::gap) {
-            return cause_of_missing_samples(reader_, settings_, device_, mark.period, request_.zone);
+            return cause_of_missing_samples(reader_, settings_, device_, {mark.period.from, mark.end_of_the_first},
+                                            request_.zone);
         }
-        const auto first = reader_.sample_at(End::latest, device_, {.to = mark.period.from + 1ms});
+        const auto first = first_sample_of(mark, point);
         if (!first) {
             return "";
         }
         if (mark.kind == MarkKind::uncertain) {
-            return cause_of_doubt(reader_, *first, settings_.find_device(device_));
+            return cause_of_doubt(reader_, *first, settings_);
         }
         return cause_of_bad(reader_, *first, point);
     }
@@ -237,6 +269,7 @@ private:
     /// It is added once it is known for how long it stood.
     std::optional<Stretch> last_;
     Duration last_spacing_{};
+    std::set<WallTime> unsettled_summaries_;
     std::int64_t samples_read_ = 0;
     std::map<std::tuple<MarkKind, WallTime, std::string>, std::string> causes_;
 };

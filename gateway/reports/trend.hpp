@@ -30,7 +30,11 @@ struct TrendMark {
 
     Kind kind = Kind::gap;
     journal::Period period;
-    /// As it began. Empty for all but the latest hundred.
+    /// How many it stands for, which were less than a step apart, and how long they lasted in all.
+    int count = 1;
+    Duration length{};
+    WallTime end_of_the_first{};
+    /// As the first began. Empty for all but the latest hundred.
     std::string cause{};
 };
 
@@ -42,7 +46,7 @@ constexpr auto names_of(TrendMark::Kind /*tag*/) {
 
 struct PointTrend {
     std::string point;
-    /// The unit that was last in use comes last.
+    /// In the order in which they came.
     std::vector<TrendLines> units{};
     std::vector<TrendMark> marks{};
 };

@@ -33,7 +33,7 @@ bool exists(const std::tm& day) {
 }
 
 /// Every date that the start of the text can be read as. With none there, it is today.
-std::vector<Date> dates_in(const std::string& text, WallTime now) {
+std::vector<Date> dates_in(const std::string& text, WallTime shown_now) {
     std::vector<Date> dates;
     for (const char* format : {"%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y",
                                "%m-%d-%Y", "%d %b %Y", "%d. %b %Y", "%d-%b-%Y", "%b %d %Y", "%b %d, %Y"}) {
@@ -43,9 +43,9 @@ std::vector<Date> dates_in(const std::string& text, WallTime now) {
         }
     }
     if (dates.empty()) {
-        const std::time_t seconds = SystemTime::to_time_t(now);
+        const std::time_t seconds = SystemTime::to_time_t(shown_now);
         Date today{{}, text};
-        ::localtime_r(&seconds, &today.day);
+        ::gmtime_r(&seconds, &today.day);
         for (const std::string_view name : {"today", "yesterday"}) {
             if (text.starts_with(name)) {
                 today.day.tm_mday -= name == "today" ? 0 : 1;
@@ -82,37 +82,34 @@ std::optional<TimeOfDay> time_in(const std::string& text) {
     return std::nullopt;
 }
 
-/// None where the clocks skip that time, and two where they repeat it.
-void add_moments(std::tm day, const TimeOfDay& time, std::set<WallTime>& moments) {
+/// When the zone's clocks show that: never where they skip it, and twice where they repeat it.
+std::set<WallTime> moments_showing(WallTime shown, const Zone& zone) {
+    std::set<WallTime> moments;
+    for (const Duration offset : {zone.offset_at(shown - 24h), zone.offset_at(shown + 24h)}) {
+        if (zone.offset_at(shown - offset) == offset) {
+            moments.insert(shown - offset);
+        }
+    }
+    return moments;
+}
+
+/// As if it were in UTC.
+WallTime shown_on(std::tm day, const TimeOfDay& time) {
     day.tm_hour = time.hour;
     day.tm_min = time.minute;
     day.tm_sec = time.second;
-    if (time.offset) {
-        moments.insert(SystemTime::from_time_t(::timegm(&day)) - *time.offset + time.fraction);
-        return;
-    }
-    for (const int summer : {0, 1}) {
-        std::tm local = day;
-        local.tm_isdst = summer;
-        const std::time_t moment = std::mktime(&local);
-        if (local.tm_hour == time.hour && local.tm_min == time.minute) {
-            moments.insert(SystemTime::from_time_t(moment) + time.fraction);
-        }
-    }
+    return SystemTime::from_time_t(::timegm(&day)) + time.fraction;
 }
 
-WallTime start_of(std::tm day, int days_later) {
-    day.tm_mday += days_later;
-    day.tm_hour = 0;
-    day.tm_min = 0;
-    day.tm_sec = 0;
-    day.tm_isdst = -1;
-    return SystemTime::from_time_t(std::mktime(&day));
+WallTime start_of(const std::tm& day, int days_later, const Zone& zone) {
+    const WallTime midnight = shown_on(day, {}) + days_later * 24h;
+    const std::set<WallTime> moments = moments_showing(midnight, zone);
+    return moments.empty() ? midnight - zone.offset_at(midnight - 24h) : *moments.begin();
 }
 
 } // namespace
 
-WallTime parse_typed_time(const std::string& text, DayEnd end, WallTime now) {
+WallTime parse_typed_time(const std::string& text, DayEnd end, WallTime now, const Zone& zone) {
     const std::string typed = lower(trim(text));
     if (typed == "now") {
         return now;
@@ -121,19 +118,20 @@ WallTime parse_typed_time(const std::string& text, DayEnd end, WallTime now) {
         return now - *ago;
     }
     std::set<WallTime> moments;
-    for (const Date& date : dates_in(typed, now)) {
+    for (const Date& date : dates_in(typed, now + zone.offset_at(now))) {
         const std::string rest = date.rest.substr(std::min(date.rest.find_first_not_of(" ,t_"), date.rest.size()));
         if (rest.empty() && date.rest != typed) {
-            moments.insert(start_of(date.day, end == DayEnd::last ? 1 : 0));
+            moments.insert(start_of(date.day, end == DayEnd::last ? 1 : 0, zone));
         } else if (const auto time = time_in(rest)) {
-            add_moments(date.day, *time, moments);
+            const WallTime shown = shown_on(date.day, *time);
+            moments.merge(time->offset ? std::set{shown - *time->offset} : moments_showing(shown, zone));
         }
     }
     if (moments.size() > 1) {
         throw std::invalid_argument(
             fmt::format("\"{}\" is ambiguous: it could be {} or {}; write it as year-month-day, with an "
                         "offset if the clocks change then",
-                        text, iso_local_time(*moments.begin()), iso_local_time(*moments.rbegin())));
+                        text, zone.iso(*moments.begin()), zone.iso(*moments.rbegin())));
     }
     if (moments.empty()) {
         throw std::invalid_argument(

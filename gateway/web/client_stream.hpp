@@ -16,6 +16,10 @@ public:
     using Done = std::function<void(ErrorCode)>;
 
     ClientStream(Socket socket, TlsContext context) : socket_(std::move(socket)), context_(std::move(context)) {
+        // With megabytes in the kernel's buffer, a slow reader would seem to take nothing.
+        const int most_unsent_bytes = 65536;
+        ::setsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT, &most_unsent_bytes,
+                     sizeof most_unsent_bytes);
         if (context_) {
             tls_.emplace(socket_, *context_);
             // Or the first answer would wait for the client to acknowledge the end of the handshake.

@@ -68,8 +68,9 @@ HttpAnswer csv_answer(const std::string& stem, const std::vector<std::string>& t
     return answer;
 }
 
-HttpAnswer samples_csv(const std::shared_ptr<Inquiry>& inquiry, const Subject& subject, journal::Period period) {
+HttpAnswer samples_csv(const std::shared_ptr<Inquiry>& inquiry, const Subject& subject) {
     using journal::PlantTable;
+    const journal::Period period = subject.period;
     const TimeColumn time(inquiry->parameters);
     const bool is_one_device = subject.devices == std::vector{subject.name};
     PlantTable table(inquiry->reader(), inquiry->sources.settings, subject.devices, period,
@@ -83,17 +84,6 @@ HttpAnswer samples_csv(const std::shared_ptr<Inquiry>& inquiry, const Subject& s
     });
 }
 
-/// A load's own, unless the parameters give one.
-std::pair<Subject, journal::Period> subject_and_period(Inquiry& inquiry, std::chrono::days longest) {
-    const Parameters& parameters = inquiry.parameters;
-    const journal::Period asked = parameters.period(longest);
-    const Subject subject = inquiry.subject(asked.from);
-    if (subject.load && !parameters.has("from") && !parameters.has("to")) {
-        return {subject, {subject.load->from, subject.load->to.value_or(parameters.now())}};
-    }
-    return {subject, asked};
-}
-
 } // namespace
 
 HttpAnswer events_csv(const std::shared_ptr<Inquiry>& inquiry) {
@@ -104,7 +94,8 @@ HttpAnswer events_csv(const std::shared_ptr<Inquiry>& inquiry) {
     titles.front() = time.title;
     std::vector<std::string> names = parameters.list(parameters.list("device").empty() ? "furnace" : "device");
     names.emplace_back("events");
-    const journal::Period period{filter.period.from, parameters.time("to", parameters.now())};
+    const journal::Period period{filter.period.from,
+                                 filter.period.to == WallTime::max() ? parameters.now() : filter.period.to};
     return csv_answer(file_stem(join(names, "_"), period, time.zone), titles, [=](const RowSink& add) {
         inquiry->reader().each_event(
             filter, [&](const journal::Record& event) { add(event_row(event, time.text(event.time))); });
@@ -112,24 +103,24 @@ HttpAnswer events_csv(const std::shared_ptr<Inquiry>& inquiry) {
 }
 
 HttpAnswer device_history_csv(const std::shared_ptr<Inquiry>& inquiry, const DeviceSettings& device) {
-    return samples_csv(inquiry, {device.name, {device.name}},
-                       inquiry->parameters.period(longest_period_of_a_device));
+    return samples_csv(inquiry,
+                       {device.name, {device.name}, inquiry->parameters.period(longest_period_of_a_device)});
 }
 
 HttpAnswer history_csv(const std::shared_ptr<Inquiry>& inquiry) {
-    const auto [subject, period] = subject_and_period(*inquiry, longest_period);
-    return samples_csv(inquiry, subject, period);
+    return samples_csv(inquiry, inquiry->subject(inquiry->parameters.period(longest_period)));
 }
 
 HttpAnswer report_page(const std::shared_ptr<Inquiry>& inquiry) {
     const Parameters& parameters = inquiry->parameters;
     const Settings& settings = inquiry->sources.settings;
-    if (!parameters.has("furnace") || parameters.has("load") == parameters.has("from")) {
+    if (!parameters.has("furnace") ||
+        (parameters.has("load") ? parameters.has("from") || parameters.has("to") : !parameters.has("from"))) {
         throw std::invalid_argument(R"(a report needs "furnace", and either "load" or "from")");
     }
     const journal::Transaction moment(inquiry->reader().database(), journal::Transaction::Kind::read);
-    auto [subject, period] = subject_and_period(*inquiry, longest_period_of_a_device);
-    period.to = std::min(period.to, parameters.now());
+    const Subject subject = inquiry->subject(parameters.period(longest_period_of_a_device));
+    const journal::Period period{subject.period.from, std::min(subject.period.to, parameters.now())};
     if (!subject.load && period.from >= period.to) {
         throw std::invalid_argument("the period has not begun yet");
     }
@@ -142,7 +133,7 @@ HttpAnswer report_page(const std::shared_ptr<Inquiry>& inquiry) {
     HttpAnswer answer{200, "text/html; charset=utf-8", report_html(report)};
     answer.headers = {
         {"Content-Disposition",
-         fmt::format(R"(inline; filename="{}.html")", file_stem(name_of(subject), period, report.zone))},
+         fmt::format(R"(inline; filename="{}.html")", file_stem(name_of(subject), report.period, report.zone))},
         // It is one file, with its own style and no script.
         {"Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"}};
     return answer;

@@ -31,6 +31,13 @@ Json shown_json(Inquiry& inquiry, const journal::Record& record) {
         shown[field] =
             words.empty() ? shown_value(event.value(field), point.in(inquiry.sources.settings), decimals) : words;
     }
+    if (record.type == to_string(EventType::settings)) {
+        for (const auto& [name, value] : event.free_fields) {
+            shown["fields"][RecordedPoint{record.device, name}.label(inquiry.sources.settings)] = to_string(value);
+        }
+    }
+    const Profile* profile = point.likely_profile(inquiry.sources.settings);
+    shown["is_an_alarm"] = profile != nullptr && profile->lists_alarm(*profile->find(point.name));
     return shown;
 }
 
@@ -43,7 +50,7 @@ journal::EventFilter event_filter(Inquiry& inquiry) {
     std::vector<std::string> owners;
     for (const std::string& furnace : parameters.list("furnace")) {
         owners.push_back(furnace);
-        std::ranges::copy(inquiry.devices_of(furnace, filter.period.from), std::back_inserter(owners));
+        std::ranges::copy(inquiry.devices_of(furnace, filter.period), std::back_inserter(owners));
     }
     const auto is_outside = [&](const std::string& device) { return std::ranges::count(owners, device) == 0; };
     if (!owners.empty() && std::ranges::any_of(filter.devices, is_outside)) {

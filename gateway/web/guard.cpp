@@ -74,7 +74,7 @@ void Guard::check(const std::map<std::string, std::string>& users, const HttpReq
         responder->send(demand_for_a_login());
         return;
     }
-    // A wrong name takes as long as a wrong password, so that names cannot be found by trying.
+    // A wrong name is hashed too, so that a quick refusal does not give it away.
     const bool is_a_user = users.contains(login->user);
     const std::string hash = is_a_user ? users.at(login->user) : users.begin()->second;
     if (is_a_user && is_remembered(*login, hash)) {

@@ -1,6 +1,6 @@
 #include "web/http_connection.hpp"
 
-#include "support/time.hpp"
+#include "support/text.hpp"
 #include "web/client_stream.hpp"
 
 #include <boost/beast/core/flat_buffer.hpp>
@@ -41,7 +41,9 @@ struct Exchange {
 
 /// Only where the client says so in as many words, as browsers do. A body is never read, so none may follow.
 bool asks_to_stay(const http::request<http::empty_body>& request) {
-    return http::token_list(request[http::field::connection]).exists("keep-alive") &&
+    constexpr unsigned http_1_1 = 11;
+    return request.version() == http_1_1 && request.keep_alive() &&
+           http::token_list(request[http::field::connection]).exists("keep-alive") &&
            request.count(http::field::content_length) + request.count(http::field::transfer_encoding) == 0;
 }
 
@@ -115,7 +117,7 @@ private:
         timer_.cancel();
         exchange_->response.keep_alive(false);
         if (const auto status = refusal_for(error)) {
-            begin({static_cast<int>(*status)}, false);
+            begin(refusal(static_cast<int>(*status), lower(std::string(http::obsolete_reason(*status)))), false);
             return;
         }
         const auto& request = exchange_->parser.get();

@@ -39,7 +39,14 @@ public:
     State& operator=(const State&) = delete;
     ~State() { loop_.stop(); }
 
-    void set_tls(TlsContext tls) { tls_.set(std::move(tls)); }
+    void set_tls(TlsContext tls) {
+        const bool is_switched = (tls == nullptr) != (tls_.get() == nullptr);
+        tls_.set(std::move(tls));
+        // Or a page that is open would go on in plain text.
+        if (is_switched) {
+            loop_.post([this] { close_connections(); });
+        }
+    }
 
     void serve(HttpHandler handler) {
         handler_ = std::move(handler);
@@ -50,9 +57,7 @@ public:
         std::promise<void> closed;
         loop_.post([&] {
             acceptor_.close();
-            for (const auto& connection : open_connections()) {
-                connection->close();
-            }
+            close_connections();
             closed.set_value();
         });
         closed.get_future().wait();
@@ -69,6 +74,12 @@ private:
         }
         connections_.assign(open.begin(), open.end());
         return open;
+    }
+
+    void close_connections() {
+        for (const auto& connection : open_connections()) {
+            connection->close();
+        }
     }
 
     void admit(tcp::socket socket) {

@@ -15,7 +15,7 @@ public:
     HttpServer& operator=(const HttpServer&) = delete;
     ~HttpServer();
 
-    /// For the connections that come from now on.
+    /// For the connections that come from now on. Turning it on or off drops the others.
     void set_tls(TlsContext tls);
     /// Begins to answer. Call it once.
     void serve(HttpHandler handler);

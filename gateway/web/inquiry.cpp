@@ -1,6 +1,7 @@
 #include "web/inquiry.hpp"
 
 #include "journal/loads.hpp"
+#include "journal/members.hpp"
 #include "journal/schema.hpp"
 #include "support/text.hpp"
 
@@ -42,31 +43,17 @@ std::vector<std::string> Inquiry::named_devices() {
     return names;
 }
 
-const FurnaceSettings& Inquiry::furnace_named(const std::string& name) const {
-    const FurnaceSettings* furnace = sources.settings.find_furnace(name);
-    if (!furnace) {
-        throw std::invalid_argument(
-            fmt::format(R"(there is no furnace "{}"{})", name, suggestion(name, sources.settings.furnace_names())));
-    }
-    return *furnace;
+std::invalid_argument Inquiry::no_such_furnace(const std::string& name) const {
+    return std::invalid_argument(
+        fmt::format(R"(there is no furnace "{}"{})", name, suggestion(name, sources.settings.furnace_names())));
 }
 
-std::vector<std::string> Inquiry::devices_of(const std::string& furnace, WallTime since) {
-    std::vector<std::string> devices = furnace_named(furnace).devices;
-    std::vector<std::string> former = former_names();
-    if (former.empty()) {
-        return devices;
+std::vector<std::string> Inquiry::devices_of(const std::string& furnace, journal::Period period) {
+    auto devices = journal::devices_of_furnace(reader_, sources.settings, furnace, period);
+    if (!devices) {
+        throw no_such_furnace(furnace);
     }
-    reader_.each_event({{since}, {""}, {"configuration"}}, [&](const journal::Record& record) {
-        const journal::RecordedEvent change = event_in(record);
-        const std::string earlier_devices = change.text("point") == "furnaces." + furnace ? change.text("old") : "";
-        for (const std::string& listed : split(earlier_devices, ',')) {
-            if (const std::string name(trim(listed)); std::erase(former, name) > 0) {
-                devices.push_back(name);
-            }
-        }
-    });
-    return devices;
+    return *devices;
 }
 
 std::pair<Load, int> Inquiry::named_load() {
@@ -91,7 +78,7 @@ std::pair<Load, int> Inquiry::named_load() {
     return {runs.at(static_cast<std::size_t>(run - 1)), static_cast<int>(run)};
 }
 
-Subject Inquiry::subject(WallTime since) {
+Subject Inquiry::subject(journal::Period period) {
     const std::string furnace = parameters.text("furnace");
     const std::vector<std::string> devices = named_devices();
     if (furnace.empty() == devices.empty()) {
@@ -99,9 +86,16 @@ Subject Inquiry::subject(WallTime since) {
     }
     if (parameters.has("load")) {
         const Load load = named_load().first;
-        return {furnace, load.devices, load};
+        const journal::Period own{load.from, std::max(load.to.value_or(parameters.now()), load.from + 1ms)};
+        return {furnace, load.devices, parameters.has("from") || parameters.has("to") ? period : own, load};
     }
-    return furnace.empty() ? Subject{join(devices, "+"), devices} : Subject{furnace, devices_of(furnace, since)};
+    for (const std::string& name : devices) {
+        if (sources.settings.find_furnace(name)) {
+            throw std::invalid_argument(fmt::format(R"({} is a furnace; give it as "furnace")", name));
+        }
+    }
+    return furnace.empty() ? Subject{join(devices, "+"), devices, period}
+                           : Subject{furnace, devices_of(furnace, period), period};
 }
 
 } // namespace fg::web

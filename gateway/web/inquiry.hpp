@@ -16,6 +16,7 @@ struct Subject {
     /// The furnace's, or the devices' with a plus between.
     std::string name;
     std::vector<std::string> devices{};
+    journal::Period period{};
     std::optional<Load> load{};
 };
 
@@ -33,12 +34,13 @@ public:
     [[nodiscard]] std::vector<std::string> former_names();
     /// Those of the parameter `device`, which may be former ones or furnaces.
     [[nodiscard]] std::vector<std::string> named_devices();
-    /// With those that it has had since that time, and that have since been renamed or removed.
-    [[nodiscard]] std::vector<std::string> devices_of(const std::string& furnace, WallTime since);
-    [[nodiscard]] const FurnaceSettings& furnace_named(const std::string& name) const;
+    /// Of a present or a former furnace, in that period.
+    [[nodiscard]] std::vector<std::string> devices_of(const std::string& furnace, journal::Period period);
+    [[nodiscard]] std::invalid_argument no_such_furnace(const std::string& name) const;
     /// By the parameters `furnace` and `load`, and `run` or `start`. With the number of its run.
     [[nodiscard]] std::pair<Load, int> named_load();
-    [[nodiscard]] Subject subject(WallTime since);
+    /// A load has its own period, unless the parameters give one.
+    [[nodiscard]] Subject subject(journal::Period period);
 
     const Sources sources;
     const Parameters parameters;

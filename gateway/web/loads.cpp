@@ -4,6 +4,7 @@
 #include "web/records.hpp"
 
 #include <fmt/core.h>
+#include <set>
 
 namespace fg::web {
 namespace {
@@ -36,7 +37,7 @@ public:
 
 private:
     [[nodiscard]] bool is_date_of(const std::wstring& word, WallTime time) const {
-        return std::ranges::any_of(std::array{"%F", "%d.%m.%Y", "%-d.%-m.%Y"},
+        return std::ranges::any_of(std::array{"%F", "%d.%m.%Y", "%-d.%-m.%Y", "%Y-%m"},
                                    [&](const char* format) { return folded(zone_.text(time, format)) == word; });
     }
 
@@ -65,24 +66,29 @@ std::string one_load_json(Inquiry& inquiry) {
 
 std::string loads_json(Inquiry& inquiry) {
     const Parameters& parameters = inquiry.parameters;
-    if (parameters.has("load")) {
-        return one_load_json(inquiry);
-    }
     const journal::Period period = parameters.open_period();
     const auto limit = static_cast<std::size_t>(parameters.whole("limit", 100, 1, 1000));
     const LoadSearch search(parameters);
+    if (parameters.has("load")) {
+        return one_load_json(inquiry);
+    }
     std::vector<std::string> furnaces = inquiry.reader().device_names();
     if (const std::string named = parameters.text("furnace"); !named.empty()) {
         // A load outlasts its furnace.
-        furnaces = {std::ranges::count(furnaces, named) > 0 ? named : inquiry.furnace_named(named).name};
+        if (std::ranges::count(furnaces, named) == 0 && !inquiry.sources.settings.find_furnace(named)) {
+            throw inquiry.no_such_furnace(named);
+        }
+        furnaces = {named};
     }
 
     // Those with the very id that is searched for, and then the newest.
     std::multimap<std::pair<bool, WallTime>, std::pair<Load, int>, std::greater<>> best;
     std::int64_t count = 0;
+    std::set<std::string> with_loads;
     for (const std::string& furnace : furnaces) {
         std::map<std::string, int> runs;
         each_load(inquiry.reader(), furnace, [&](const Load& load) {
+            with_loads.insert(furnace);
             const int run = ++runs[load.id];
             if (load.from >= period.to || load.to.value_or(WallTime::max()) < period.from || !search.finds(load)) {
                 return;
@@ -98,7 +104,7 @@ std::string loads_json(Inquiry& inquiry) {
     for (const auto& [rank, found] : best) {
         loads.push_back(entry_of(found.first, found.second));
     }
-    return dump({{"loads", loads}, {"count", count}});
+    return dump({{"loads", loads}, {"count", count}, {"furnaces", with_loads}});
 }
 
 } // namespace fg::web

@@ -28,10 +28,18 @@ Parameters::Parameters(Query query, const std::vector<std::string>& known) : que
             throw std::invalid_argument(fmt::format("there is no parameter {}{}", quoted(key), hint));
         }
     }
+    const auto takes = [&](const char* key) { return std::ranges::count(known, key) > 0 && has(key); };
+    if (takes("zone")) {
+        zone_ = Zone::named(text("zone"));
+    }
+    if ((takes("run") || takes("start")) && !has("load")) {
+        throw std::invalid_argument(R"("run" and "start" need "load")");
+    }
 }
 
 std::string Parameters::text(const std::string& key) const {
-    if (query_.count(key) > 1) {
+    const auto [first, end] = query_.equal_range(key);
+    if (std::any_of(first, end, [&, first = first](const auto& each) { return each.second != first->second; })) {
         throw std::invalid_argument(fmt::format(R"("{}" is given more than once)", key));
     }
     std::string given = has(key) ? query_.find(key)->second : "";
@@ -82,7 +90,8 @@ WallTime Parameters::time(const std::string& key, WallTime usual) const {
         return std::max(WallTime(), (*number <= 0 ? now_ : WallTime()) + static_cast<std::int64_t>(*number) * 1ms);
     }
     try {
-        return std::max(WallTime(), parse_typed_time(given, key == "to" ? DayEnd::last : DayEnd::first, now_));
+        return std::max(WallTime(),
+                        parse_typed_time(given, key == "to" ? DayEnd::last : DayEnd::first, now_, zone_));
     } catch (const std::invalid_argument& error) {
         throw std::invalid_argument(rule + ": " + error.what());
     }
@@ -98,15 +107,15 @@ journal::Period Parameters::period(std::chrono::days longest) const {
 }
 
 journal::Period Parameters::open_period() const {
-    const journal::Period asked{time("from", WallTime::min()), time("to", WallTime::max())};
+    // A form sends an end that is left open as an empty one.
+    const auto end = [&](const std::string& key, WallTime open) {
+        return text(key).empty() ? open : time(key, open);
+    };
+    const journal::Period asked{end("from", WallTime::min()), end("to", WallTime::max())};
     if (asked.from > asked.to) {
         throw std::invalid_argument(R"("from" must be before "to")");
     }
     return asked;
-}
-
-Zone Parameters::zone() const {
-    return has("zone") ? Zone::named(text("zone")) : Zone();
 }
 
 } // namespace fg::web

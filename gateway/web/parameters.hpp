@@ -20,18 +20,19 @@ public:
     [[nodiscard]] std::vector<std::string> list(const std::string& key) const;
     [[nodiscard]] std::int64_t whole(const std::string& key, std::int64_t usual, std::int64_t least,
                                      std::int64_t most) const;
-    /// In milliseconds since 1970 or before now, or as on the command line.
+    /// In milliseconds since 1970 or before now, or as on the command line, in the `zone`.
     [[nodiscard]] WallTime time(const std::string& key, WallTime usual) const;
     /// From `from` and `to`; by default the last hour.
     [[nodiscard]] journal::Period period(std::chrono::days longest) const;
     /// Likewise; by default all time.
     [[nodiscard]] journal::Period open_period() const;
     /// By default the gateway's own.
-    [[nodiscard]] Zone zone() const;
+    [[nodiscard]] const Zone& zone() const { return zone_; }
     [[nodiscard]] WallTime now() const { return now_; }
 
 private:
     Query query_;
+    Zone zone_;
     WallTime now_ = std::chrono::floor<std::chrono::milliseconds>(system_clock().wall());
 };
 

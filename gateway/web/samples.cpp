@@ -29,7 +29,7 @@ Json sampled_value(Inquiry& inquiry, const journal::Record& sample, const Record
     if (sampled.quality == Quality::bad) {
         cause = reports::cause_of_bad(inquiry.reader(), sample, point.name);
     } else if (sampled.quality == Quality::uncertain) {
-        cause = reports::cause_of_doubt(inquiry.reader(), sample, settings.find_device(point.device));
+        cause = reports::cause_of_doubt(inquiry.reader(), sample, settings);
     }
     return {{"ts", iso_time(sample.time)},
             {"value", number_in(sampled.value) ? json_of(sampled.value) : Json()},
@@ -59,7 +59,8 @@ std::string samples_json(Inquiry& inquiry) {
     const Parameters& parameters = inquiry.parameters;
     journal::Reader& reader = inquiry.reader();
     const WallTime time = parameters.time("at", parameters.now());
-    const std::vector<std::string> devices = inquiry.subject(time).devices;
+    // Of all time, for a cursor asks for all the points of its charts, wherever it stands.
+    const std::vector<std::string> devices = inquiry.subject({}).devices;
     std::vector<RecordedPoint> known = trended_points(inquiry, devices, time + 1ms);
     const std::vector<RecordedPoint> points = named_points(parameters, known);
     if (points.empty() || points.size() > most_trended_points) {

@@ -251,7 +251,9 @@ private:
     void begin(const Download& download, const Query& query, const std::shared_ptr<Responder>& responder) {
         const auto place = take_a_download();
         if (!place) {
-            responder->send(refusal(503, "two downloads are already running"));
+            HttpAnswer answer = refusal(503, "two downloads are already running");
+            answer.headers = {{"Retry-After", "1"}};
+            responder->send(std::move(answer));
             return;
         }
         answer_in(downloads_, responder, [this, place, download, query] {

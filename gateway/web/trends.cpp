@@ -59,6 +59,15 @@ std::vector<RecordedPoint> main_points_of(Inquiry& inquiry, const std::string& n
     return main;
 }
 
+/// Without those that did not exist then, as under a later name. All, if none has a sample.
+std::vector<std::string> recorded_devices(journal::Reader& reader, const Subject& subject) {
+    std::vector<std::string> recorded;
+    std::ranges::copy_if(subject.devices, std::back_inserter(recorded), [&](const std::string& device) {
+        return reader.sample_at(journal::Reader::End::latest, device, subject.period).has_value();
+    });
+    return recorded.empty() ? subject.devices : recorded;
+}
+
 /// What people look at first: the measurements, and then the outputs. Set points are drawn with their values.
 std::vector<RecordedPoint> usual_points(std::vector<RecordedPoint> main, const std::vector<RecordedPoint>& known,
                                         const Settings& settings) {
@@ -108,6 +117,8 @@ Json trend_json(const reports::PointTrend& trend, const std::string& device, con
         marks.push_back({{"kind", to_string(mark.kind)},
                          {"from", milliseconds_of(mark.period.from)},
                          {"to", milliseconds_of(mark.period.to)},
+                         {"count", mark.count},
+                         {"length", mark.length / 1ms},
                          {"cause", mark.cause}});
     }
     return {{"units", units}, {"marks", marks}};
@@ -156,13 +167,13 @@ std::string device_trend_json(Inquiry& inquiry, const DeviceSettings& device) {
 std::string trends_json(Inquiry& inquiry) {
     const Parameters& parameters = inquiry.parameters;
     const Settings& settings = inquiry.sources.settings;
-    const journal::Period period = parameters.period(longest_period);
+    const Subject subject = inquiry.subject(parameters.period(longest_period));
+    const journal::Period period = subject.period;
     const Duration step =
         ((period.to - period.from) / parameters.whole("steps", usual_steps, 1, most_steps) / 1ms + 1) * 1ms;
-    const Subject subject = inquiry.subject(period.from);
     const std::vector<RecordedPoint> known = trended_points(inquiry, subject.devices, period.to);
     std::vector<RecordedPoint> main;
-    for (const std::string& device : subject.devices) {
+    for (const std::string& device : recorded_devices(inquiry.reader(), subject)) {
         std::ranges::move(main_points_of(inquiry, device, period.to), std::back_inserter(main));
     }
     std::vector<RecordedPoint> shown = named_points(parameters, known);

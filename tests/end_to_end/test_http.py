@@ -148,6 +148,8 @@ def test_http_changes_nothing_and_refuses_what_is_out_of_bounds(serving):
         ("samples?device=quench&points=process_value&at=noon-ish", 400, '"at" must be'),
         ("loads?search=" + "x" * 201, 400, "200 bytes"),
         ("loads?search=%ff", 400, "UTF-8"),
+        ("samples?device=quench&points=process_value&zone=Nope", 400, "no time zone"),
+        ("trends?device=quench&run=abc", 400, 'need "load"'),
         ("loads?load=1", 400, 'needs "furnace"'),
         ("report.html?furnace=f1&load=1", 404, 'no load "1"'),
         ("report.html?furnace=f1", 400, '"load" or "from"'),
@@ -155,7 +157,9 @@ def test_http_changes_nothing_and_refuses_what_is_out_of_bounds(serving):
     ]:
         answer = serving.fetch(f"/api/{path}")
         assert (answer.status, cause in json.loads(answer.text)["error"]) == (status, True), path
-    assert serving.fetch("/api/events?device=&type=&_=1774738800&t=1&nocache").status == 200
+    assert (
+        serving.fetch("/api/events?device=&type=&from=&to=&limit=5&limit=5&_=1774738800&t=1&nocache").status == 200
+    )
     assert status_of(serving, b"GET /../gateway.yaml HTTP/1.1\r\n\r\n") == 404
     assert status_of(serving, b"GET /" + b"a" * 5000 + b" HTTP/1.1\r\n\r\n") == 414
     assert status_of(serving, b"GET / HTTP/1.1\r\n" + b"a: b\r\n" * 4000 + b"\r\n") == 431

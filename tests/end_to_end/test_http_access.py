@@ -85,8 +85,19 @@ def test_a_reload_takes_new_users_and_a_new_certificate_and_a_faulty_one_changes
     install("elsewhere")
     start(plant, "users_file: users")
     assert ask(plant, "/metrics", "ana:first").status == 200
+    staying = http.client.HTTPConnection("127.0.0.1", plant.http_port, timeout=30)
+
+    def is_still_answered_in_plain_text():
+        try:
+            staying.request("GET", "/healthz", headers={"Connection": "keep-alive"})
+            return staying.getresponse().read() == b"ok\n"
+        except (http.client.HTTPException, ConnectionError):
+            return False
+
+    assert is_still_answered_in_plain_text()
     add_user(plant, "ana", "second")
     reload(plant.gateway, ("users_file: users", "users_file: users, cert_file: page.crt, key_file: page.key"))
+    wait_for(lambda: not is_still_answered_in_plain_text())
     trusting = ssl.create_default_context(cafile=keys / "ca.crt")
     with pytest.raises(ssl.SSLCertVerificationError):
         ask(plant, "/healthz", context=trusting)
@@ -128,7 +139,9 @@ def test_wrong_passwords_and_silent_handshakes_do_not_keep_out_one_who_is_logged
         ("ana:$apr1$s3cret00$" + "a" * 22, "line 2 of {} has no hash of bcrypt"),
         ("s3cret", "line 2 of {} is not NAME:HASH"),
         ("ana:$2y$05$s3cret", "line 2 of {} has a hash that is cut short"),
-        ("ana:$2y$31$" + "a" * 53, "line 2 of {} has a hash that takes too long"),
+        ("ana:$2y$31$" + "a" * 53, "line 2 of {} has a hash of an unusual cost"),
+        ("ana:$y$jFT$salt$" + "a" * 43, "line 2 of {} has a hash of an unusual cost"),
+        ("ana:$2y$05$*" + "a" * 52, "line 2 of {} has a hash that is cut short or damaged"),
         ("", "{} must hold 1 to 200 users"),
     ],
 )

@@ -52,6 +52,12 @@ def test_a_furnaces_changes_and_alarms_of_one_day_are_found_among_thousands(plan
     browser.press("Newer")
     wait_for(lambda: browser.texts(ROWS) == pages[2])
 
+    browser.evaluate("scrollTo(0, 3000)")
+    browser.evaluate("document.querySelectorAll('tbody a')[100].click()")
+    browser.see("h1", "Furnace 1")
+    browser.driver.back()
+    wait_for(lambda: browser.evaluate("scrollY") == 3000)
+
     file = browser.download("#csv", plant.folder / "downloads")
     header, *rows = csv.reader(file.read_text("utf-8-sig").splitlines())
     assert file.name == "f1_events_2026-03-29_0000_to_2026-03-30_0000.csv" and header[0] == "time [Europe/Berlin]"
@@ -128,3 +134,17 @@ def test_a_journal_that_cannot_be_read_has_a_banner_and_no_old_rows(night, brows
     set_format(present)
     browser.see(ROWS, "Alarm came")
     wait_for(lambda: browser.text("#journal") == "")
+
+
+def test_a_furnace_has_the_devices_that_it_had_then_also_under_its_earlier_name(night):
+    def devices(furnace, period):
+        return {chart["point"].split("/")[0] for chart in night.api(f"trends?furnace={furnace}&{period}")["charts"]}
+
+    then, now = "from=2026-03-28T22:00&to=2026-03-28T23:00&zone=Europe/Berlin", "from=-1"
+    assert night.api(f"trends?furnace=f1&{then}")["from"] == berlin("2026-03-28 22:00")
+    reload(night.gateway, ("[carburizer, quench]}", "[carburizer]}, {name: f2, devices: [quench]}"))
+    wait_for(lambda: devices("f1", then) == {"carburizer", "quench"} and devices("f2", then) == set())
+    assert (devices("f1", now), devices("f2", now)) == ({"carburizer"}, {"quench"})
+    reload(night.gateway, ("name: f1", "name: f3"))
+    wait_for(lambda: night.fetch("/api/events?furnace=f1").status == 200 and devices("f1", now) == set())
+    assert devices("f1", then) == {"carburizer", "quench"} and devices("f3", then) == {"carburizer"}

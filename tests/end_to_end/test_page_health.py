@@ -12,7 +12,7 @@ def test_lost_replies_a_full_line_and_a_refusing_broker_stand_out(plant, browser
     browser.open("health")
     browser.see("#health .load .warning", ": the line is full|Values refresh every")
     assert browser.text("#health .load").endswith("ms; the poll interval is 20 ms")
-    browser.see("#health .alarm", "Not connected: ")
+    browser.see("#health .warning", "Not connected: ")
     browser.see("#health", "in the last minute")
 
     def losses():
@@ -41,5 +41,5 @@ def test_the_first_look_at_a_line_shows_its_present_load_and_not_that_of_its_sta
     wait_for(lambda: scada.words(1, 60002)[0] >= rounds + 3, interval=0.2)
     present = (plant.metrics()[busy] - at_the_start) / (time.monotonic() - started)
     browser.open("health")
-    shown = wait_for(lambda: browser.text("[data-key=carburizer] [data-title='Share of the line']"))
+    shown = wait_for(lambda: browser.text("[data-key=carburizer] [data-title=Load]"))
     assert abs(int(shown.split()[0]) - present * 100) <= 4 and browser.texts("#health .notice") == []

@@ -62,8 +62,13 @@ def test_last_night_is_found_by_its_times_and_its_link_shows_the_same_anywhere(n
     browser.press("Choose the values")
 
     browser.evaluate("arguments[0].scrollIntoView({block: 'center'})", browser.find(CARBON))
+    top = browser.boxes(CARBON)[0]["top"]
     browser.drag(*(place_of(browser, CARBON, berlin(f"2026-03-28 {time}")) for time in ("22:30:30", "23:30:30")))
     wait_for(lambda: re.match("2026-03-28 22:30:.. to 2026-03-28 23:30:", browser.text("#period")))
+    browser.see(f"{CARBON} .reading", "%C")
+    assert browser.boxes(CARBON)[0]["top"] == top and browser.evaluate(
+        "document.activeElement.className"
+    ).startswith("charts")
     browser.driver.back()
     browser.see("#period", whole)
 
@@ -74,6 +79,19 @@ def test_last_night_is_found_by_its_times_and_its_link_shows_the_same_anywhere(n
     assert browser.find("[name=from]").get_attribute("value") == "2026-03-28T17:00" and browser.complaints() == []
 
 
+def test_the_hour_that_comes_twice_in_autumn_can_be_typed(night, browser):
+    browser.open("furnace/f1?from=2026-10-25T01:00:00Z&to=2026-10-25T01:10:00Z")
+    browser.see("#period", "2026-10-25 02:00:00 to 2026-10-25 02:10:00 · Europe/Berlin (UTC+01:00)")
+    browser.enter("[name=to]", "2026-10-25T02:20")
+    browser.press("Show")
+    wait_for(lambda: browser.address.endswith("from=2026-10-25T01:00:00Z&to=2026-10-25T01:20:00Z"))
+    browser.open("furnace/f1?from=2026-10-25T00:40:00Z&to=2026-10-25T00:50:00Z")
+    browser.see("#period", "(UTC+02:00)")
+    browser.enter("[name=to]", "2026-10-25T02:20")
+    browser.press("Show")
+    browser.see("#period", "02:40:00 to 2026-10-25 02:20:00 · Europe/Berlin (UTC+02:00, then UTC+01:00)")
+
+
 def test_one_cursor_reads_the_samples_of_all_values_and_outlasts_a_redraw(night, browser):
     open_the_night(browser)
     for time, set_point in (("2026-03-28 22:41", "1.10"), ("2026-03-29 03:47", "0.80")):
@@ -82,9 +100,11 @@ def test_one_cursor_reads_the_samples_of_all_values_and_outlasts_a_redraw(night,
         assert browser.text(f"{CARBON} .reading") == f"{carbon_at(berlin(time)):.2f} %C set point {set_point} %C"
         assert browser.text(f"{TEMPERATURE} .reading") == f"{temperature_at(berlin(time))} °C"
         assert browser.text(f"{OIL} .reading") == f"60.{berlin(time) // 60_000 % 5} °C"
-    assert "UTC+02:00 Load 4711" in browser.text(".moment")
+    assert browser.text(".moment, .happenings").endswith("UTC+02:00|Load 4711")
 
-    browser.open("furnace/f1?last=10s")
+    browser.open(f"furnace/f1?last=10s&at={FROM}")
+    browser.see(".happenings", "Point at a chart")
+    assert browser.text(".reading .number") == ""
     browser.see(f"{CARBON} .reading", "%C")
     browser.evaluate("arguments[0].scrollIntoView({block: 'center'})", browser.find(CARBON))
     wait_for(lambda: share_with_ink(browser, CARBON) > 0.1)
@@ -99,6 +119,7 @@ def test_one_cursor_reads_the_samples_of_all_values_and_outlasts_a_redraw(night,
 
 def test_times_without_good_values_are_marked_and_named_and_events_and_loads_are_drawn(night, browser):
     open_the_night(browser)
+    places = browser.boxes(".area")
     for kind, (start, end), words in (
         ("uncertain", BURN_OFF, "0.00? %C set point 1.10 %C Uncertain: Burn-off"),
         ("bad", OPEN_INPUT, "– set point 1.10 %C Bad: its input is bad"),
@@ -107,6 +128,7 @@ def test_times_without_good_values_are_marked_and_named_and_events_and_loads_are
     ):
         point_at(browser, start + 600_000)
         wait_for(lambda: browser.text(f"{CARBON} .reading") == words)
+        assert browser.boxes(".area") == places
         (mark,) = browser.boxes(f"{CARBON} .mark.{kind}")
         assert abs(mark["left"] - place_of(browser, CARBON, start)[0]) < 1
         assert abs(mark["right"] - place_of(browser, CARBON, end)[0]) < 1
@@ -124,7 +146,7 @@ def test_times_without_good_values_are_marked_and_named_and_events_and_loads_are
     sign = browser.boxes(".sign.alarm")[0]
     assert sign["left"] < place_of(browser, CARBON, OPEN_INPUT[0])[0] < sign["right"]
     point_at(browser, berlin("2026-03-29 03:30"))
-    browser.see(".moment", "Keypad edit: Main set point: 1.10 %C → 0.80 %C")
+    browser.see(".happenings", "carburizer · Keypad edit: Main set point: 1.10 %C → 0.80 %C")
 
 
 def test_a_real_burn_off_an_open_input_and_an_unplugged_instrument_are_named(serving, browser):
@@ -179,7 +201,8 @@ def test_a_period_chosen_while_the_gateway_is_away_is_blank_until_it_returns(nig
     assert browser.find(CARBON).is_displayed()
     browser.press("1 week")
     browser.see("#trends .lack", "Waiting for the gateway")
-    assert browser.texts("figure") == [] and browser.text("#happenings") == "" and browser.texts("#csv") == []
+    assert browser.texts("figure canvas, .mark") == [] and browser.text("#happenings") == ""
+    assert not any(browser.find(each).is_displayed() for each in ("#csv", ".axis", ".load-bar"))
     night.gateway.start()
     browser.see(f"{CARBON} .reading", "0.85 %C")
     assert browser.text("#trends .lack") == ""
@@ -203,7 +226,7 @@ def test_history_stays_as_it_was_through_a_new_unit_and_a_new_interval(plant, br
     assert browser.texts(".mark.gap") == [] and share_with_ink(browser, "figure:first-child") > 0.3
     assert sum(box["width"] for box in browser.boxes("figure:first-child .mark")) < 200
     browser.open(f"{browser.address}&at={rows[1][0]}")
-    browser.see("figure:first-child .number", "62.4 °C")
+    browser.see(".reading", "62.4 °C|– it was in °C then")
 
 
 def test_the_download_has_the_zone_the_points_and_the_period_that_are_shown(night, browser):

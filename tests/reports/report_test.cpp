@@ -276,9 +276,9 @@ struct ChartedTrends : Reports {
     /// From and to in minutes.
     std::vector<std::string> marks(const reports::PointTrend& trend) {
         std::vector<std::string> all;
-        for (const auto& [kind, period, cause] : trend.marks) {
-            all.push_back(fmt::format("{} {}-{} {}", to_string(kind), (period.from - began) / 1min,
-                                      (period.to - began) / 1min, cause));
+        for (const reports::TrendMark& mark : trend.marks) {
+            all.push_back(fmt::format("{} {}-{} {}", to_string(mark.kind), (mark.period.from - began) / 1min,
+                                      (mark.period.to - began) / 1min, mark.cause));
         }
         return all;
     }
@@ -308,6 +308,24 @@ TEST_F(ChartedTrends, AreMarkedToTheSampleAndScaledByGoodValuesFromSamplesAndFro
         EXPECT_EQ(std::ranges::count(good, true, &reports::TrendRow::follows_a_break), 4);
         EXPECT_EQ(carbon.units.front().uncertain.front().min, 0.02);
     }
+}
+
+TEST_F(ChartedTrends, ShowAStopBetweenTwoSummariesAndCountMarksThatAreTooCloseToTellApart) {
+    minutes(31 + static_cast<int>(10 - (began.time_since_epoch() / 1min) % 10));
+    for (const Duration stop : {18min, 3min}) {
+        now->inbox.record({.type = EventType::gateway, .time = next_sample, .new_value = "stopped"});
+        next_sample += stop;
+        now->inbox.record({.type = EventType::gateway, .time = next_sample, .new_value = "started"});
+        minutes(35);
+    }
+    const auto apart = trend("quench", "process_value", 30 * 24h, 1min).marks;
+    ASSERT_EQ(apart.size(), 2U);
+    EXPECT_EQ(apart[0].length, 18min);
+    EXPECT_EQ(apart[1].length, 3min);
+    const auto together = trend("quench", "process_value", 30 * 24h, 1h).marks;
+    ASSERT_EQ(together.size(), 1U);
+    EXPECT_EQ(std::tuple(together[0].count, together[0].length, together[0].cause),
+              std::tuple(2, 21min, "The gateway was stopped"));
 }
 
 TEST_F(ChartedTrends, KeepEachUnitAndFindNoGapInAnIntervalThatIsNotOnRecord) {

@@ -10,6 +10,7 @@ import {instrumentView} from "./instrument.js";
 import {loadView} from "./load.js";
 import {loadsView} from "./loads.js";
 import {overviewView} from "./overview.js";
+import {keepThePlace} from "./scroll.js";
 import {show} from "./show.js";
 import {dateAndTime, offsetText} from "./time.js";
 import {counted, joined, sentence} from "./words.js";
@@ -39,6 +40,7 @@ function showStatus() {
   document.body.classList.toggle("lost", trouble !== "");
   show(byId("lost"), trouble && `▲ ${trouble}`);
   show(byId("journal"), journalFault && `▲ ${journalFault}`);
+  byId("view").style.setProperty("--banners", `${byId("banners").offsetHeight}px`);
   const [alarms, warnings] = ["alarm", "warning"].map(level => overview ? overview.alarms.filter(each => each.level === level).length : 0);
   const count = joined(", ", alarms > 0 && counted(alarms, "alarm"), warnings > 0 && counted(warnings, "warning"));
   show(byId("count"), count && flag(alarms > 0 ? "alarm" : "warning", count));
@@ -87,7 +89,6 @@ async function update() {
     loss = fresh.stuck_line && `The line ${fresh.stuck_line} is stuck. Its values are not current.`;
     show(byId("plant"), fresh.name);
     show(byId("clock"), lastHeard);
-    showView();
   } catch (error) {
     const since = lastHeard && ` What is shown is from ${lastHeard}.`;
     if (error instanceof Silence) {
@@ -98,8 +99,9 @@ async function update() {
       noteScriptFault(error);
     }
   }
-  refreshFeeds();
   showStatus();
+  showView();
+  refreshFeeds();
   // The style sheet shows this banner by itself, unless it is put off like this.
   byId("frozen").getAnimations().forEach(animation => { animation.currentTime = 0; });
 }
@@ -119,7 +121,8 @@ window.addEventListener("error", event => event.error && noteScriptFault(event.e
 window.addEventListener("unhandledrejection", event => noteScriptFault(event.reason));
 // A hidden tab's timers are slowed down.
 document.addEventListener("visibilitychange", queueUpdate);
-window.addEventListener("hashchange", () => {
+window.addEventListener("hashchange", event => {
+  keepThePlace(event);
   const before = view;
   openView();
   showView();

@@ -4,18 +4,23 @@ import {element, soft} from "./dom.js";
 import {levelOf, noticeList} from "./notices.js";
 import {show} from "./show.js";
 
-const SMALLEST_SIZE = 50;
+/** In percent: its text may shrink so far to end within that much of the screen's height. */
+const FITS = [{smallest: 80, height: 30}, {smallest: 50, height: 100}];
 
 /**
- * Nobody scrolls a wall screen, so there the text shrinks until all of it shows.
+ * Nobody scrolls a wall screen. There the text shrinks a little to leave room for the cards, and more until all of it shows.
  * @param {HTMLElement} list
  */
 function fitOnTheScreen(list) {
   const isAWideScreen = matchMedia("(min-width: 1200px) and (min-height: 600px)").matches;
-  const overflows = () => list.getBoundingClientRect().bottom + window.scrollY > window.innerHeight;
+  const bottom = () => (list.getBoundingClientRect().bottom + window.scrollY) / window.innerHeight * 100;
+  let size = 100;
   list.style.fontSize = "";
-  for (let size = 95; isAWideScreen && size >= SMALLEST_SIZE && overflows(); size -= 5) {
-    list.style.fontSize = `${size}%`;
+  for (const {smallest, height} of isAWideScreen ? FITS : []) {
+    while (size > smallest && bottom() > height) {
+      size -= 5;
+      list.style.fontSize = `${size}%`;
+    }
   }
 }
 

@@ -59,7 +59,9 @@ export function axisOf(period, width) {
   return element("div", {class: "axis"}, ...ticks.map((time, index) => {
     const isANewDay = index === 0 || dateOf(time) !== dateOf(ticks[index - 1]);
     const [date, clock] = [dateOf(time), timeOfDay(time).slice(0, step < MINUTE ? 8 : 5)];
-    return element("span", {style: `left: ${placeOf(time, period).toFixed(2)}%`},
+    const isAtTheEnd = (1 - placeOf(time, period) / 100) * width < pixelsInARem() * 1.5;
+    return element("span", {style: `left: ${placeOf(time, period).toFixed(2)}%`,
+      class: isAtTheEnd && (isANewDay || step < MINUTE) ? "last" : ""},
       step < DAY ? element("b", {}, clock) : "", isANewDay ? date : "");
   }));
 }

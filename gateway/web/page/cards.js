@@ -9,6 +9,16 @@ import {MINUTE, SECOND} from "./time.js";
 
 const CARDS_IN_A_REQUEST = 12;
 
+/**
+ * That of the unit which was last in use.
+ * @param {Strand[]} strands
+ */
+function latestOf(strands) {
+  /** @param {Strand} strand */
+  const endOf = ({good, uncertain}) => Math.max(...[...good, ...uncertain].map(([time]) => time));
+  return strands.reduce((latest, each) => endOf(each) > endOf(latest) ? each : latest);
+}
+
 /** @typedef {{name: string, heading: Content[], cards: Card[]}} Group */
 
 export class CardGroups {
@@ -59,7 +69,7 @@ export class CardGroups {
     for (const [name, {plot}] of [...this.cards].slice(index * CARDS_IN_A_REQUEST, (index + 1) * CARDS_IN_A_REQUEST)) {
       const chart = trends && trends.charts.find(each => each.point.startsWith(`${name}/`));
       if (trends && chart) {
-        plot.draw(strandsOf(trends, chart).slice(-1)[0], trends);
+        plot.draw(latestOf(strandsOf(trends, chart)), trends);
       } else {
         plot.clear();
       }

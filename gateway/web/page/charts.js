@@ -40,7 +40,9 @@ export class Charts {
     this.root = element("div", {class: "charts", tabindex: "0", role: "group", "aria-label": "Charts; the arrow keys move the cursor"},
       this.cursor.root, beside("", this.axes[0]), beside("Loads and events", element("div", {class: "plot large lane"}, this.lane)),
       this.stack, beside("", this.axes[1]), legendOfMarks());
+    this.root.hidden = true;
     followGestures(this.root, {
+      leave: () => this.cursor.hover(null),
       hover: place => this.cursor.hover(this.timeAt(place)),
       pin: place => this.cursor.pin(this.timeAt(place)),
       select: range => this.showSelection(range),
@@ -64,40 +66,50 @@ export class Charts {
    */
   draw(picture, overview) {
     this.picture = picture;
-    this.root.hidden = !picture;
-    const strands = !picture ? []
-      : picture.trends.charts.flatMap(chart => strandsOf(picture.trends, chart).map(strand => ({chart, strand})));
+    this.root.classList.toggle("is-blank", !picture);
+    if (picture) {
+      this.root.hidden = false;
+      this.drawPanes(picture.trends, overview);
+      this.axes.forEach(axis => show(axis, axisOf(picture.trends, this.lane.clientWidth)));
+      show(this.lane, ...laneOf(picture.loads, picture.happenings, picture.trends, Date.parse(overview.ts)));
+    } else {
+      this.panes.forEach(pane => pane.clear());
+    }
+    this.showCursor();
+  }
+
+  /**
+   * @param {Trends} trends
+   * @param {Overview} overview
+   */
+  drawPanes(trends, overview) {
+    const strands = trends.charts.flatMap(chart => strandsOf(trends, chart).map(strand => ({chart, strand})));
     for (const pane of this.panes.splice(strands.length)) {
-      pane.plot.clear();
+      pane.clear();
       pane.root.remove();
     }
     while (this.panes.length < strands.length) {
       this.panes.push(new Pane());
       this.stack.append(this.panes[this.panes.length - 1].root);
     }
-    if (picture) {
-      const {trends, loads, happenings} = picture;
-      strands.forEach(({chart, strand}, index) => {
-        const what = trends.labels[chart.point] + (strand.unit && ` in ${strand.unit}`);
-        const [first, second] = this.subject.device ? [what, ""] : [labelOf(overview, chart.point.split("/")[0]), what];
-        const title = [element("strong", {}, first), " ", soft(second)];
-        this.panes[index].draw(title, chart, strand, trends);
-      });
-      this.axes.forEach(axis => show(axis, axisOf(trends, this.lane.clientWidth)));
-      show(this.lane, ...laneOf(loads, happenings, trends, Date.parse(overview.ts)));
-    }
-    this.showCursor();
+    strands.forEach(({chart, strand}, index) => {
+      const what = trends.labels[chart.point] + (strand.unit && ` in ${strand.unit}`);
+      const [first, second] = this.subject.device ? [what, ""] : [labelOf(overview, chart.point.split("/")[0]), what];
+      this.panes[index].draw([element("strong", {}, first), " ", soft(second)], chart, strand, trends);
+    });
   }
 
   showCursor() {
     const {picture, cursor, period} = this;
-    const isInView = cursor.at !== null && cursor.at >= period.from && cursor.at <= period.to;
     const reach = REACH / this.lane.clientWidth * (period.to - period.from);
-    cursor.fill({...this.subject, points: picture ? pointsIn(picture.trends).join() : ""},
-      picture && cursor.at !== null ? closeTo(picture.loads, picture.happenings, cursor.at, reach) : "");
-    this.root.classList.toggle("has-cursor", isInView);
+    cursor.fill(period, {...this.subject, points: picture ? pointsIn(picture.trends).join() : ""},
+      time => picture ? closeTo(picture.loads, picture.happenings, time, reach) : "");
+    const place = placeOf(cursor.line || 0, period);
+    this.root.classList.toggle("has-cursor", cursor.at !== null);
     this.root.classList.toggle("is-pinned", cursor.isPinned);
-    setAttribute(this.root, "style", `--cursor: ${placeOf(cursor.line || 0, period)}%`);
+    this.root.classList.toggle("is-waiting", cursor.isWaiting);
+    this.root.classList.toggle("is-on-the-right", place > 50);
+    setAttribute(this.root, "style", `--cursor: ${place}%`);
     this.panes.forEach(pane => pane.read(cursor.samples));
   }
 
@@ -116,8 +128,8 @@ export class Charts {
     const jump = (period.to - period.from) / 20;
     /** @type {Record<string, () => void>} */
     const moves = {
-      ArrowLeft: () => cursor.at === null ? cursor.pin(this.timeAt(1)) : cursor.step("previous"),
-      ArrowRight: () => cursor.at === null ? cursor.pin(this.timeAt(0)) : cursor.step("next"),
+      ArrowLeft: () => cursor.at === null ? cursor.pin(this.timeAt(1)) : cursor.step(-1),
+      ArrowRight: () => cursor.at === null ? cursor.pin(this.timeAt(0)) : cursor.step(1),
       ",": () => cursor.pin(Math.max((cursor.at || period.to) - jump, period.from)),
       ".": () => cursor.pin(Math.min((cursor.at || period.from) + jump, period.to)),
       Escape: () => cursor.pin(null),
@@ -130,6 +142,6 @@ export class Charts {
 
   close() {
     this.cursor.close();
-    this.panes.forEach(pane => pane.plot.clear());
+    this.panes.forEach(pane => pane.clear());
   }
 }

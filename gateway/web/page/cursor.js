@@ -14,81 +14,110 @@ export class Cursor {
   /** @param {() => void} onChange */
   constructor(onChange) {
     this.onChange = onChange;
+    /** @type {Span} */
+    this.period = {from: 0, to: 0};
     /** @type {number | null} */
-    this.at = null;
-    this.isPinned = false;
+    this.pinnedAt = null;
+    /** @type {number | null} */
+    this.mouseAt = null;
     /** @type {number | null} */
     this.inAddress = null;
+    /** Those that have been asked for while an answer was on its way; below 0 for earlier samples. */
+    this.stepsOwed = 0;
     this.timer = 0;
     /** @type {Feed<Samples>} */
-    this.feed = new Feed(onChange);
-    this.text = element("span", {class: "moment", role: "status"});
-    this.buttons = [button("◀", () => this.step("previous")), button("▶", () => this.step("next")), button("✕", () => this.pin(null))];
+    this.feed = new Feed(() => this.step(0));
+    this.time = element("span", {class: "moment", role: "status"});
+    this.happenings = element("span", {class: "happenings"});
+    this.buttons = [button("◀", () => this.step(-1)), button("▶", () => this.step(1)), button("✕", () => this.pin(null))];
     ["Previous sample", "Next sample", "Remove the cursor"].forEach((text, index) => {
       this.buttons[index].title = text;
       this.buttons[index].setAttribute("aria-label", text);
     });
-    this.root = element("div", {class: "cursor-bar"}, ...this.buttons, this.text);
+    this.root = element("div", {class: "cursor-bar"}, ...this.buttons, this.time, this.happenings);
+  }
+
+  /** @param {number | null} time */
+  isInView(time) {
+    return time !== null && time >= this.period.from && time <= this.period.to;
+  }
+
+  get isPinned() {
+    return this.isInView(this.pinnedAt);
+  }
+
+  /** Null unless it is within the period, so that no other time's values stand beside the charts. */
+  get at() {
+    return [this.pinnedAt, this.mouseAt].find(time => this.isInView(time)) || null;
   }
 
   get samples() {
-    return this.at === null ? null : this.feed.answer;
+    return this.at === null || (this.feed.failure && this.isWaiting) ? null : this.feed.answer;
+  }
+
+  get isWaiting() {
+    return this.at !== null && (!this.feed.answer || this.feed.answer.at !== this.at);
   }
 
   /** On the sample, once that is known. */
   get line() {
-    const {samples} = this;
-    return samples && samples.at === this.at ? samples.sampled || this.at : this.at;
+    return (!this.isWaiting && this.samples && this.samples.sampled) || this.at;
   }
 
-  /** @param {number} time */
+  /** @param {number | null} time */
   hover(time) {
-    if (!this.isPinned) {
-      this.at = Math.round(time);
-      this.onChange();
-    }
+    this.mouseAt = time && Math.round(time);
+    this.onChange();
   }
 
   /** @param {number | null} time */
   pin(time) {
-    [this.at, this.isPinned] = [time && Math.round(time), time !== null];
+    [this.pinnedAt, this.mouseAt] = [time && Math.round(time), null];
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => amend({at: timeChoice(this.isPinned ? this.at : null)}), TIME_TO_SETTLE);
+    this.timer = setTimeout(() => amend({at: timeChoice(this.pinnedAt)}), TIME_TO_SETTLE);
     this.onChange();
   }
 
-  /** @param {"previous" | "next"} side */
-  step(side) {
-    if (this.samples && this.samples[side]) {
-      this.pin(this.samples[side]);
+  /** @param {number} count Of samples. */
+  step(count) {
+    const owed = this.stepsOwed + count;
+    const {samples} = this;
+    const neighbour = samples && (owed < 0 ? samples.previous : samples.next);
+    if (owed !== 0 && !this.isWaiting && this.isInView(neighbour)) {
+      this.stepsOwed = owed - Math.sign(owed);
+      this.pin(neighbour);
+    } else {
+      this.stepsOwed = this.isWaiting && !this.feed.failure ? owed : 0;
+      this.onChange();
     }
   }
 
   /** @param {number | null} time What the address says. */
   follow(time) {
     if (time !== this.inAddress) {
-      [this.inAddress, this.at, this.isPinned] = [time, time, time !== null];
+      [this.inAddress, this.pinnedAt] = [time, time];
+      this.onChange();
     }
   }
 
   /**
-   * @param {Choices} query Of what; without `points` while that is not known.
-   * @param {string} happenings What has happened close to it.
+   * @param {Span} period
+   * @param {Choices} query Of what.
+   * @param {(time: number) => string} happeningsAt
    */
-  fill(query, happenings) {
+  fill(period, query, happeningsAt) {
+    this.period = period;
     if (this.at === null || !query.points) {
       this.feed.want("", 0);
     } else {
       this.feed.follow(urlOf("samples", {...query, at: String(this.at), zone: ZONE}), 10 * SECOND);
     }
-    if (this.feed.failure && this.samples && this.samples.at !== this.at) {
-      this.feed.answer = null;
-    }
     const time = this.samples ? this.samples.sampled || this.samples.at : this.at;
     this.buttons.forEach(each => { each.disabled = time === null; });
-    show(this.text, ...(time === null ? [soft("Point at a chart, or tap it, for the values at that moment.")] : [
-      element("strong", {}, dateAndTime(time), soft(localStamp(time).slice(19))), " ", soft(offsetText(time)), " ",
-      element("span", {class: "happenings"}, this.feed.failure ? this.feed.lack : happenings)]));
+    show(this.time, ...(time === null ? [] : [element("strong", {}, dateAndTime(time), soft(localStamp(time).slice(19))), " ",
+      soft(offsetText(time))]));
+    const hint = soft("Point at a chart, or tap it, for the values at that moment.");
+    show(this.happenings, this.at === null ? hint : this.feed.failure ? this.feed.lack : happeningsAt(this.at));
   }
 
   close() {

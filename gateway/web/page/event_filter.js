@@ -3,9 +3,9 @@ import {choose, listIn} from "./address.js";
 import {button, checkbox, controls, element, labelled} from "./dom.js";
 import {TYPES} from "./event_words.js";
 import {ALL_TIME, periodChoices} from "./period.js";
-import {periodFields} from "./period_fields.js";
+import {dayField, periodFields} from "./period_fields.js";
 import {show, showOptions} from "./show.js";
-import {dateOf, startOfDay} from "./time.js";
+import {startOfDay} from "./time.js";
 
 /** @param {Choices} changes */
 const filterBy = changes => choose({...changes, before: "", after: ""});
@@ -29,15 +29,14 @@ export class EventFilter {
     /** Any time within the day that is shown, or else today. */
     this.shownDay = 0;
     this.where = element("select", {name: "where"});
-    this.day = element("input", {type: "date", name: "day", min: "1971-01-01", max: "2199-12-30"});
+    this.day = dayField("day", noon => noon ? chooseDay(noon) : filterBy(periodChoices(ALL_TIME)));
     this.types = element("fieldset", {id: "types"});
     this.fields = periodFields(period => filterBy(periodChoices(period)));
     this.where.addEventListener("change", () =>
       filterBy({furnace: "", device: "", ...Object.fromEntries(new URLSearchParams(this.where.value))}));
-    this.day.addEventListener("change", () => this.day.value && this.day.validity.valid && chooseDay(`${this.day.value}T12:00`));
     this.types.addEventListener("change", () =>
       filterBy({type: [...this.types.querySelectorAll("input")].filter(box => box.checked).map(box => box.value).join()}));
-    const days = controls(labelled("Day", this.day), button("Day before", () => chooseDay(startOfDay(this.shownDay, -1))),
+    const days = controls(labelled("Day", this.day.root), button("Day before", () => chooseDay(startOfDay(this.shownDay, -1))),
       button("Day after", () => chooseDay(startOfDay(this.shownDay, 1))), button("Today", () => chooseDay(this.now)),
       button("All time", () => filterBy(periodChoices(ALL_TIME))));
     this.more = element("details", {}, element("summary", {}, "Period and types"), this.fields.root, this.types);
@@ -60,9 +59,7 @@ export class EventFilter {
       optionGroup("Furnaces", "furnace", furnaces), optionGroup("Devices", "device", devices),
       optionGroup("Renamed or removed", "device", formerNames.map(each => ({name: each, label: ""}))));
     const isOneDay = period.from && period.from === startOfDay(period.from) && period.to === startOfDay(period.from, 1);
-    if (document.activeElement !== this.day) {
-      this.day.value = isOneDay ? dateOf(this.shownDay) : "";
-    }
+    this.day.fill(isOneDay ? this.shownDay : null);
     this.fields.fill(period, {from: period.from || null, to: period.to || null});
     const types = listIn(choices, "type");
     show(this.types, element("legend", {}, types.length > 0 ? "Only these types" : "All types, unless some are ticked"),

@@ -1,6 +1,6 @@
 // An event as people read it.
 import {dateAndTime} from "./time.js";
-import {capital, inWords, joined, withUnit} from "./words.js";
+import {capital, fieldsText, inWords, joined, withUnit} from "./words.js";
 
 /** The types, as the filter offers them. */
 export const TYPES = new Map([["alarm", "Alarms"], ["write", "Writes"], ["keypad_edit", "Keypad edits"], ["mode", "Modes"],
@@ -21,9 +21,6 @@ function valueOf(event, field) {
 
 /** @param {JournalEvent} event */
 const changeOf = event => joined(": ", event.shown.point, joined(" → ", valueOf(event, "old"), valueOf(event, "new")));
-
-/** @param {JournalEvent} event */
-const fieldsOf = ({fields}) => Object.entries(fields || {}).map(([name, value]) => `${inWords(name)}: ${value}`).join("; ");
 
 /**
  * @param {JournalEvent} event
@@ -49,8 +46,9 @@ function write(event) {
  */
 function alarm(event) {
   const {label = "", reason = "", level = "alarm", repeated} = event;
-  // One that is not of the list, or is from before there was a list, is only a change of its point.
-  const isActive = event.active === undefined && Boolean(event.old) !== Boolean(event.new) ? Boolean(event.new) : event.active;
+  // Before there was a list of alarms, one came or went only as a change of its point.
+  const isAnEarlyOne = event.active === undefined && event.shown.is_an_alarm && Boolean(event.old) !== Boolean(event.new);
+  const isActive = isAnEarlyOne ? Boolean(event.new) : event.active;
   const text = label ? joined(": ", label, !label.includes(reason) && reason) : changeOf(event);
   if (isActive === undefined) {
     return {level: "", title: "Alarm changed", text};
@@ -70,11 +68,11 @@ function other(event) {
   switch (type) {
     case "keypad_edit": return told("Keypad edit", changeOf(event));
     case "mode": return told("Mode", changeOf(event));
-    case "state": return told(capital(inWords(shown.new)), reason, shown.new === "online" ? "" : "warning");
-    case "load": return told(`Load ${shown.new}`, joined("; ", event.id, fieldsOf(event)));
+    case "state": return told(capital(inWords(shown.new)), reason);
+    case "load": return told(`Load ${shown.new}`, joined("; ", event.id, fieldsText(event.fields)));
     case "note": return told("Note", `On load ${event.id}: ${event.note}`);
     case "probe_test": return told("Probe test", joined("; ", valueOf(event, "new") || "no result", reason), reason ? level : "");
-    case "settings": return told("Settings", fieldsOf(event));
+    case "settings": return told("Settings", inWords(fieldsText(shown.fields)));
     case "configuration": return told("Configuration", `${event.point}: ${shown.old || "not set"} → ${shown.new || "not set"}`);
     case "gateway": return told(`Gateway ${shown.new}`, reason || (event.version && `version ${event.version}`), reason ? "warning" : "");
     case "seal": return told("Seal", event.digest);

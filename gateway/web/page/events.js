@@ -17,11 +17,12 @@ const PAGE = 200;
  * @param {JournalEvent} event
  * @param {Overview} overview
  */
-function timeLink({device, ts}, {furnaces}) {
-  const furnace = furnaces.find(each => each.name === device || each.devices.includes(device));
+function timeLink({device, ts, type, furnace: named}, {furnaces}) {
+  const present = furnaces.find(each => each.name === device || each.devices.includes(device));
+  const furnace = named || (type === "load" || type === "note" ? device : present && present.name);
   const time = Date.parse(ts);
   const start = Math.floor(time / SECOND) * SECOND - HOUR / 2;
-  const href = linkTo(furnace ? ["furnace", furnace.name] : ["device", device],
+  const href = linkTo(furnace ? ["furnace", furnace] : ["device", device],
     {...periodChoices({from: start, to: start + HOUR, last: null}), at: timeChoice(time)});
   return device ? element("a", {href, title: "Show the trends"}, timeOfDay(ts)) : timeOfDay(ts);
 }

@@ -2,10 +2,11 @@ import {linkTo} from "./address.js";
 import {attentionList} from "./attention.js";
 import {CardGroups} from "./cards.js";
 import {element, soft} from "./dom.js";
-import {fieldsText, linkToLoad} from "./loads.js";
+import {linkToLoad} from "./loads.js";
 import {show} from "./show.js";
 import {shortTime} from "./time.js";
 import {TrendPanel} from "./trends.js";
+import {fieldsText} from "./words.js";
 
 /**
  * @param {Furnace} furnace
@@ -22,7 +23,7 @@ export function loadLine({load}, now) {
     return element("p", {class: "load soft"}, "No load");
   }
   return element("p", {class: "load"}, element("a", {href: linkToLoad(load)}, `Load ${load.id}`),
-    ` since\u00a0${shortTime(load.from, now)} `, soft(fieldsText(load)));
+    ` since\u00a0${shortTime(load.from, now)} `, soft(fieldsText(load.fields)));
 }
 
 /**
@@ -40,11 +41,10 @@ export function furnaceView(name = "") {
       const furnace = overview.furnaces.find(each => each.name === name);
       const own = furnace ? cardsOf(furnace, overview) : [];
       show(heading, element("h1", {}, (furnace && furnace.label) || name),
-        furnace ? loadLine(furnace, overview.ts) : element("p", {}, "There is no furnace of this name."),
+        furnace ? loadLine(furnace, overview.ts) : element("p", {}, "There is no furnace of this name in the configuration."),
         element("a", {href: linkTo(["loads"], {furnace: name})}, "Its loads"));
       attention.fill(overview, own, []);
       cards.fill([{name, heading: [], cards: own}]);
-      trends.root.hidden = !furnace;
       trends.fill(overview, choices);
     },
     close() {

@@ -6,6 +6,7 @@ const SHORTEST_DRAG = 8;
 /**
  * @typedef {object} Actions
  * @property {(place: number) => void} hover
+ * @property {() => void} leave
  * @property {(place: number) => void} pin
  * @property {(range: number[] | null) => void} select While the mouse drags.
  * @property {(range: number[]) => void} zoom
@@ -57,6 +58,7 @@ export function followGestures(charts, actions) {
       actions.select(null);
     });
   }
+  charts.addEventListener("pointerleave", actions.leave);
   charts.addEventListener("keydown", event => {
     if (!event.altKey && !event.metaKey && actions.press(event.key)) {
       event.preventDefault();

@@ -4,8 +4,8 @@ import {placeOf, styleOf} from "./axis.js";
 import {element, flag, row, table} from "./dom.js";
 import {describe} from "./event_words.js";
 import {timeChoice} from "./period.js";
-import {titleOfMark} from "./plot.js";
-import {dateAndTime, lengthText} from "./time.js";
+import {causeOf, titleOfMark} from "./plot.js";
+import {exactTime, lengthText} from "./time.js";
 import {joined, labelOf} from "./words.js";
 
 const TITLES = ["When", "Where", "What", "Details"];
@@ -21,22 +21,28 @@ const LEVELS_OF_MARKS = {uncertain: "warning", bad: "alarm", offline: "alarm", g
  * @param {Overview} overview
  * @returns {Happening[]}
  */
-export function happeningsOf({charts, points}, events, overview) {
-  /** @type {Map<string, Happening>} */
-  const all = new Map();
+export function happeningsOf({charts, points, from}, events, overview) {
+  const devices = new Set(charts.map(({point}) => point.split("/")[0]));
+  // The values of a device share most of their marks, and the devices most of their gaps.
+  /** @type {Map<string, {mark: Mark, owners: Set<string>}>} */
+  const marks = new Map();
   for (const {point} of charts) {
     const [device] = point.split("/");
     for (const mark of points[point].marks) {
-      // All the values of a device share most of their marks, and all devices their gaps.
-      const where = mark.kind === "gap" ? "" : labelOf(overview, device);
-      const key = `${where} ${mark.kind} ${mark.from}`;
-      all.set(key, all.get(key) || {key, time: mark.from, where, level: LEVELS_OF_MARKS[mark.kind], title: titleOfMark(mark),
-        text: joined(", ", mark.cause, `for ${lengthText(mark.to - mark.from)}`), isAnEvent: false});
+      const key = `${mark.kind} ${mark.from > from ? mark.from : ""} ${mark.kind === "gap" ? mark.cause : device}`;
+      const {mark: first = mark, owners = new Set()} = marks.get(key) || {};
+      marks.set(key, {mark: first, owners: owners.add(device)});
     }
   }
+  const marked = [...marks].map(([key, {mark, owners}]) => {
+    const length = `for ${lengthText(mark.length)}${mark.count > 1 ? " in all" : ""}`;
+    const where = owners.size > 1 && owners.size === devices.size ? "All" : [...owners].map(name => labelOf(overview, name)).join(", ");
+    return {key, time: mark.from, where, level: LEVELS_OF_MARKS[mark.kind], title: titleOfMark(mark),
+      text: joined(", ", causeOf(mark), length + (mark.from > from ? "" : " of this period")), isAnEvent: false};
+  });
   const told = events.map(event => ({key: String(event.number), time: Date.parse(event.ts), where: labelOf(overview, event.device),
     ...describe(event), isAnEvent: true}));
-  return [...all.values(), ...told].sort((one, other) => other.time - one.time);
+  return [...marked, ...told].sort((one, other) => other.time - one.time);
 }
 
 /**
@@ -65,12 +71,12 @@ export function closeTo(loads, happenings, time, reach) {
   const load = loads.find(({from, to}) => Date.parse(from) <= time && (!to || time < Date.parse(to)));
   const near = happenings.filter(each => each.isAnEvent && Math.abs(each.time - time) <= reach)
     .sort((one, other) => Math.abs(one.time - time) - Math.abs(other.time - time));
-  return joined(" · ", load && `Load ${load.id}`, ...near.slice(0, 3).map(({title, text}) => `${title}: ${text}`));
+  return joined(" · ", load && `Load ${load.id}`, ...near.slice(0, 3).map(({where, title, text}) => `${where} · ${title}: ${text}`));
 }
 
 /** @param {Happening[]} happenings */
 export function happeningsTable(happenings) {
   return table(TITLES, happenings.map(({key, time, where, level, title, text}) => row(TITLES, key, [
-    element("a", {href: linkWith({at: timeChoice(time)})}, dateAndTime(time)), where,
+    element("a", {href: linkWith({at: timeChoice(time)})}, exactTime(time)), where,
     level ? flag(level, title) : title, text])));
 }

@@ -4,7 +4,7 @@ import {element, flag, row, soft, table} from "./dom.js";
 import {show} from "./show.js";
 import {counted, inWords, joined, sentence} from "./words.js";
 
-const DEVICE_TITLES = ["Device", "Address", "State", "Replies lost", "Refresh", "Reply", "Share of the line", "Since the start"];
+const DEVICE_TITLES = ["Device", "Address", "State", "Replies lost", "Refresh", "Reply", "Load", "In all"];
 const CLIENT_TITLES = ["Address", "Last request"];
 const FULL_LINE = 0.9;
 /** How much longer than its interval a refresh may take. */
@@ -69,7 +69,7 @@ function brokerPanel({name, address, fault, backlog, conditions, recent}) {
   const change = (fault || Math.abs(growth) >= NOTABLE_BACKLOG) && growth !== 0 &&
     `${growth > 0 ? "up" : "down"} by ${Math.abs(growth)} in the last minute`;
   return section(name === "mqtt" ? `Broker ${address}` : `Broker ${name} at ${address}`,
-    element("p", {}, fault ? flag("alarm", `Not connected: ${fault}`) : "Connected"),
+    element("p", {}, fault ? flag("warning", `Not connected: ${fault}`) : "Connected"),
     ...conditions.map(({text, is_limit: isLimit}) => element("p", {}, flaggedIf(!isLimit, sentence(text)))),
     element("p", {}, `Backlog of ${joined(", ", counted(backlog, "record"), change)} · ${recent.bytes_a_second} bytes a second`));
 }
@@ -94,6 +94,6 @@ export function healthView() {
     async fetch() {
       health = await get(urlOf("health"));
     },
-    show: () => show(panels, ...(health ? panelsOf(health) : [])),
+    show: () => show(panels, ...(health ? panelsOf(health) : [element("p", {}, "Waiting for the gateway.")])),
   };
 }

@@ -31,7 +31,7 @@ export function instrumentView(name = "") {
   const probe = new ProbePanel(name);
   const points = new PointsPanel();
   const toProbe = button("Probe tests", () => probe.root.scrollIntoView());
-  const jumps = controls(toProbe, button("Find a value, a setting or a command", () => {
+  const jumps = controls(toProbe, button("Find a value or a setting", () => {
     points.root.scrollIntoView();
     points.search.root.focus();
   }));

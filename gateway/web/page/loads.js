@@ -3,16 +3,14 @@ import {urlOf} from "./api.js";
 import {controls, element, labelled, panel, row, soft, table} from "./dom.js";
 import {Feed} from "./feed.js";
 import {ALL_TIME, faultOf, periodIn, periodQuery, timeChoice} from "./period.js";
+import {dayField} from "./period_fields.js";
 import {searchField} from "./search_field.js";
 import {show, showOptions} from "./show.js";
-import {dateAndTime, dateOf, lengthText, SECOND, startOfDay, ZONE} from "./time.js";
-import {counted, labelOf} from "./words.js";
+import {exactTime, lengthText, SECOND, startOfDay, ZONE} from "./time.js";
+import {counted, fieldsText, labelOf} from "./words.js";
 
 const TITLES = ["Load", "Furnace", "Start", "End", "Length", "Details", "Get"];
 const MOST_LOADS = 1000;
-
-/** @param {Load} load */
-export const fieldsText = ({fields}) => Object.entries(fields).map(([name, value]) => `${name}: ${value}`).join("; ");
 
 /**
  * By its start, which tells the runs of one id apart for good.
@@ -40,32 +38,23 @@ export const lengthOf = ({from, to}, now) => lengthText(Math.max(new Date(to || 
 function rowOf(load, overview) {
   const {furnace, id, run = 1, from, to} = load;
   const name = element("span", {}, element("a", {href: linkToLoad(load)}, id), run > 1 ? soft(` run ${run}`) : "");
-  return row(TITLES, linkToLoad(load), [name, labelOf(overview, furnace), dateAndTime(from), to ? dateAndTime(to) : "running",
-    lengthOf(load, overview.ts), fieldsText(load), element("span", {class: "controls"}, ...downloadsOf(load))]);
+  return row(TITLES, linkToLoad(load), [name, labelOf(overview, furnace), exactTime(from), to ? exactTime(to) : "running",
+    lengthOf(load, overview.ts), fieldsText(load.fields), element("span", {class: "controls"}, ...downloadsOf(load))]);
 }
 
 /**
  * @param {"from" | "to"} end The day of `to` is included.
  */
-function dayField(end) {
-  const root = element("input", {type: "date", name: end, min: "1971-01-01", max: "2199-12-30"});
-  root.addEventListener("change", () => root.validity.valid &&
-    choose({[end]: timeChoice(root.value ? startOfDay(`${root.value}T12:00`, end === "to" ? 1 : 0) : null)}));
-  /** @param {number | null} time */
-  const fill = time => {
-    if (document.activeElement !== root) {
-      root.value = time ? dateOf(end === "to" ? time - 1 : time) : "";
-    }
-  };
-  return {root, fill};
-}
+const fieldFor = end => dayField(end, day => choose({[end]: timeChoice(day && startOfDay(day, end === "to" ? 1 : 0))}));
 
 /** @returns {View} */
 export function loadsView() {
   const search = searchField("id, customer, part…");
   const furnaces = element("select", {name: "furnace"});
-  const [from, to] = [dayField("from"), dayField("to")];
+  const [from, to] = [fieldFor("from"), fieldFor("to")];
   const list = element("div");
+  /** @type {Set<string>} */
+  const names = new Set();
   let redraw = () => {};
   /** @type {Feed<Loads>} */
   const feed = new Feed(() => redraw());
@@ -77,10 +66,12 @@ export function loadsView() {
     const [furnace, limit] = [choices.get("furnace") || "", choices.get("limit") || "100"];
     const query = {search: search.follow(choices), furnace, ...periodQuery(period), limit, zone: ZONE};
     feed.want(faultOf(period) ? "" : urlOf("loads", query), 3 * SECOND);
+    // A load outlasts its furnace.
+    [...overview.furnaces.map(each => each.name), ...(feed.answer && feed.answer.furnaces) || []].forEach(name => names.add(name));
     showOptions(furnaces, furnace, furnace, element("option", {value: ""}, "All"),
-      ...overview.furnaces.map(({name, label}) => element("option", {value: name, "data-key": name}, label || name)));
+      ...[...names].map(name => element("option", {value: name, "data-key": name}, labelOf(overview, name))));
     from.fill(period.from);
-    to.fill(period.to);
+    to.fill(period.to && period.to - 1);
 
     const {loads, count} = feed.answer || {loads: [], count: 0};
     const canShowMore = Number(limit) < MOST_LOADS;

@@ -16,8 +16,12 @@ function valueText({shown, value, unit, quality}) {
 /**
  * @param {Sample} sample
  * @param {Sample | undefined} setPoint
+ * @param {string} unit The chart's.
  */
-function readingAtTheCursor(sample, setPoint) {
+function readingAtTheCursor(sample, setPoint, unit) {
+  if (sample.shown !== "" && sample.unit !== unit) {
+    return [element("span", {class: "number"}, "–"), " ", soft(`it was in ${sample.unit || "no unit"} then`)];
+  }
   const cause = joined(": ", sample.quality === "missing" ? "No record" : capital(sample.quality), sample.cause);
   return [element("span", {class: "number"}, valueText(sample)), " ",
     setPoint && setPoint.shown ? element("span", {class: "set-point"}, `set point ${valueText(setPoint)}`) : "", " ",
@@ -60,13 +64,20 @@ export class Pane {
     this.plot.draw(strand, period);
   }
 
+  /** It keeps its place and its height. */
+  clear() {
+    this.drawn = null;
+    this.plot.clear();
+    show(this.reading);
+  }
+
   /** @param {Samples | null} samples */
   read(samples) {
     if (this.drawn) {
       const {chart, strand, period} = this.drawn;
       const sample = samples && samples.values[chart.point];
       const setPoint = samples ? samples.values[chart.set_point || ""] : undefined;
-      show(this.reading, ...(sample ? readingAtTheCursor(sample, setPoint) : rangeOf(strand, period)));
+      show(this.reading, ...(sample ? readingAtTheCursor(sample, setPoint, strand.unit) : rangeOf(strand, period)));
     }
   }
 }

@@ -1,5 +1,5 @@
 import {element, labelled} from "./dom.js";
-import {localStamp, MINUTE} from "./time.js";
+import {dateOf, DAY, localStamp, MINUTE, momentsShowing, offsetAt} from "./time.js";
 
 /** A field for one end of a period. It keeps what has been typed until that is shown. */
 class TimeField {
@@ -25,10 +25,39 @@ class TimeField {
     this.root.value = time ? localStamp(time).slice(0, time % MINUTE === 0 ? 16 : 19) : "";
   }
 
-  /** An untouched one keeps its moment, for in autumn an hour's times come twice. */
-  get() {
-    return this.isEdited ? new Date(this.root.value).getTime() || null : this.time;
+  /**
+   * Of an hour that comes twice, the one that it had, unless only the other is late enough.
+   * @param {number | null} earliest
+   */
+  get(earliest) {
+    const {time, isEdited, root: {value}} = this;
+    if (!isEdited || value === "") {
+      return isEdited ? null : time;
+    }
+    const all = momentsShowing(value);
+    const fitting = all.filter(each => each > (earliest || 0));
+    return fitting.find(each => time !== null && offsetAt(each) === offsetAt(time) && Math.abs(each - time) < DAY) || fitting[0] || all[0];
   }
+}
+
+/**
+ * @param {string} name
+ * @param {(noon: number | null) => void} onChange
+ */
+export function dayField(name, onChange) {
+  const root = element("input", {type: "date", name, min: "1971-01-01", max: "2199-12-30"});
+  root.addEventListener("change", () => root.validity.valid && onChange(Date.parse(`${root.value}T12:00`) || null));
+  let chosen = "";
+  /** @param {number | null} time Any within the day. */
+  const fill = time => {
+    const day = time ? dateOf(time) : "";
+    // Only on a change, for it may be half typed.
+    if (day !== chosen && day !== root.value) {
+      root.value = day;
+    }
+    chosen = day;
+  };
+  return {root, fill};
 }
 
 /** @param {(period: Period) => void} onShow */
@@ -37,7 +66,8 @@ export function periodFields(onShow) {
   const root = element("form", {class: "controls"}, labelled("From", from.root), labelled("To", to.root), element("button", {}, "Show"));
   root.addEventListener("submit", event => {
     event.preventDefault();
-    onShow({from: from.get(), to: to.get(), last: null});
+    const start = from.get(null);
+    onShow({from: start, to: to.get(start), last: null});
   });
   let chosen = "";
   return {

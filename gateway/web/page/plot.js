@@ -2,6 +2,7 @@
 import {pixelsInARem, placeOf, styleOf, ticksOf} from "./axis.js";
 import {element} from "./dom.js";
 import {show} from "./show.js";
+import {joined} from "./words.js";
 
 /** As `--scale` in the style sheet, with the 6 pixels that dygraphs adds. */
 const scaleWidth = () => 3.4 * pixelsInARem() - 6;
@@ -9,7 +10,13 @@ const scaleWidth = () => 3.4 * pixelsInARem() - 6;
 const MARK_TITLES = {uncertain: "Uncertain", bad: "Bad", offline: "No reading", gap: "No record"};
 
 /** @param {Mark} mark */
+const isScattered = ({from, to, length}) => length < (to - from) * 0.9;
+
+/** @param {Mark} mark */
 export const titleOfMark = ({kind}) => MARK_TITLES[kind];
+
+/** @param {Mark} mark */
+export const causeOf = ({count, cause}) => count > 1 ? joined(", first: ", `${count} times`, cause) : cause;
 
 export const legendOfMarks = () => element("p", {class: "legend soft"}, ...Object.entries(MARK_TITLES).map(
   ([kind, title]) => element("span", {}, element("i", {class: `swatch ${kind}`}), title)));
@@ -105,8 +112,9 @@ export class Plot {
     const ticks = this.isLarge ? ticksOf(period, this.area.clientWidth).ticks : [];
     show(this.area,
       ...ticks.map(time => element("div", {class: "grid", style: `left: ${placeOf(time, period).toFixed(2)}%`})),
-      ...strand.marks.map(mark => element("div", {class: `mark ${mark.kind}`, style: styleOf(mark, period)},
-        this.isLarge ? element("span", {}, mark.cause || titleOfMark(mark)) : "")),
+      ...strand.marks.map(mark => element("div",
+        {class: `mark ${mark.kind} ${isScattered(mark) ? "scattered" : ""}`, style: styleOf(mark, period)},
+        this.isLarge ? element("span", {}, causeOf(mark) || titleOfMark(mark)) : "")),
       ...(strand.limits || []).map(({level, value, text}) =>
         element("div", {class: `limit ${level}`, style: `bottom: ${(100 - this.graph.toPercentYCoord(value) * 100).toFixed(2)}%`}, text)));
   }

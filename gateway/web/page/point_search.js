@@ -17,7 +17,7 @@ function addressesOf({address, instrument_address: own, alias, width, float_addr
   const [table, first] = [address[0], Number(address.slice(1))];
   const numbers = Array.from({length: width}, (_, index) => first + index);
   const all = [...numbers, ...(alias ? [Number(alias.slice(1))] : []), ...(float === null ? [] : [float, float + 1])];
-  const references = table === "W" ? all.flatMap(number => [400001 + number, ...(number < 9999 ? [40001 + number] : [])]) : [];
+  const references = all.flatMap(number => [4, 5].map(digits => (table === "W" ? "4" : "0") + String(number + 1).padStart(digits, "0")));
   return [own, ...all.map(number => table + number), ...[...all, ...references].map(String)].map(bare);
 }
 

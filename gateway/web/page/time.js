@@ -24,6 +24,25 @@ export const timeOfDay = time => localStamp(time).slice(11, 19);
 /** @param {Time} time */
 export const dateAndTime = time => `${dateOf(time)} ${timeOfDay(time)}`;
 
+/**
+ * The moments at which the clocks show that: two in the hour that comes twice in autumn.
+ * @param {string} stamp Without a zone.
+ */
+export function momentsShowing(stamp) {
+  const first = new Date(stamp).getTime();
+  const second = first + offsetAt(first) - offsetAt(first + DAY);
+  return second > first && localStamp(second) === localStamp(first) ? [first, second] : [first];
+}
+
+/**
+ * Its offset after a space, if the clocks show that time twice.
+ * @param {Time} time
+ */
+const offsetIfNeeded = time => momentsShowing(localStamp(time)).length > 1 ? `\u00a0${offsetText(time)}` : "";
+
+/** @param {Time} time */
+export const exactTime = time => dateAndTime(time) + offsetIfNeeded(time);
+
 /** @param {Time} time */
 export const weekdayOf = time => new Date(time).toLocaleDateString("en", {weekday: "long"});
 
@@ -47,7 +66,7 @@ export function zoneText(from, to = from) {
  * @param {Time} time
  * @param {Time} now
  */
-export const shortTime = (time, now) => dateAndTime(time).slice(dateOf(time) === dateOf(now) ? 11 : 0, 16);
+export const shortTime = (time, now) => dateAndTime(time).slice(dateOf(time) === dateOf(now) ? 11 : 0, 16) + offsetIfNeeded(time);
 
 /**
  * The midnight that begins a day, which may have 23 or 25 hours.
@@ -65,6 +84,9 @@ export function startOfDay(time, daysLater = 0) {
  */
 export function lengthText(length) {
   const [hours, minutes, seconds] = [length / HOUR, length / MINUTE % 60, length / SECOND % 60].map(Math.floor);
+  if (hours >= 100) {
+    return `${Math.floor(hours / 24)} d ${hours % 24} h`;
+  }
   if (hours > 0) {
     return `${hours} h ${minutes} min`;
   }

@@ -6,12 +6,12 @@ import {periodFields} from "./period_fields.js";
 import {DAY, HOUR, MINUTE, SECOND} from "./time.js";
 
 const SHORTEST = 5 * SECOND;
-const LONGEST = 366 * DAY;
+export const LONGEST_TREND = 366 * DAY;
 /** @type {[string, number][]} */
 const RANGES = [["1 hour", HOUR], ["8 hours", 8 * HOUR], ["1 day", DAY], ["1 week", 7 * DAY], ["1 month", 31 * DAY]];
 
 /** @param {number} length */
-const bounded = length => Math.round(Math.min(Math.max(length, SHORTEST), LONGEST) / SECOND) * SECOND;
+const bounded = length => Math.round(Math.min(Math.max(length, SHORTEST), LONGEST_TREND) / SECOND) * SECOND;
 
 /** @param {Period} period */
 const choosePeriod = period => choose(periodChoices(period));

@@ -9,7 +9,7 @@ import {faultOf, LAST_HOUR, periodChoices, periodIn, periodQuery, spanOf, timeIn
 import {pointChoice} from "./point_choice.js";
 import {show} from "./show.js";
 import {dateAndTime, DAY, HOUR, MINUTE, SECOND, ZONE, zoneText} from "./time.js";
-import {TrendPeriod} from "./trend_period.js";
+import {LONGEST_TREND, TrendPeriod} from "./trend_period.js";
 
 const TYPES_ON_A_CHART = "write,keypad_edit,alarm,mode,probe_test,note";
 const MOST_EVENTS = 300;
@@ -44,7 +44,10 @@ export class TrendPanel {
     this.status = element("p", {role: "status", class: "lack"});
     this.happenings = element("div", {id: "happenings"});
     this.root = panel("trends", element("h2", {}, "Trends"), this.controls.root, this.choice.root,
-      element("div", {class: "title"}, this.heading, this.links), this.status, this.charts.root, this.happenings);
+      element("div", {class: "title"}, this.heading, this.links), element("div", {class: "stage"}, this.status, this.charts.root),
+      this.happenings);
+    /** Why the period cannot be shown. */
+    this.fault = "";
     this.drawnFor = "";
     /** A link that names a period is about the charts, which may lie below the first screen. */
     this.scrollsIntoView = currentAddress().choices.has("from");
@@ -61,17 +64,18 @@ export class TrendPanel {
     const period = chosen.from === null && chosen.to ? {...chosen, from: chosen.to - HOUR} : chosen;
     [this.overview, this.period] = [overview, period];
     this.charts.cursor.follow(timeIn(choices, "at") || null);
-    this.controls.fill(period, now, this.charts.cursor.isPinned ? this.charts.cursor.at : null);
+    this.controls.fill(period, now, this.charts.cursor.pinnedAt);
 
     const {from, to} = spanOf(period, now);
+    this.fault = faultOf(period) || (to - from > LONGEST_TREND ? `A trend can span ${LONGEST_TREND / DAY} days at most.` : "");
     const interval = to < now - MINUTE ? MINUTE : Math.max(2 * SECOND, (to - from) / 1200);
     /** @type {(route: string, query: Choices) => string} */
-    const url = (route, query) => faultOf(period) ? "" : urlOf(route, {...query, ...periodQuery(period)});
+    const url = (route, query) => this.fault ? "" : urlOf(route, {...query, ...periodQuery(period)});
     const furnace = this.subject.furnace || (overview.furnaces.find(each => each.devices.includes(this.subject.device)) || {name: ""}).name;
     this.trends.want(url("trends", {...this.subject, points: listIn(choices, "points").join(), zone: ZONE}), interval);
     this.events.want(url("events", {...this.owners(load), type: TYPES_ON_A_CHART, limit: String(MOST_EVENTS)}), interval);
     this.loads.want(furnace && url("loads", {furnace, limit: "1000"}), interval);
-    const drawnFor = `${this.trends.url} ${faultOf(period)} ${this.root.clientWidth}`;
+    const drawnFor = `${this.trends.url} ${this.fault} ${this.root.clientWidth}`;
     if (drawnFor !== this.drawnFor) {
       this.drawnFor = drawnFor;
       this.draw();
@@ -92,17 +96,20 @@ export class TrendPanel {
     if (!overview) {
       return;
     }
-    const fault = faultOf(period);
+    const {fault} = this;
+    // While the next period loads, the page keeps its length, and so its place.
+    this.root.style.minHeight = trends ? "" : `${this.root.offsetHeight}px`;
     const {from, to} = trends || spanOf(period, Date.parse(overview.ts));
     show(this.heading, fault ? "" : `${dateAndTime(from)} to ${dateAndTime(to)} · ${zoneText(from, to)}`);
     show(this.status, fault || (trends ? "" : this.trends.lack));
     const happenings = trends ? happeningsOf(trends, events ? events.events : [], overview) : [];
     this.charts.draw(trends && {trends, happenings, loads: loads ? loads.loads : []}, overview);
-    show(this.links, ...(trends ? this.linksOf(trends) : []));
+    this.links.style.visibility = trends ? "" : "hidden";
     show(this.happenings, ...(happenings.length === 0 ? [] : [element("h3", {}, "In this period"),
       events && events.has_older ? element("p", {}, `Only the latest ${MOST_EVENTS} events are here. Zoom in, or open the events.`) : "",
       element("div", {class: "scroll"}, happeningsTable(happenings))]));
     if (trends) {
+      show(this.links, ...this.linksOf(trends));
       this.choice.fill(trends, overview);
     }
     if (trends && this.scrollsIntoView) {

@@ -33,7 +33,7 @@ interface Load {
   started_by?: string; started_by_user?: string; ended_by?: string; ended_by_user?: string; added?: string;
   notes?: { ts: string; by: string; text: string }[];
 }
-interface Loads { loads: Load[]; count: number }
+interface Loads { loads: Load[]; count: number; furnaces?: string[] }
 interface Furnace { name: string; label: string; devices: string[]; load: Load | null }
 interface Overview {
   name: string; ts: string; stuck_line: string; journal_fault: string; alarms: { level: string }[]; troubles: Notice[];
@@ -45,7 +45,7 @@ interface Device extends Card { unit_id: number; points: (Point & Place)[]; comm
 /** Time, minimum and maximum. Without values, it breaks the line. */
 type TrendRow = [number, number | null, number | null];
 interface Lines { unit: string; decimals: number | null; good: TrendRow[]; uncertain: TrendRow[] }
-interface Mark extends Span { kind: string; cause: string }
+interface Mark extends Span { kind: string; count: number; length: number; cause: string }
 interface Chart { point: string; set_point: string | null }
 interface Trends extends Span { charts: Chart[]; points: Record<string, { units: Lines[]; marks: Mark[] }>; labels: Record<string, string> }
 /** All that one plot shows. */
@@ -56,10 +56,11 @@ interface Samples { at: number; sampled: number | null; previous: number | null;
 interface JournalEvent {
   number: number; device: string; ts: string; type: string; point?: string; unit?: string; source?: string; user?: string;
   user_reason?: string; id?: string; result?: string; reason?: string; repeats?: number; note?: string; follows?: string;
-  level?: string; old?: unknown; new?: unknown; asked?: unknown; label?: string; active?: boolean; repeated?: boolean;
+  level?: string; old?: unknown; new?: unknown; asked?: unknown; furnace?: string;
+  label?: string; active?: boolean; repeated?: boolean;
   observed?: boolean; since?: string; digest?: string; version?: string; fields?: Record<string, unknown>;
   resistance?: number | null; response_time?: number | null; temperature?: number | null; temperature_unit?: string;
-  shown: { point: string; old: string; asked: string; new: string };
+  shown: { point: string; old: string; asked: string; new: string; fields?: Record<string, string>; is_an_alarm: boolean };
 }
 interface Events { events: JournalEvent[]; has_newer: boolean; has_older: boolean; former_names: string[] }
 /** An event in words. Its level is empty unless it needs attention. */

@@ -27,6 +27,9 @@ export const joined = (separator, ...parts) => parts.filter(Boolean).join(separa
  */
 export const withUnit = (shown, unit) => unit && /^-?\d/.test(shown) ? `${shown}\u00a0${unit}` : shown;
 
+/** @param {Record<string, unknown>} fields */
+export const fieldsText = (fields = {}) => Object.entries(fields).map(([name, value]) => `${name}: ${value}`).join("; ");
+
 /**
  * The label of a device or a furnace, or else its name.
  * @param {Overview} overview

@@ -1,0 +1,78 @@
+#include "journal/members.hpp"
+
+#include "support/text.hpp"
+
+namespace fg::journal {
+namespace {
+
+/// The devices of each furnace.
+using Grouping = std::map<std::string, std::vector<std::string>>;
+
+std::vector<std::string> names_in(const std::string& list) {
+    std::vector<std::string> names;
+    for (const std::string& name : list.empty() ? std::vector<std::string>() : split(list, ',')) {
+        names.emplace_back(trim(name));
+    }
+    return names;
+}
+
+/// Each that was in force in the period, found by undoing the changes since, the latest first. The last has every
+/// furnace that there has ever been.
+std::vector<Grouping> groupings_in(Reader& reader, const Settings& settings, Period period) {
+    constexpr std::string_view section = "furnaces.";
+    Grouping grouping;
+    for (const FurnaceSettings& furnace : settings.furnaces) {
+        grouping[furnace.name] = furnace.devices;
+    }
+    std::vector<Grouping> all;
+    reader.each_event_before(
+        std::numeric_limits<std::int64_t>::max(), {{}, {""}, {"configuration"}}, [&](const Record& record) {
+            const RecordedEvent change = event_in(record);
+            const std::string key = change.text("point");
+            if (!key.starts_with(section) || key.find('.', section.size()) != std::string::npos) {
+                return true;
+            }
+            if (period.contains(record.time)) {
+                all.push_back(grouping);
+            }
+            std::vector<std::string>& devices = grouping[key.substr(section.size())];
+            if (record.time >= period.from) {
+                devices = names_in(change.text("old"));
+            }
+            return true;
+        });
+    all.push_back(grouping);
+    return all;
+}
+
+} // namespace
+
+std::optional<std::vector<std::string>> devices_of_furnace(Reader& reader, const Settings& settings,
+                                                           const std::string& furnace, Period period) {
+    std::vector<Grouping> groupings = groupings_in(reader, settings, period);
+    if (!groupings.back().contains(furnace)) {
+        return std::nullopt;
+    }
+    // A furnace that has gone may be this one under its earlier name.
+    const auto was_anothers = [&](const std::string& device, const Grouping& grouping) {
+        return std::ranges::any_of(grouping, [&](const auto& other) {
+            return other.first != furnace && settings.find_furnace(other.first) &&
+                   std::ranges::count(other.second, device) > 0;
+        });
+    };
+    const FurnaceSettings* present = settings.find_furnace(furnace);
+    std::vector<std::string> devices = present ? present->devices : std::vector<std::string>();
+    std::erase_if(devices, [&](const std::string& device) {
+        return std::ranges::all_of(groupings, [&](const Grouping& each) { return was_anothers(device, each); });
+    });
+    for (Grouping& grouping : groupings) {
+        for (const std::string& device : grouping[furnace]) {
+            if (std::ranges::count(devices, device) == 0) {
+                devices.push_back(device);
+            }
+        }
+    }
+    return devices;
+}
+
+} // namespace fg::journal
