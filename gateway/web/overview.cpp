@@ -80,6 +80,7 @@ Json furnaces_json(const Sources& sources) {
         furnaces.push_back({{"name", furnace.name},
                             {"label", furnace.label},
                             {"devices", furnace.devices},
+                            {"is_load_known", found != loads->end()},
                             {"load", has_a_load ? Json::parse(load_json(*found->second)) : Json()}});
     }
     return furnaces;

@@ -88,7 +88,7 @@ std::vector<RecordedPoint> usual_points(std::vector<RecordedPoint> main, const s
     std::ranges::stable_partition(
         main, [&](const RecordedPoint& point) { return facts_of(point).access == Access::read; });
     main.resize(std::min(main.size(), most_trended_points / 2));
-    return main.empty() && !known.empty() ? std::vector{known.front()} : main;
+    return main;
 }
 
 /// A null value breaks the line.
@@ -171,7 +171,8 @@ std::string trends_json(Inquiry& inquiry) {
     const journal::Period period = subject.period;
     const Duration step =
         ((period.to - period.from) / parameters.whole("steps", usual_steps, 1, most_steps) / 1ms + 1) * 1ms;
-    const std::vector<RecordedPoint> known = trended_points(inquiry, subject.devices, period.to);
+    // Of the devices of all time, so that a choice of points holds in any period.
+    const std::vector<RecordedPoint> known = trended_points(inquiry, inquiry.subject({}).devices, period.to);
     std::vector<RecordedPoint> main;
     for (const std::string& device : recorded_devices(inquiry.reader(), subject)) {
         std::ranges::move(main_points_of(inquiry, device, period.to), std::back_inserter(main));
@@ -181,6 +182,10 @@ std::string trends_json(Inquiry& inquiry) {
         throw std::invalid_argument(fmt::format(R"("points" takes up to {} points)", most_trended_points / 2));
     }
     shown = shown.empty() ? usual_points(main, known, settings) : shown;
+    const auto first_of_the_period = std::ranges::find_first_of(known, subject.devices, {}, &RecordedPoint::device);
+    if (shown.empty() && first_of_the_period != known.end()) {
+        shown.push_back(*first_of_the_period);
+    }
 
     std::vector<RecordedPoint> traced = shown;
     Json charts = Json::array();

@@ -100,7 +100,7 @@ def test_the_keyboard_reaches_a_furnace_and_moves_its_cursor(night, browser):
     browser.see("h1", "Furnace 1")
     browser.open("furnace/f1?from=2026-03-28T22:00&to=2026-03-28T22:30")
     browser.see("figcaption", "1.10 to 1.13 %C")
-    for key, time in ((Keys.RIGHT, "22:00:00"), (Keys.RIGHT * 10, "22:10:00"), (Keys.LEFT, "22:09:00")):
+    for key, time in ((Keys.RIGHT, "22:01:00"), (Keys.RIGHT * 10, "22:11:00"), (Keys.LEFT, "22:10:00")):
         browser.find(".charts").send_keys(key)
         browser.see(".moment", time)
         browser.see(".reading", "set point 1.10 %C")

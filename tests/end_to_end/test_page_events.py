@@ -57,6 +57,8 @@ def test_a_furnaces_changes_and_alarms_of_one_day_are_found_among_thousands(plan
     browser.see("h1", "Furnace 1")
     browser.driver.back()
     wait_for(lambda: browser.evaluate("scrollY") == 3000)
+    browser.driver.refresh()
+    wait_for(lambda: browser.evaluate("scrollY") == 3000)
 
     file = browser.download("#csv", plant.folder / "downloads")
     header, *rows = csv.reader(file.read_text("utf-8-sig").splitlines())
@@ -129,9 +131,17 @@ def test_a_journal_that_cannot_be_read_has_a_banner_and_no_old_rows(night, brows
     browser.see(ROWS, "Alarm came")
     browser.evaluate("scrollTo(0, 1000)")
     present = set_format(99)
-    browser.see("#journal", "The journal cannot be read: it has format 99")
+    browser.see("#journal", "The journal cannot be read")
+    assert browser.text("#journal").count("it has format 99") == 1
     assert browser.texts(ROWS) == [] and 0 <= browser.boxes("#journal")[0]["top"] < 100
+    night.gateway.stop()
+    night.gateway.start()
+    browser.open()
+    browser.see(".load", "Its load is not known")
+    browser.see("#journal", "The journal cannot be written")
     set_format(present)
+    browser.see(".load", "No load")
+    browser.open("events")
     browser.see(ROWS, "Alarm came")
     wait_for(lambda: browser.text("#journal") == "")
 
@@ -145,6 +155,7 @@ def test_a_furnace_has_the_devices_that_it_had_then_also_under_its_earlier_name(
     reload(night.gateway, ("[carburizer, quench]}", "[carburizer]}, {name: f2, devices: [quench]}"))
     wait_for(lambda: devices("f1", then) == {"carburizer", "quench"} and devices("f2", then) == set())
     assert (devices("f1", now), devices("f2", now)) == ({"carburizer"}, {"quench"})
+    assert len(night.api(f"trends?furnace=f1&{now}&points=quench/process_value")["charts"]) == 1
     reload(night.gateway, ("name: f1", "name: f3"))
     wait_for(lambda: night.fetch("/api/events?furnace=f1").status == 200 and devices("f1", now) == set())
     assert devices("f1", then) == {"carburizer", "quench"} and devices("f3", then) == {"carburizer"}

@@ -14,14 +14,7 @@ def test_lost_replies_a_full_line_and_a_refusing_broker_stand_out(plant, browser
     assert browser.text("#health .load").endswith("ms; the poll interval is 20 ms")
     browser.see("#health .warning", "Not connected: ")
     browser.see("#health", "in the last minute")
-
-    def losses():
-        return [device["recent"]["exchanges"]["timeout"] for device in plant.api("health")["lines"][0]["devices"]]
-
-    for _ in range(25):
-        plant.sim("fault lose_reply 2")
-        before = losses()[1]
-        wait_for(lambda: plant.api("health")["lines"][0]["devices"][1]["exchanges"]["timeout"] > before)
+    plant.sim("loss 15")
     browser.see("[data-key=quench] [data-title='Replies lost'] .warning", "%")
     assert re.fullmatch(r"\d+ % of \d+ in \d+ s", browser.text("[data-key=quench] [data-title='Replies lost']"))
     browser.open()
@@ -32,12 +25,11 @@ def test_lost_replies_a_full_line_and_a_refusing_broker_stand_out(plant, browser
 def test_the_first_look_at_a_line_shows_its_present_load_and_not_that_of_its_start(plant, browser):
     plant.simulate()
     plant.configure(bus="poll_interval: 5s", more=plant.http).start()
-    plant.scada(1, 2)
+    scada = plant.scada(1, 2)
     busy = 'furnace_line_busy_seconds_total{line="rs485",device="carburizer"}'
     # The start has read everything, at full load. Three rounds later it has left the last ten seconds.
-    started, rounds = time.monotonic(), plant.scada().words(1, 60002)[0]
+    started, rounds = time.monotonic(), scada.words(1, 60002)[0]
     at_the_start = plant.metrics()[busy]
-    scada = plant.scada()
     wait_for(lambda: scada.words(1, 60002)[0] >= rounds + 3, interval=0.2)
     present = (plant.metrics()[busy] - at_the_start) / (time.monotonic() - started)
     browser.open("health")

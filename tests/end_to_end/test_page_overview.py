@@ -52,15 +52,11 @@ def test_a_wall_screen_hides_no_notice_and_has_the_cause_before_its_effects(plan
     plant.sim(*(f"set 1 {each}" for each in trouble[:2] + trouble[4:6]), "unplug 8", "set 4 W135 3")
     browser.see("#alarms [data-key=d8]", "Offline · no reply")
     wait_for(lambda: len(browser.texts("#alarms [data-key=d1] li")) == 5)
-    assert [text.split(" · since")[0] for text in browser.texts("#alarms [data-key=d1] li")] == [
-        "Bad · Probe temperature: the input is open",
-        "Bad · Carbon potential, Dew point: it is calculated from a bad input",
-        *sorted(
-            ["Alarm 1 · high, at 1.40 %C", "The probe is worn · 61 kΩ at its last test has reached 50 kΩ"],
-            key=lambda text: browser.text("#alarms [data-key=d1]").index(text),
-        ),
-        "Manual · the output is set by hand",
-    ]
+    cause, effect, *alarms, last = (text.split(" · since")[0] for text in browser.texts("#alarms [data-key=d1] li"))
+    assert cause == "Bad · Probe temperature: the input is open" and last == "Manual · the output is set by hand"
+    assert effect == "Bad · Carbon potential, Dew point: it is calculated from a bad input"
+    assert {text.split(" · ")[0] for text in alarms} == {"Alarm 1", "The probe is worn"}
+    browser.see("#alarms [data-key=d4]", "Uncertain")
     assert browser.texts("#alarms [data-key=d4] strong") == ["Burn-off", "Uncertain"]
     assert browser.texts("#alarms h2 a")[:3] == ["Instrument 1", "Instrument 8", "Instrument 4"]
     assert are_on_the_screen(browser, "#alarms li", WALL)

@@ -90,6 +90,12 @@ def test_the_hour_that_comes_twice_in_autumn_can_be_typed(night, browser):
     browser.enter("[name=to]", "2026-10-25T02:20")
     browser.press("Show")
     browser.see("#period", "02:40:00 to 2026-10-25 02:20:00 · Europe/Berlin (UTC+02:00, then UTC+01:00)")
+    browser.open("furnace/f1?from=2026-10-25T01:20:00Z&to=2026-10-25T01:40:00Z")
+    browser.see("#period", "02:20:00 to 2026-10-25 02:40:00")
+    browser.enter("[name=from]", "2026-10-25T02:50")
+    browser.enter("[name=to]", "2026-10-25T02:10")
+    browser.press("Show")
+    wait_for(lambda: browser.address.endswith("from=2026-10-25T00:50:00Z&to=2026-10-25T01:10:00Z"))
 
 
 def test_one_cursor_reads_the_samples_of_all_values_and_outlasts_a_redraw(night, browser):

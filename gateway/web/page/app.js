@@ -36,7 +36,9 @@ let updating = Promise.resolve();
 
 function showStatus() {
   const trouble = loss || scriptFault;
-  const journalFault = joined(" ", overview && sentence(overview.journal_fault), !loss && sentence(faultOfFeeds()));
+  const [ofWriting, ofReading] = [overview ? overview.journal_fault : "", loss ? "" : faultOfFeeds()];
+  const [whatFails, cause] = ofReading.split(/: (.*)/);
+  const journalFault = joined(" ", sentence(ofWriting), sentence(cause && ofWriting.includes(cause) ? whatFails : ofReading));
   document.body.classList.toggle("lost", trouble !== "");
   show(byId("lost"), trouble && `▲ ${trouble}`);
   show(byId("journal"), journalFault && `▲ ${journalFault}`);

@@ -3,8 +3,8 @@ import {urlOf} from "./api.js";
 import {InstrumentCard, trendedPointOf} from "./card.js";
 import {element} from "./dom.js";
 import {Feed} from "./feed.js";
-import {strandsOf} from "./plot.js";
 import {show} from "./show.js";
+import {strandsOf} from "./strands.js";
 import {MINUTE, SECOND} from "./time.js";
 
 const CARDS_IN_A_REQUEST = 12;

@@ -4,9 +4,10 @@ import {Cursor} from "./cursor.js";
 import {element, setAttribute, soft} from "./dom.js";
 import {followGestures} from "./gestures.js";
 import {closeTo, laneOf} from "./happenings.js";
+import {legendOfMarks} from "./marks.js";
 import {Pane} from "./pane.js";
-import {legendOfMarks, strandsOf} from "./plot.js";
 import {show} from "./show.js";
+import {strandsOf} from "./strands.js";
 import {zoomTo} from "./trend_period.js";
 import {labelOf} from "./words.js";
 
@@ -129,7 +130,7 @@ export class Charts {
     /** @type {Record<string, () => void>} */
     const moves = {
       ArrowLeft: () => cursor.at === null ? cursor.pin(this.timeAt(1)) : cursor.step(-1),
-      ArrowRight: () => cursor.at === null ? cursor.pin(this.timeAt(0)) : cursor.step(1),
+      ArrowRight: () => cursor.at === null ? cursor.pin(this.timeAt(0.05)) : cursor.step(1),
       ",": () => cursor.pin(Math.max((cursor.at || period.to) - jump, period.from)),
       ".": () => cursor.pin(Math.min((cursor.at || period.from) + jump, period.to)),
       Escape: () => cursor.pin(null),

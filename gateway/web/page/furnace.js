@@ -18,9 +18,9 @@ export const cardsOf = (furnace, {devices}) => furnace.devices.flatMap(name => d
  * @param {Furnace} furnace
  * @param {Time} now
  */
-export function loadLine({load}, now) {
+export function loadLine({load, is_load_known: isKnown}, now) {
   if (!load) {
-    return element("p", {class: "load soft"}, "No load");
+    return element("p", {class: "load soft"}, isKnown ? "No load" : "Its load is not known");
   }
   return element("p", {class: "load"}, element("a", {href: linkToLoad(load)}, `Load ${load.id}`),
     ` since\u00a0${shortTime(load.from, now)} `, soft(fieldsText(load.fields)));

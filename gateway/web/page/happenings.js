@@ -3,8 +3,8 @@ import {linkWith} from "./address.js";
 import {placeOf, styleOf} from "./axis.js";
 import {element, flag, row, table} from "./dom.js";
 import {describe} from "./event_words.js";
+import {causeOf, titleOfMark} from "./marks.js";
 import {timeChoice} from "./period.js";
-import {causeOf, titleOfMark} from "./plot.js";
 import {exactTime, lengthText} from "./time.js";
 import {joined, labelOf} from "./words.js";
 
@@ -21,7 +21,7 @@ const LEVELS_OF_MARKS = {uncertain: "warning", bad: "alarm", offline: "alarm", g
  * @param {Overview} overview
  * @returns {Happening[]}
  */
-export function happeningsOf({charts, points, from}, events, overview) {
+export function happeningsOf({charts, points, from, to}, events, overview) {
   const devices = new Set(charts.map(({point}) => point.split("/")[0]));
   // The values of a device share most of their marks, and the devices most of their gaps.
   /** @type {Map<string, {mark: Mark, owners: Set<string>}>} */
@@ -29,7 +29,8 @@ export function happeningsOf({charts, points, from}, events, overview) {
   for (const {point} of charts) {
     const [device] = point.split("/");
     for (const mark of points[point].marks) {
-      const key = `${mark.kind} ${mark.from > from ? mark.from : ""} ${mark.kind === "gap" ? mark.cause : device}`;
+      const own = mark.kind === "gap" ? `${mark.cause} ${mark.count} ${mark.to < to ? mark.to : ""}` : device;
+      const key = `${mark.kind} ${mark.from > from ? mark.from : ""} ${own}`;
       const {mark: first = mark, owners = new Set()} = marks.get(key) || {};
       marks.set(key, {mark: first, owners: owners.add(device)});
     }

@@ -1,7 +1,8 @@
 // One chart, with its title and what it reads at the cursor.
 import {element, flag, soft} from "./dom.js";
-import {numberText, Plot, valuesIn} from "./plot.js";
+import {Plot} from "./plot.js";
 import {show} from "./show.js";
+import {numberText, valuesIn} from "./strands.js";
 import {capital, inWords, joined, withUnit} from "./words.js";
 
 /** @type {Record<string, string>} */

@@ -26,17 +26,18 @@ class TimeField {
   }
 
   /**
-   * Of an hour that comes twice, the one that it had, unless only the other is late enough.
-   * @param {number | null} earliest
+   * Of an hour that comes twice, the one that it had, unless only the other fits.
+   * @param {(time: number) => boolean} fits
    */
-  get(earliest) {
+  get(fits) {
     const {time, isEdited, root: {value}} = this;
     if (!isEdited || value === "") {
       return isEdited ? null : time;
     }
     const all = momentsShowing(value);
-    const fitting = all.filter(each => each > (earliest || 0));
-    return fitting.find(each => time !== null && offsetAt(each) === offsetAt(time) && Math.abs(each - time) < DAY) || fitting[0] || all[0];
+    const fitting = all.filter(fits);
+    const asItWas = (/** @type {number} */ each) => time !== null && offsetAt(each) === offsetAt(time) && Math.abs(each - time) < DAY;
+    return fitting.find(asItWas) || fitting[0] || all.find(asItWas) || all[0];
   }
 }
 
@@ -66,8 +67,8 @@ export function periodFields(onShow) {
   const root = element("form", {class: "controls"}, labelled("From", from.root), labelled("To", to.root), element("button", {}, "Show"));
   root.addEventListener("submit", event => {
     event.preventDefault();
-    const start = from.get(null);
-    onShow({from: start, to: to.get(start), last: null});
+    const end = to.get(each => each > (from.get(() => true) || 0));
+    onShow({from: from.get(each => each < (end || Infinity)), to: end, last: null});
   });
   let chosen = "";
   return {

@@ -20,14 +20,19 @@ export function keepThePlace({oldURL, newURL}) {
   places.delete(oldURL);
   places.set(oldURL, window.scrollY);
   [...places.keys()].slice(0, -50).forEach(url => places.delete(url));
-  const place = history.state === "seen" ? places.get(newURL) : undefined;
+  const place = history.state ? places.get(newURL) : undefined;
   wanted = {place: place || 0, until: place === undefined ? 0 : performance.now() + TIME_TO_FILL};
-  history.replaceState("seen", "");
+  history.replaceState({}, "");
   requestAnimationFrame(goBackToThePlace);
 }
 
 history.scrollRestoration = "manual";
-history.replaceState("seen", "");
+// So does a reload.
+window.addEventListener("beforeunload", () => history.replaceState({place: window.scrollY}, ""));
+if (history.state && history.state.place) {
+  wanted = {place: history.state.place, until: performance.now() + TIME_TO_FILL};
+}
+history.replaceState({}, "");
 new ResizeObserver(goBackToThePlace).observe(document.body);
 for (const input of ["wheel", "pointerdown", "keydown"]) {
   window.addEventListener(input, () => { wanted.until = 0; }, {passive: true});

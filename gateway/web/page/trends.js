@@ -101,7 +101,8 @@ export class TrendPanel {
     this.root.style.minHeight = trends ? "" : `${this.root.offsetHeight}px`;
     const {from, to} = trends || spanOf(period, Date.parse(overview.ts));
     show(this.heading, fault ? "" : `${dateAndTime(from)} to ${dateAndTime(to)} · ${zoneText(from, to)}`);
-    show(this.status, fault || (trends ? "" : this.trends.lack));
+    const isEmpty = trends && trends.charts.length === 0;
+    show(this.status, fault || (isEmpty ? "It had no instruments in this period." : trends ? "" : this.trends.lack));
     const happenings = trends ? happeningsOf(trends, events ? events.events : [], overview) : [];
     this.charts.draw(trends && {trends, happenings, loads: loads ? loads.loads : []}, overview);
     this.links.style.visibility = trends ? "" : "hidden";

@@ -34,7 +34,7 @@ interface Load {
   notes?: { ts: string; by: string; text: string }[];
 }
 interface Loads { loads: Load[]; count: number; furnaces?: string[] }
-interface Furnace { name: string; label: string; devices: string[]; load: Load | null }
+interface Furnace { name: string; label: string; devices: string[]; load: Load | null; is_load_known: boolean }
 interface Overview {
   name: string; ts: string; stuck_line: string; journal_fault: string; alarms: { level: string }[]; troubles: Notice[];
   furnaces: Furnace[]; devices: Card[];

@@ -2,7 +2,7 @@
 export const capital = text => text && text[0].toUpperCase() + text.slice(1);
 
 /** @param {string} clause */
-export const sentence = clause => clause && `${capital(clause)}.`;
+export const sentence = clause => clause && capital(clause) + (clause.endsWith("?") ? "" : ".");
 
 /** @param {string} name Such as burn_off. */
 export const inWords = name => name.replace(/_/g, " ");
