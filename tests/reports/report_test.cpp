@@ -276,6 +276,7 @@ struct ChartedTrends : Reports {
     /// From and to in minutes.
     std::vector<std::string> marks(const reports::PointTrend& trend) {
         std::vector<std::string> all;
+        all.reserve(trend.marks.size());
         for (const reports::TrendMark& mark : trend.marks) {
             all.push_back(fmt::format("{} {}-{} {}", to_string(mark.kind), (mark.period.from - began) / 1min,
                                       (mark.period.to - began) / 1min, mark.cause));
