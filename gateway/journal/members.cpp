@@ -45,6 +45,21 @@ std::vector<Grouping> groupings_in(Reader& reader, const Settings& settings, Per
     return all;
 }
 
+/// For a time before the furnace had its name. One that has gone since may be this one under its earlier name.
+std::vector<std::string> devices_before_it_began(const FurnaceSettings& furnace, const Settings& settings,
+                                                 const std::vector<Grouping>& groupings) {
+    const auto was_anothers = [&](const std::string& device, const Grouping& grouping) {
+        return std::ranges::any_of(grouping, [&](const auto& other) {
+            return settings.find_furnace(other.first) && std::ranges::count(other.second, device) > 0;
+        });
+    };
+    std::vector<std::string> devices = furnace.devices;
+    std::erase_if(devices, [&](const std::string& device) {
+        return std::ranges::all_of(groupings, [&](const Grouping& each) { return was_anothers(device, each); });
+    });
+    return devices;
+}
+
 } // namespace
 
 std::optional<std::vector<std::string>> devices_of_furnace(Reader& reader, const Settings& settings,
@@ -53,18 +68,7 @@ std::optional<std::vector<std::string>> devices_of_furnace(Reader& reader, const
     if (!groupings.back().contains(furnace)) {
         return std::nullopt;
     }
-    // A furnace that has gone may be this one under its earlier name.
-    const auto was_anothers = [&](const std::string& device, const Grouping& grouping) {
-        return std::ranges::any_of(grouping, [&](const auto& other) {
-            return other.first != furnace && settings.find_furnace(other.first) &&
-                   std::ranges::count(other.second, device) > 0;
-        });
-    };
-    const FurnaceSettings* present = settings.find_furnace(furnace);
-    std::vector<std::string> devices = present ? present->devices : std::vector<std::string>();
-    std::erase_if(devices, [&](const std::string& device) {
-        return std::ranges::all_of(groupings, [&](const Grouping& each) { return was_anothers(device, each); });
-    });
+    std::vector<std::string> devices;
     for (Grouping& grouping : groupings) {
         for (const std::string& device : grouping[furnace]) {
             if (std::ranges::count(devices, device) == 0) {
@@ -72,7 +76,19 @@ std::optional<std::vector<std::string>> devices_of_furnace(Reader& reader, const
             }
         }
     }
-    return devices;
+    const FurnaceSettings* present = settings.find_furnace(furnace);
+    return devices.empty() && present ? devices_before_it_began(*present, settings, groupings) : devices;
+}
+
+std::vector<std::string> former_furnaces(Reader& reader, const Settings& settings) {
+    const std::vector<Grouping> groupings = groupings_in(reader, settings, {});
+    std::vector<std::string> names;
+    for (const auto& [name, devices] : groupings.back()) {
+        if (!settings.find_furnace(name)) {
+            names.push_back(name);
+        }
+    }
+    return names;
 }
 
 } // namespace fg::journal

@@ -4,9 +4,13 @@
 
 namespace fg::journal {
 
-/// The devices that a furnace had in a period, by the recorded changes of the configuration. Its present ones count
-/// too, unless they were another furnace's throughout. Empty if there never was such a furnace. Throws Error.
+/// The devices that a furnace had in a period, by the recorded changes of the configuration. If it did not exist
+/// yet, those of its present ones that were no other furnace's. Empty if there never was such a furnace. Throws
+/// Error.
 [[nodiscard]] std::optional<std::vector<std::string>> devices_of_furnace(Reader& reader, const Settings& settings,
                                                                          const std::string& furnace, Period period);
+
+/// Those that have been renamed or removed. Throws Error.
+[[nodiscard]] std::vector<std::string> former_furnaces(Reader& reader, const Settings& settings);
 
 } // namespace fg::journal

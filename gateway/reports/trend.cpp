@@ -15,7 +15,7 @@ using MarkKind = TrendMark::Kind;
 /// A summary cannot tell its good values from its uncertain ones, so its samples are read in its place, up to so
 /// many in all. That is a month of hourly burn-offs.
 constexpr std::int64_t most_samples_for_summaries = 200'000;
-/// Each costs some searches.
+/// Of each kind, so that many burn-offs do not cost an outage its name. Each takes some searches.
 constexpr std::size_t most_named_marks = 100;
 
 /// One sample, or one summary.
@@ -212,7 +212,12 @@ private:
     }
 
     void name_marks(PointTrend& trend) {
-        for (TrendMark& mark : trend.marks | std::views::reverse | std::views::take(most_named_marks)) {
+        std::map<MarkKind, std::size_t> counts;
+        for (TrendMark& mark : std::views::reverse(trend.marks)) {
+            counts[mark.kind] += 1;
+            if (counts[mark.kind] > most_named_marks) {
+                continue;
+            }
             // The points of a device share most of their marks.
             const auto [known, is_new] =
                 causes_.try_emplace({mark.kind, mark.period.from, mark.kind == MarkKind::bad ? trend.point : ""});

@@ -34,7 +34,7 @@ struct TrendMark {
     int count = 1;
     Duration length{};
     WallTime end_of_the_first{};
-    /// As the first began. Empty for all but the latest hundred.
+    /// As the first began. Empty for all but the latest hundred of its kind.
     std::string cause{};
 };
 

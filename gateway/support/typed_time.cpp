@@ -146,24 +146,25 @@ bool is_time_of_day(const std::string& text) {
     return time_in(lower(trim(text))).has_value();
 }
 
-WallTime parse_typed_start(const std::string& text, WallTime end, WallTime now) {
+WallTime parse_typed_start(const std::string& text, WallTime end, WallTime now, const Zone& zone) {
     if (!is_time_of_day(text)) {
-        return parse_typed_time(text, DayEnd::first, now);
+        return parse_typed_time(text, DayEnd::first, now, zone);
     }
     // An end at midnight belongs to the day before it.
     const WallTime latest = std::min(end - 1ms, now);
-    const WallTime same_day = parse_typed_time(text, DayEnd::first, latest);
+    const WallTime same_day = parse_typed_time(text, DayEnd::first, latest, zone);
     return same_day < end && same_day <= now ? same_day
-                                             : parse_typed_time("yesterday " + text, DayEnd::first, latest);
+                                             : parse_typed_time("yesterday " + text, DayEnd::first, latest, zone);
 }
 
-WallTime parse_typed_end(const std::string& text, const std::string& start, WallTime now) {
-    const WallTime end = parse_typed_time(text, DayEnd::last, now);
+WallTime parse_typed_end(const std::string& text, const std::string& start, WallTime now, const Zone& zone) {
+    const WallTime end = parse_typed_time(text, DayEnd::last, now, zone);
     if (end <= now || !is_time_of_day(text) || !is_time_of_day(start)) {
         return end;
     }
-    const WallTime beginning = parse_typed_time(start, DayEnd::first, now);
-    return beginning > now && beginning <= end ? parse_typed_time("yesterday " + text, DayEnd::last, now) : end;
+    const WallTime beginning = parse_typed_time(start, DayEnd::first, now, zone);
+    return beginning > now && beginning <= end ? parse_typed_time("yesterday " + text, DayEnd::last, now, zone)
+                                               : end;
 }
 
 } // namespace fg

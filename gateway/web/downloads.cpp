@@ -68,14 +68,15 @@ HttpAnswer csv_answer(const std::string& stem, const std::vector<std::string>& t
     return answer;
 }
 
-HttpAnswer samples_csv(const std::shared_ptr<Inquiry>& inquiry, const Subject& subject) {
+HttpAnswer samples_csv(const std::shared_ptr<Inquiry>& inquiry, const Subject& subject,
+                       const std::vector<std::string>& points) {
     using journal::PlantTable;
     const journal::Period period = subject.period;
     const TimeColumn time(inquiry->parameters);
     const bool is_one_device = subject.devices == std::vector{subject.name};
     PlantTable table(inquiry->reader(), inquiry->sources.settings, subject.devices, period,
                      is_one_device ? PlantTable::Names::plain : PlantTable::Names::with_device);
-    table.narrow_to(inquiry->parameters.list("points"));
+    table.narrow_to(points);
     const std::vector<std::string> titles = table.titles(time.title);
     return csv_answer(file_stem(name_of(subject), period, time.zone), titles, [=](const RowSink& add) mutable {
         inquiry->reader().each_moment(subject.devices, period, [&](std::span<const journal::Record> moment) {
@@ -104,11 +105,25 @@ HttpAnswer events_csv(const std::shared_ptr<Inquiry>& inquiry) {
 
 HttpAnswer device_history_csv(const std::shared_ptr<Inquiry>& inquiry, const DeviceSettings& device) {
     return samples_csv(inquiry,
-                       {device.name, {device.name}, inquiry->parameters.period(longest_period_of_a_device)});
+                       {device.name, {device.name}, inquiry->parameters.period(longest_period_of_a_device)},
+                       inquiry->parameters.list("points"));
 }
 
 HttpAnswer history_csv(const std::shared_ptr<Inquiry>& inquiry) {
-    return samples_csv(inquiry, inquiry->subject(inquiry->parameters.period(longest_period)));
+    Subject subject = inquiry->subject(longest_period);
+    std::vector<std::string> points = inquiry->parameters.list("points");
+    // As on the charts, a choice of points outlasts a move or a rename of their device.
+    for (const std::string& device : inquiry->subject_of_all_time().devices) {
+        const auto is_its_point = [&](const std::string& point) { return point.starts_with(device + "/"); };
+        if (!inquiry->sources.settings.find_device(device) &&
+            !inquiry->reader().sample_at(journal::Reader::End::latest, device, subject.period)) {
+            std::erase_if(points, is_its_point);
+        }
+        if (std::ranges::any_of(points, is_its_point) && std::ranges::count(subject.devices, device) == 0) {
+            subject.devices.push_back(device);
+        }
+    }
+    return samples_csv(inquiry, subject, points);
 }
 
 HttpAnswer report_page(const std::shared_ptr<Inquiry>& inquiry) {
@@ -119,7 +134,7 @@ HttpAnswer report_page(const std::shared_ptr<Inquiry>& inquiry) {
         throw std::invalid_argument(R"(a report needs "furnace", and either "load" or "from")");
     }
     const journal::Transaction moment(inquiry->reader().database(), journal::Transaction::Kind::read);
-    const Subject subject = inquiry->subject(parameters.period(longest_period_of_a_device));
+    const Subject subject = inquiry->subject(longest_period_of_a_device);
     const journal::Period period{subject.period.from, std::min(subject.period.to, parameters.now())};
     if (!subject.load && period.from >= period.to) {
         throw std::invalid_argument("the period has not begun yet");

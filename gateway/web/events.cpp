@@ -1,4 +1,5 @@
 #include "journal/event_table.hpp"
+#include "journal/members.hpp"
 #include "journal/record_json.hpp"
 #include "web/recorded_point.hpp"
 #include "web/records.hpp"
@@ -103,7 +104,8 @@ std::string events_json(Inquiry& inquiry) {
     return dump({{"events", events},
                  {"has_newer", goes_forward ? has_more : has_passed_some},
                  {"has_older", goes_forward ? has_passed_some : has_more},
-                 {"former_names", inquiry.former_names()}});
+                 {"former_names", inquiry.former_names()},
+                 {"former_furnaces", former_furnaces(reader, inquiry.sources.settings)}});
 }
 
 } // namespace fg::web

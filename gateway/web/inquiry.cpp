@@ -78,7 +78,7 @@ std::pair<Load, int> Inquiry::named_load() {
     return {runs.at(static_cast<std::size_t>(run - 1)), static_cast<int>(run)};
 }
 
-Subject Inquiry::subject(journal::Period period) {
+Subject Inquiry::subject_of_all_time() {
     const std::string furnace = parameters.text("furnace");
     const std::vector<std::string> devices = named_devices();
     if (furnace.empty() == devices.empty()) {
@@ -87,15 +87,27 @@ Subject Inquiry::subject(journal::Period period) {
     if (parameters.has("load")) {
         const Load load = named_load().first;
         const journal::Period own{load.from, std::max(load.to.value_or(parameters.now()), load.from + 1ms)};
-        return {furnace, load.devices, parameters.has("from") || parameters.has("to") ? period : own, load};
+        return {furnace, load.devices, own, load};
     }
     for (const std::string& name : devices) {
         if (sources.settings.find_furnace(name)) {
             throw std::invalid_argument(fmt::format(R"({} is a furnace; give it as "furnace")", name));
         }
     }
-    return furnace.empty() ? Subject{join(devices, "+"), devices, period}
-                           : Subject{furnace, devices_of(furnace, period), period};
+    return furnace.empty() ? Subject{join(devices, "+"), devices} : Subject{furnace, devices_of(furnace, {})};
+}
+
+Subject Inquiry::subject(std::chrono::days longest) {
+    Subject subject = subject_of_all_time();
+    if (!subject.load) {
+        subject.period = parameters.period(longest);
+        if (!parameters.text("furnace").empty()) {
+            subject.devices = devices_of(subject.name, subject.period);
+        }
+    } else if (parameters.has("from") || parameters.has("to")) {
+        subject.period = parameters.period(longest, subject.period);
+    }
+    return subject;
 }
 
 } // namespace fg::web

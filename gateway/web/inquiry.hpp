@@ -39,8 +39,10 @@ public:
     [[nodiscard]] std::invalid_argument no_such_furnace(const std::string& name) const;
     /// By the parameters `furnace` and `load`, and `run` or `start`. With the number of its run.
     [[nodiscard]] std::pair<Load, int> named_load();
-    /// A load has its own period, unless the parameters give one.
-    [[nodiscard]] Subject subject(journal::Period period);
+    /// A furnace has every device that it ever had, and a load its own period.
+    [[nodiscard]] Subject subject_of_all_time();
+    /// In the period of the parameters. An end that they leave out is the load's, if there is one.
+    [[nodiscard]] Subject subject(std::chrono::days longest);
 
     const Sources sources;
     const Parameters parameters;

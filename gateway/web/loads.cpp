@@ -1,4 +1,5 @@
 #include "journal/loads.hpp"
+#include "journal/members.hpp"
 #include "model/json.hpp"
 #include "support/text.hpp"
 #include "web/records.hpp"
@@ -75,7 +76,8 @@ std::string loads_json(Inquiry& inquiry) {
     std::vector<std::string> furnaces = inquiry.reader().device_names();
     if (const std::string named = parameters.text("furnace"); !named.empty()) {
         // A load outlasts its furnace.
-        if (std::ranges::count(furnaces, named) == 0 && !inquiry.sources.settings.find_furnace(named)) {
+        if (std::ranges::count(furnaces, named) == 0 &&
+            !devices_of_furnace(inquiry.reader(), inquiry.sources.settings, named, {})) {
             throw inquiry.no_such_furnace(named);
         }
         furnaces = {named};

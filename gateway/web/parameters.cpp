@@ -77,10 +77,7 @@ std::int64_t Parameters::whole(const std::string& key, std::int64_t usual, std::
     return static_cast<std::int64_t>(*number);
 }
 
-WallTime Parameters::time(const std::string& key, WallTime usual) const {
-    if (!has(key)) {
-        return usual;
-    }
+WallTime Parameters::given_time(const std::string& key, const TimeParser& parse) const {
     const std::string given = text(key);
     const std::string rule = fmt::format(R"("{}" must be a number of milliseconds, or a time)", key);
     if (const auto number = parse_number(given)) {
@@ -90,32 +87,50 @@ WallTime Parameters::time(const std::string& key, WallTime usual) const {
         return std::max(WallTime(), (*number <= 0 ? now_ : WallTime()) + static_cast<std::int64_t>(*number) * 1ms);
     }
     try {
-        return std::max(WallTime(),
-                        parse_typed_time(given, key == "to" ? DayEnd::last : DayEnd::first, now_, zone_));
+        return std::max(WallTime(), parse(given));
     } catch (const std::invalid_argument& error) {
         throw std::invalid_argument(rule + ": " + error.what());
     }
 }
 
+WallTime Parameters::given_start(WallTime end) const {
+    return given_time("from", [&](const std::string& typed) { return parse_typed_start(typed, end, now_, zone_); });
+}
+
+WallTime Parameters::given_end() const {
+    const std::string start = text("from");
+    return given_time("to", [&](const std::string& typed) { return parse_typed_end(typed, start, now_, zone_); });
+}
+
+WallTime Parameters::time(const std::string& key, WallTime usual) const {
+    const auto parse = [&](const std::string& typed) {
+        return parse_typed_time(typed, DayEnd::first, now_, zone_);
+    };
+    return has(key) ? given_time(key, parse) : usual;
+}
+
 journal::Period Parameters::period(std::chrono::days longest) const {
-    const journal::Period asked{time("from", now_ - 1h), time("to", now_)};
-    if (asked.from >= asked.to || asked.to - asked.from > longest) {
+    return period(longest, {now_ - 1h, now_});
+}
+
+journal::Period Parameters::period(std::chrono::days longest, journal::Period usual) const {
+    const WallTime to = has("to") ? given_end() : usual.to;
+    const WallTime from = has("from") ? given_start(to) : usual.from;
+    if (from >= to || to - from > longest) {
         throw std::invalid_argument(
             fmt::format(R"("from" must be before "to", and by at most {} days)", longest.count()));
     }
-    return asked;
+    return {from, to};
 }
 
 journal::Period Parameters::open_period() const {
     // A form sends an end that is left open as an empty one.
-    const auto end = [&](const std::string& key, WallTime open) {
-        return text(key).empty() ? open : time(key, open);
-    };
-    const journal::Period asked{end("from", WallTime::min()), end("to", WallTime::max())};
-    if (asked.from > asked.to) {
+    const WallTime to = text("to").empty() ? WallTime::max() : given_end();
+    const WallTime from = text("from").empty() ? WallTime::min() : given_start(to);
+    if (from > to) {
         throw std::invalid_argument(R"("from" must be before "to")");
     }
-    return asked;
+    return {from, to};
 }
 
 } // namespace fg::web

@@ -24,6 +24,7 @@ public:
     [[nodiscard]] WallTime time(const std::string& key, WallTime usual) const;
     /// From `from` and `to`; by default the last hour.
     [[nodiscard]] journal::Period period(std::chrono::days longest) const;
+    [[nodiscard]] journal::Period period(std::chrono::days longest, journal::Period usual) const;
     /// Likewise; by default all time.
     [[nodiscard]] journal::Period open_period() const;
     /// By default the gateway's own.
@@ -31,6 +32,12 @@ public:
     [[nodiscard]] WallTime now() const { return now_; }
 
 private:
+    using TimeParser = std::function<WallTime(const std::string&)>;
+
+    [[nodiscard]] WallTime given_time(const std::string& key, const TimeParser& parse) const;
+    [[nodiscard]] WallTime given_start(WallTime end) const;
+    [[nodiscard]] WallTime given_end() const;
+
     Query query_;
     Zone zone_;
     WallTime now_ = std::chrono::floor<std::chrono::milliseconds>(system_clock().wall());

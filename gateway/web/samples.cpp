@@ -60,7 +60,7 @@ std::string samples_json(Inquiry& inquiry) {
     journal::Reader& reader = inquiry.reader();
     const WallTime time = parameters.time("at", parameters.now());
     // Of all time, for a cursor asks for all the points of its charts, wherever it stands.
-    const std::vector<std::string> devices = inquiry.subject({}).devices;
+    const std::vector<std::string> devices = inquiry.subject_of_all_time().devices;
     std::vector<RecordedPoint> known = trended_points(inquiry, devices, time + 1ms);
     const std::vector<RecordedPoint> points = named_points(parameters, known);
     if (points.empty() || points.size() > most_trended_points) {

@@ -101,7 +101,7 @@ using Download = JournalRoute<HttpAnswer(const std::shared_ptr<Inquiry>&)>;
 
 std::optional<Search> search_at(const std::string& path) {
     if (path == "/api/events") {
-        return Search{{"from", "to", "furnace", "device", "type", "before", "after", "limit"}, events_json};
+        return Search{{"from", "to", "furnace", "device", "type", "before", "after", "limit", "zone"}, events_json};
     }
     if (path == "/api/loads") {
         return Search{{"from", "to", "furnace", "search", "load", "run", "start", "limit", "zone"}, loads_json};
@@ -114,7 +114,7 @@ std::optional<Search> search_at(const std::string& path) {
         return Search{{"at", "furnace", "load", "run", "start", "device", "points", "zone"}, samples_json};
     }
     if (const auto name = device_in_path(path, "/trend")) {
-        return Search{{"from", "to", "points", "steps"}, [name](Inquiry& inquiry) {
+        return Search{{"from", "to", "points", "steps", "zone"}, [name](Inquiry& inquiry) {
                           return device_trend_json(inquiry, device_named(inquiry.sources, *name));
                       }};
     }

@@ -167,12 +167,13 @@ std::string device_trend_json(Inquiry& inquiry, const DeviceSettings& device) {
 std::string trends_json(Inquiry& inquiry) {
     const Parameters& parameters = inquiry.parameters;
     const Settings& settings = inquiry.sources.settings;
-    const Subject subject = inquiry.subject(parameters.period(longest_period));
+    const Subject subject = inquiry.subject(longest_period);
     const journal::Period period = subject.period;
     const Duration step =
         ((period.to - period.from) / parameters.whole("steps", usual_steps, 1, most_steps) / 1ms + 1) * 1ms;
     // Of the devices of all time, so that a choice of points holds in any period.
-    const std::vector<RecordedPoint> known = trended_points(inquiry, inquiry.subject({}).devices, period.to);
+    const std::vector<RecordedPoint> known =
+        trended_points(inquiry, inquiry.subject_of_all_time().devices, period.to);
     std::vector<RecordedPoint> main;
     for (const std::string& device : recorded_devices(inquiry.reader(), subject)) {
         std::ranges::move(main_points_of(inquiry, device, period.to), std::back_inserter(main));

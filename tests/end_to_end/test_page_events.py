@@ -159,3 +159,37 @@ def test_a_furnace_has_the_devices_that_it_had_then_also_under_its_earlier_name(
     reload(night.gateway, ("name: f1", "name: f3"))
     wait_for(lambda: night.fetch("/api/events?furnace=f1").status == 200 and devices("f1", now) == set())
     assert devices("f1", then) == {"carburizer", "quench"} and devices("f3", then) == {"carburizer"}
+    assert night.api("events?limit=1")["former_furnaces"] == ["f1"]
+
+
+def test_a_device_that_joined_later_is_not_in_a_furnaces_past(plant):
+    def titles(query):
+        answer = plant.fetch(f"/api/history.csv?furnace=f1&{query}")
+        assert answer.status == 200, answer.text
+        return {title.split("/")[0] for title in answer.text.splitlines()[0].split(",")[1:]}
+
+    then = "from=2026-03-28T22:00Z&to=2026-03-28T23:00Z"
+    change = {"point": "furnaces.f1", "old": "carburizer", "new": "carburizer, quench"}
+    run_after_the_night(plant, lambda past: past.event("", berlin("2026-04-01 08:00"), "configuration", **change))
+    assert titles(then) == {"carburizer"} and titles("from=-60000") == {"carburizer", "quench"}
+    report = plant.fetch(f"/api/report.html?furnace=f1&{then}").text
+    assert "carburizer" in report and "quench" not in report
+
+    chosen = "points=carburizer/carbon_potential,quench/process_value"
+    assert titles(f"{then}&{chosen}") == {"carburizer", "quench"}
+    plant.gateway.config.write_text(plant.gateway.config.read_text().replace("quench", "oil"))
+    reload(plant.gateway)
+    wait_for(lambda: titles(f"from=-1&{chosen}") == {"carburizer"})
+
+
+def test_a_removed_furnace_without_loads_keeps_its_events(plant, browser):
+    def record_its_removal(past):
+        past.event("", berlin("2026-04-01 08:00"), "configuration", point="furnaces.f0", old="carburizer", new=None)
+
+    run_after_the_night(plant, record_its_removal)
+    browser.open("events?type=keypad_edit")
+    browser.see("optgroup[label='Former furnaces'] option", "f0")
+    Select(browser.find("[name=where]")).select_by_value("furnace=f0")
+    wait_for(lambda: "furnace=f0" in browser.address)
+    browser.see(ROWS, "carburizer Keypad edit")
+    assert plant.api("loads?furnace=f0")["count"] == 0

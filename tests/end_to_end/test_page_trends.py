@@ -3,7 +3,17 @@ import re
 
 from basics import wait_for
 from browser import PHONE
-from night import BURN_OFF, OPEN_INPUT, STOPPED, UNPLUGGED, carbon_at, temperature_at
+from night import (
+    BURN_OFF,
+    END,
+    MINUTE,
+    OPEN_INPUT,
+    STOPPED,
+    UNPLUGGED,
+    carbon_at,
+    run_after_the_night,
+    temperature_at,
+)
 from past import berlin
 from test_record import reload
 
@@ -250,3 +260,56 @@ def test_the_download_has_the_zone_the_points_and_the_period_that_are_shown(nigh
     assert len(rows) == 5 * 60 - 20 and times[0] == "2026-03-28T22:00:00.000+01:00"
     assert times[times.index("2026-03-29T01:59:00.000+01:00") + 1] == "2026-03-29T03:00:00.000+02:00"
     assert rows[-1][1:3] == [f"{carbon_at(TO - 60_000):g}", "good"]
+
+
+def test_many_burn_offs_become_a_strip_and_cost_no_outage_its_name(plant, browser):
+    def record_burn_offs(past):
+        """One of a minute in each five, for ten hours."""
+        for minute in range(600):
+            carbon = (0.0, 2, "%C", "uncertain") if minute % 5 == 0 else (0.8, 2, "%C")
+            time = END + minute * MINUTE
+            past.sample("carburizer", time, carbon_potential=carbon, probe_temperature=(900, 0, "°C"))
+            past.sample("quench", time, process_value=(60.0, 1, "°C"))
+
+    run_after_the_night(plant, record_burn_offs)
+    browser.resize(*PHONE)
+    browser.open("furnace/f1?from=2026-03-28T20:00Z&to=2026-03-29T14:00Z")
+    browser.see(f"{CARBON} .mark.scattered", "120 times")
+    assert len(browser.boxes(f"{CARBON} .mark.uncertain")) == 2
+    browser.see("#happenings", "No reading Offline: no reply")
+    assert browser.text("#happenings").count("No record") == 1
+    for chart in (CARBON, TEMPERATURE, OIL):
+        assert 2 <= len(browser.texts(f"{chart} .dygraph-axis-label")) <= 5
+
+
+def test_the_charts_stay_put_when_a_zoom_leaves_nothing_to_list(night, browser):
+    open_the_night(browser)
+    browser.evaluate("scrollTo(0, document.body.scrollHeight)")
+    top = browser.boxes(OIL)[0]["top"]
+    browser.drag(*(place_of(browser, OIL, berlin(f"2026-03-28 {time}")) for time in ("22:35:30", "22:55:30")))
+    browser.see("#period", "2026-03-28 22:35:")
+    browser.see(f"{OIL} .reading", "°C")
+    assert browser.text("#happenings") == "" and browser.boxes(OIL)[0]["top"] == top
+
+
+def test_a_range_drops_a_typed_time_and_a_start_to_come_is_refused(night, browser):
+    browser.open("furnace/f1?last=1h")
+    browser.see("#period", "Europe/Berlin")
+    browser.enter("[name=from]", "2026-03-28T22:00")
+    browser.press("1 hour")
+    wait_for(lambda: browser.find("[name=from]").get_attribute("value") != "2026-03-28T22:00")
+    browser.open("furnace/f1?from=2199-01-01")
+    browser.see("#trends .lack", "The start must be before the end.")
+    assert browser.text("#period") == ""
+
+
+def test_the_api_reads_typed_times_in_its_zone_and_takes_a_missing_end_from_the_load(night):
+    def period(query):
+        answer = night.api(f"trends?furnace=f1&zone=Europe/Berlin&{query}")
+        return answer["from"], answer["to"]
+
+    assert period("from=22:00&to=2026-03-29T04:00") == (FROM, TO)
+    assert period("load=4711&to=2026-03-29T04:00") == (berlin("2026-03-28 22:30"), TO)
+    assert period("load=4711&from=2026-03-29T04:00") == (TO, berlin("2026-03-29 05:00"))
+    events = night.api("events?zone=Asia/Tokyo&from=2026-03-29T10:29&to=2026-03-29T10:31")["events"]
+    assert [each["type"] for each in events] == ["keypad_edit"]

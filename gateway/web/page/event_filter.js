@@ -23,6 +23,9 @@ function optionGroup(title, key, members) {
     element("option", {value: `${key}=${name}`, "data-key": name}, label ? `${label} (${name})` : name)));
 }
 
+/** @param {string} name */
+const withoutLabel = name => ({name, label: ""});
+
 export class EventFilter {
   constructor() {
     this.now = 0;
@@ -39,6 +42,7 @@ export class EventFilter {
     const days = controls(labelled("Day", this.day.root), button("Day before", () => chooseDay(startOfDay(this.shownDay, -1))),
       button("Day after", () => chooseDay(startOfDay(this.shownDay, 1))), button("Today", () => chooseDay(this.now)),
       button("All time", () => filterBy(periodChoices(ALL_TIME))));
+    days.querySelectorAll("button").forEach(each => each.addEventListener("click", this.fields.dropWhatWasTyped));
     this.more = element("details", {}, element("summary", {}, "Period and types"), this.fields.root, this.types);
     this.more.open = matchMedia("(min-width: 46rem)").matches;
     this.root = element("div", {}, element("div", {class: "period"}, controls(labelled("Where", this.where)), days), this.more);
@@ -48,16 +52,18 @@ export class EventFilter {
    * @param {Overview} overview
    * @param {URLSearchParams} choices
    * @param {Period} period
-   * @param {string[]} formerNames
+   * @param {FormerNames} former
    */
-  fill({furnaces, devices, ts}, choices, period, formerNames) {
+  fill({furnaces, devices, ts}, choices, period, former) {
     this.now = Date.parse(ts);
     this.shownDay = period.from || this.now;
     const key = choices.get("device") ? "device" : "furnace";
     const name = choices.get(key) || "";
+    const formerDevices = former.former_names.filter(each => !former.former_furnaces.includes(each));
     showOptions(this.where, name && `${key}=${name}`, name, element("option", {value: ""}, "Everywhere"),
       optionGroup("Furnaces", "furnace", furnaces), optionGroup("Devices", "device", devices),
-      optionGroup("Renamed or removed", "device", formerNames.map(each => ({name: each, label: ""}))));
+      optionGroup("Former furnaces", "furnace", former.former_furnaces.map(withoutLabel)),
+      optionGroup("Renamed or removed", "device", formerDevices.map(withoutLabel)));
     const isOneDay = period.from && period.from === startOfDay(period.from) && period.to === startOfDay(period.from, 1);
     this.day.fill(isOneDay ? this.shownDay : null);
     this.fields.fill(period, {from: period.from || null, to: period.to || null});

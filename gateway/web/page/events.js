@@ -59,8 +59,8 @@ export function eventsView() {
   const filter = new EventFilter();
   const [top, bottom] = [controls(), controls()];
   const list = element("div");
-  /** @type {string[]} */
-  let formerNames = [];
+  /** @type {FormerNames} */
+  let formerNames = {former_names: [], former_furnaces: []};
   let redraw = () => {};
   /** @type {Feed<Events>} */
   const feed = new Feed(() => redraw());
@@ -78,7 +78,7 @@ export function eventsView() {
     feed.want(faultOf(period) ? "" : urlOf("events", {...query, ...page, limit: String(PAGE)}), 2 * SECOND);
     // Apart from the list, so that a furnace that has gone does not leave the filter without its old name.
     names.want(urlOf("events", {limit: "1"}), 2 * SECOND);
-    formerNames = names.answer ? names.answer.former_names : formerNames;
+    formerNames = names.answer || formerNames;
     filter.fill(overview, choices, period, formerNames);
 
     const {answer} = feed;

@@ -19,6 +19,29 @@ export const legendOfMarks = () => element("p", {class: "legend soft"}, ...Objec
   ([kind, title]) => element("span", {}, element("i", {class: `swatch ${kind}`}), title)));
 
 /**
+ * Marks of a kind that are less than so far apart become one. The gateway does not know how wide a chart is.
+ * @param {Mark[]} marks
+ * @param {number} distance
+ */
+export function mergedMarks(marks, distance) {
+  /** @type {Mark[]} */
+  const merged = [];
+  /** @type {Map<string, Mark>} */
+  const latest = new Map();
+  for (const mark of marks) {
+    const last = latest.get(mark.kind);
+    if (last && mark.from - last.to < distance) {
+      Object.assign(last, {to: mark.to, count: last.count + mark.count, length: last.length + mark.length});
+    } else {
+      const copy = {...mark};
+      merged.push(copy);
+      latest.set(mark.kind, copy);
+    }
+  }
+  return merged;
+}
+
+/**
  * @param {Mark} mark
  * @param {Span} period
  * @param {boolean} isNamed

@@ -73,6 +73,10 @@ export function periodFields(onShow) {
   let chosen = "";
   return {
     root,
+    /** For a button that may choose the period that is shown already. */
+    dropWhatWasTyped() {
+      chosen = "";
+    },
     /**
      * @param {Period} period
      * @param {{from: number | null, to: number | null}} ends As they are now.

@@ -1,9 +1,9 @@
 // One value over a period. Dygraphs draws its lines and its scale; what has words lies over that, as elements.
 import {pixelsInARem, placeOf, ticksOf} from "./axis.js";
 import {element} from "./dom.js";
-import {markElement} from "./marks.js";
+import {markElement, mergedMarks} from "./marks.js";
 import {show} from "./show.js";
-import {changesIn, labelOfTick, scaleOf, tableOf, withDots} from "./strands.js";
+import {changesIn, labelOfTick, scaleOf, tableOf, ticksOfScale, withDots} from "./strands.js";
 
 /** As `--scale` in the style sheet, with the 6 pixels that dygraphs adds. */
 const scaleWidth = () => 3.4 * pixelsInARem() - 6;
@@ -32,9 +32,14 @@ export class Plot {
     const ticks = this.isLarge ? ticksOf(period, this.area.clientWidth).ticks : [];
     show(this.area,
       ...ticks.map(time => element("div", {class: "grid", style: `left: ${placeOf(time, period).toFixed(2)}%`})),
-      ...strand.marks.map(mark => markElement(mark, period, this.isLarge)),
+      ...mergedMarks(strand.marks, 4 * this.lengthOfAPixel(period)).map(mark => markElement(mark, period, this.isLarge)),
       ...(strand.limits || []).map(({level, value, text}) =>
         element("div", {class: `limit ${level}`, style: `bottom: ${(100 - this.graph.toPercentYCoord(value) * 100).toFixed(2)}%`}, text)));
+  }
+
+  /** @param {Span} period */
+  lengthOfAPixel({from, to}) {
+    return (to - from) / this.area.clientWidth;
   }
 
   /**
@@ -43,21 +48,22 @@ export class Plot {
    */
   drawLines(strand, period) {
     const rem = pixelsInARem();
-    const twoPixels = 2 * (period.to - period.from) / this.area.clientWidth;
+    const twoPixels = 2 * this.lengthOfAPixel(period);
     const file = tableOf([changesIn(strand.setPoint), strand.uncertain, withDots(strand.good, twoPixels)], period);
     const hasValues = file.length > 1;
+    const scale = scaleOf(strand, this.isLarge ? 0.05 : 0.3);
     const settings = {
       file, labels: ["time", "set point", "uncertain", "good"], colors: ["#2563a8", "#8a6d1f", "#1f2326"],
       customBars: true, fillAlpha: 0.3, strokeWidth: 1.5, connectSeparatedPoints: true, drawPoints: Boolean(strand.limits),
       pointSize: strand.limits ? 3 : 1.5,
       series: {"set point": {stepPlot: true, strokePattern: [6, 4]}, uncertain: {strokeWidth: 1, strokePattern: [2, 2]}},
-      dateWindow: [period.from, period.to], valueRange: scaleOf(strand, this.isLarge ? 0.05 : 0.3), yRangePad: 0.5 * rem,
+      dateWindow: [period.from, period.to], valueRange: scale, yRangePad: 0.5 * rem,
       rightGap: 0, interactionModel: {}, highlightCircleSize: 0, gridLineColor: "#c9cdd1", axisLineColor: "#b9bdc1",
       axisLabelFontSize: 0.75 * rem,
       axes: {
         x: {drawAxis: false, drawGrid: false},
-        y: {drawAxis: this.isLarge, drawGrid: this.isLarge && hasValues, axisLabelWidth: scaleWidth(), pixelsPerLabel: 1.4 * rem,
-          axisLabelFormatter: (/** @type {number} */ value) => hasValues ? labelOfTick(value, strand.decimals) : ""},
+        y: {drawAxis: this.isLarge, drawGrid: this.isLarge && hasValues, axisLabelWidth: scaleWidth(),
+          ticker: () => hasValues ? ticksOfScale(scale).map(v => ({v, label: labelOfTick(v, strand.decimals)})) : []},
       },
     };
     if (this.graph) {

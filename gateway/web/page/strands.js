@@ -60,6 +60,19 @@ export function withDots(rows, shortest) {
 }
 
 /**
+ * Two to five round values. Those of dygraphs can be a single one on a low chart, which tells no scale.
+ * @param {number[]} scale
+ */
+export function ticksOfScale([low, high]) {
+  const longest = (high - low) / 2;
+  const power = 10 ** Math.floor(Math.log10(longest));
+  const step = [5, 2].map(each => each * power).find(each => each <= longest) || power;
+  // A value at the very end must not be lost to rounding.
+  const [first, last] = [Math.ceil(low / step - 1e-6), Math.floor(high / step + 1e-6)];
+  return Array.from({length: last - first + 1}, (_, index) => (first + index) * step);
+}
+
+/**
  * @param {number} tick
  * @param {number | null} decimals
  */

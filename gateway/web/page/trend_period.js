@@ -31,6 +31,7 @@ export class TrendPeriod {
     this.pinnedAt = null;
     this.ranges = RANGES.map(([text, last]) => button(text, () => choosePeriod({from: null, to: null, last})));
     this.fields = periodFields(choosePeriod);
+    this.ranges.forEach(each => each.addEventListener("click", this.fields.dropWhatWasTyped));
     const moves = [button("Earlier", () => this.move(-0.5)), button("Later", () => this.move(0.5)),
       button("Zoom in", () => this.zoom(0.5)), button("Zoom out", () => this.zoom(2))];
     this.root = element("div", {class: "period"}, controls(...this.ranges), this.fields.root, controls(...moves));

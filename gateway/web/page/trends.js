@@ -67,10 +67,13 @@ export class TrendPanel {
     this.controls.fill(period, now, this.charts.cursor.pinnedAt);
 
     const {from, to} = spanOf(period, now);
-    this.fault = faultOf(period) || (to - from > LONGEST_TREND ? `A trend can span ${LONGEST_TREND / DAY} days at most.` : "");
+    this.fault = faultOf(period) || faultOf({from, to, last: null})
+      || (to - from > LONGEST_TREND ? `A trend can span ${LONGEST_TREND / DAY} days at most.` : "");
     const interval = to < now - MINUTE ? MINUTE : Math.max(2 * SECOND, (to - from) / 1200);
+    // An open end is now, also for a load that has ended.
+    const ends = {...periodQuery(period), to: String(period.to || 0)};
     /** @type {(route: string, query: Choices) => string} */
-    const url = (route, query) => this.fault ? "" : urlOf(route, {...query, ...periodQuery(period)});
+    const url = (route, query) => this.fault ? "" : urlOf(route, {...query, ...ends});
     const furnace = this.subject.furnace || (overview.furnaces.find(each => each.devices.includes(this.subject.device)) || {name: ""}).name;
     this.trends.want(url("trends", {...this.subject, points: listIn(choices, "points").join(), zone: ZONE}), interval);
     this.events.want(url("events", {...this.owners(load), type: TYPES_ON_A_CHART, limit: String(MOST_EVENTS)}), interval);
@@ -97,8 +100,10 @@ export class TrendPanel {
       return;
     }
     const {fault} = this;
-    // While the next period loads, the page keeps its length, and so its place.
-    this.root.style.minHeight = trends ? "" : `${this.root.offsetHeight}px`;
+    // The page keeps its place while the next period loads, and if that has less to list.
+    const {top, height} = this.root.getBoundingClientRect();
+    const toTheFootOfTheScreen = Math.max(Math.ceil(window.innerHeight - top), 0);
+    this.root.style.minHeight = `${trends ? Math.min(height, toTheFootOfTheScreen) : height}px`;
     const {from, to} = trends || spanOf(period, Date.parse(overview.ts));
     show(this.heading, fault ? "" : `${dateAndTime(from)} to ${dateAndTime(to)} · ${zoneText(from, to)}`);
     const isEmpty = trends && trends.charts.length === 0;

@@ -62,7 +62,8 @@ interface JournalEvent {
   resistance?: number | null; response_time?: number | null; temperature?: number | null; temperature_unit?: string;
   shown: { point: string; old: string; asked: string; new: string; fields?: Record<string, string>; is_an_alarm: boolean };
 }
-interface Events { events: JournalEvent[]; has_newer: boolean; has_older: boolean; former_names: string[] }
+interface FormerNames { former_names: string[]; former_furnaces: string[] }
+interface Events extends FormerNames { events: JournalEvent[]; has_newer: boolean; has_older: boolean }
 /** An event in words. Its level is empty unless it needs attention. */
 interface Told { level: string; title: string; text: string }
 
