@@ -77,8 +77,10 @@ def keys(tmp_path_factory):
         )
 
     signed = ["-CA", "ca.crt", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
-    make("ca", "test authority")
-    make("other", "other authority")
+    # Python 3.13 trusts no authority without it.
+    authority = ["-addext", "keyUsage=critical,keyCertSign"]
+    make("ca", "test authority", *authority)
+    make("other", "other authority", *authority)
     make("broker", "localhost", *signed, "-addext", "subjectAltName=DNS:localhost")
     make("elsewhere", "elsewhere.example", *signed, "-addext", "subjectAltName=DNS:elsewhere.example")
     make("client", "gateway", *signed)
