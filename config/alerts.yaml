@@ -78,7 +78,7 @@ groups:
         annotations: {summary: "The broker {{ $labels.broker }} is away. Its records wait in the journal."}
 
       - alert: BrokerInTrouble
-        expr: furnace_broker_condition{kind=~"denied|too_large|unacknowledged|no_commands|slowed"} == 1
+        expr: furnace_broker_condition{kind=~"denied|too_large|unacknowledged|no_commands|no_host|slowed"} == 1
         for: 10m
         labels: {severity: warning}
         annotations: {summary: "The broker {{ $labels.broker }} shows {{ $labels.kind }}. The page says more."}

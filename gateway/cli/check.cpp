@@ -69,6 +69,9 @@ Json describe(const Settings& settings) {
     for (const MqttSettings& broker : settings.brokers) {
         summary["brokers"].push_back(
             {{"name", broker.name}, {"url", broker.route.url()}, {"commands", broker.commands}});
+        if (broker.sparkplug) {
+            summary["brokers"].back()["sparkplug"] = broker.sparkplug->group + "/" + broker.sparkplug->node;
+        }
     }
     summary["http"] = settings.http ? Json(to_string(settings.http->listen)) : Json();
     const HttpSettings http = settings.http.value_or(HttpSettings{});
@@ -85,8 +88,11 @@ std::string text_of(const Json& json) {
 std::string brokers_in_words(const Json& summary) {
     std::vector<std::string> named;
     for (const Json& broker : summary["brokers"]) {
-        if (broker["name"] != MqttSettings::usual_name || summary["brokers"].size() > 1) {
-            named.push_back(fmt::format("{} at {}", text_of(broker["name"]), text_of(broker["url"])));
+        if (broker["name"] != MqttSettings::usual_name || summary["brokers"].size() > 1 ||
+            broker.contains("sparkplug")) {
+            named.push_back(fmt::format(
+                "{} at {}{}", text_of(broker["name"]), text_of(broker["url"]),
+                broker.contains("sparkplug") ? " as the Sparkplug node " + text_of(broker["sparkplug"]) : ""));
         }
     }
     return named.empty() ? text_of(summary["mqtt"]) : join(named, ", ");

@@ -75,6 +75,24 @@ void review_timing(const LineSettings& line, const Settings& settings, std::vect
     }
 }
 
+void review_sparkplug(const MqttSettings& broker, const Settings& settings, std::vector<std::string>& warnings) {
+    if (broker.sparkplug->primary_host.empty()) {
+        warnings.push_back(
+            fmt::format(R"(broker {}: without "primary_host", what is sent while the host is away is lost to it)",
+                        broker.title()));
+    }
+    std::map<std::string, std::string> by_lower_case;
+    for (const auto& names : {settings.device_names(), settings.furnace_names()}) {
+        for (const std::string& name : names) {
+            if (const auto [other, is_new] = by_lower_case.emplace(lower(name), name); !is_new) {
+                warnings.push_back(
+                    fmt::format("broker {}: {} and {} differ only by case, so a host may mix them up",
+                                broker.title(), other->second, name));
+            }
+        }
+    }
+}
+
 } // namespace
 
 bool share_a_port(const LineSettings& one, const LineSettings& other) {
@@ -98,6 +116,11 @@ std::vector<std::string> review(const Settings& settings) {
     if (const auto& http = settings.http; http && !http->users.empty() && http->cert_file.empty() &&
                                           !http->listen.host.starts_with("127.") && http->listen.host != "::1") {
         warnings.emplace_back(R"(without "cert_file", the page's passwords cross the network as plain text)");
+    }
+    for (const MqttSettings& broker : settings.brokers) {
+        if (broker.sparkplug) {
+            review_sparkplug(broker, settings, warnings);
+        }
     }
     for (const LineSettings& line : settings.lines) {
         for (const LineSettings& earlier : std::span(settings.lines.data(), &line)) {

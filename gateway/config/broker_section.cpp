@@ -108,7 +108,7 @@ void require_point(const Node& node, const std::string& text, const Settings& se
     }
 }
 
-PointChoice read_point_choice(const Node& node, const Settings& settings, const std::set<Published>& publish) {
+PointChoice read_point_choice(const Node& node, const Settings& settings, const MqttSettings& mqtt) {
     if (node.kind != Node::Kind::list) {
         const std::string word = node.kind == Node::Kind::scalar ? lower(node.text()) : "";
         if (word != "all" && word != "main") {
@@ -121,8 +121,14 @@ PointChoice read_point_choice(const Node& node, const Settings& settings, const 
     }
     PointChoice choice{PointChoice::Kind::listed, {}};
     for (const Node& item : node.items()) {
-        require_point(item, item.text(), settings, "value", [](const Point& point) { return point.has_value(); });
-        if (!publish.contains(Published::points)) {
+        if (mqtt.sparkplug) {
+            require_point(item, item.text(), settings, "value or command",
+                          [](const Point& point) { return point.has_value() || point.access == Access::command; });
+        } else {
+            require_point(item, item.text(), settings, "value",
+                          [](const Point& point) { return point.has_value(); });
+        }
+        if (!mqtt.publish.contains(Published::points)) {
             require_point(item, item.text(), settings, R"(live value (telemetry holds no other; see "publish"))",
                           [](const Point& point) { return point.poll_class == PollClass::live; });
         }
@@ -173,12 +179,15 @@ void read_thinning(const Node& node, const Settings& settings, MqttSettings& mqt
         for (const Node& item : publish->one_or_more()) {
             mqtt.publish.insert(item.choice<Published>());
         }
+        if (mqtt.sparkplug && !mqtt.publish.contains(Published::points)) {
+            publish->fail(R"(with "sparkplug", "publish" must have points: a host takes no history without them)");
+        }
     }
     if (const Node* points = node.find("points")) {
         if (!mqtt.publish.contains(Published::points) && !mqtt.publish.contains(Published::telemetry)) {
             points->fail(R"("points" acts only on points and telemetry, which "publish" leaves out)");
         }
-        mqtt.points = read_point_choice(*points, settings, mqtt.publish);
+        mqtt.points = read_point_choice(*points, settings, mqtt);
     }
     if (const Node* batch = node.find("batch")) {
         require_published(*batch, mqtt, Published::telemetry);
@@ -215,13 +224,18 @@ MqttSettings read_broker(const Node& node, const Settings& settings) {
                      "max_qos",    "max_packet_size",
                      "max_rate",   "points",
                      "publish",    "batch",
-                     "deadband",   "min_interval"});
+                     "deadband",   "min_interval",
+                     "sparkplug"});
     MqttSettings mqtt;
     if (const Node* name = node.find("name")) {
         mqtt.name = read_name(*name);
     }
     mqtt.route = read_route(node);
     read_session(node, settings, mqtt);
+    if (node.find("sparkplug")) {
+        mqtt.sparkplug = read_sparkplug(node, settings, mqtt.keep_alive);
+        mqtt.topic_prefix.clear();
+    }
     read_broker_limits(node, mqtt);
     read_thinning(node, settings, mqtt);
     return mqtt;
@@ -239,7 +253,15 @@ void refuse_clash(const Node& node, const MqttSettings& broker, const MqttSettin
             fmt::format(R"("{}" has the address and the "client_id" of "{}", so each would cut the other off)",
                         broker.name, earlier.name));
     }
-    if (broker.topic_prefix == earlier.topic_prefix && broker.commands && earlier.commands) {
+    if (broker.destination() != earlier.destination()) {
+        return;
+    }
+    if (broker.sparkplug) {
+        node.fail(
+            fmt::format(R"("{}" has the address, the "group" and the "node" of "{}", so a host would mix them up)",
+                        broker.name, earlier.name));
+    }
+    if (broker.commands && earlier.commands) {
         node.fail(fmt::format(R"("{}" has the address and the "topic_prefix" of "{}", so commands would run twice)",
                               broker.name, earlier.name));
     }

@@ -16,6 +16,7 @@ void read_furnaces(const Node& node, Settings& settings);
 [[nodiscard]] std::vector<MqttSettings> read_brokers(const Node& node, const Settings& settings);
 /// Of one broker.
 [[nodiscard]] Route read_route(const Node& node);
+[[nodiscard]] SparkplugSettings read_sparkplug(const Node& broker, const Settings& settings, Duration keep_alive);
 [[nodiscard]] HttpSettings read_http(const Node& node);
 
 /// From DEVICE/POINT.

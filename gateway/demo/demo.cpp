@@ -114,8 +114,8 @@ bool is_good_over_modbus(int port, int unit, int address) {
 class Dashboard {
 public:
     explicit Dashboard(const MqttSettings& settings) : client_(with_another_id(settings)) {
-        std::ignore = client_.subscribe("furnace/demo/carburizer/points/carbon_potential");
-        std::ignore = client_.subscribe("furnace/demo/quench/points/process_value");
+        std::ignore = client_.subscribe({"furnace/demo/carburizer/points/carbon_potential"});
+        std::ignore = client_.subscribe({"furnace/demo/quench/points/process_value"});
     }
 
     void look() {

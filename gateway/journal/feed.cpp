@@ -16,10 +16,22 @@ void Feed::follow(const MqttSettings& broker) {
         close_batches();
         batch_length_ = broker.batch;
     }
+    if (!broker.sparkplug || offered_.excerpt) {
+        window_.reset();
+        return;
+    }
+    window_length_ = broker.sparkplug->replay_window;
+    if (!window_) {
+        window_.emplace(acknowledged());
+    }
 }
 
-bool Feed::refill(RecordSource& source, WallTime now) {
+bool Feed::refill(RecordSource& source, const Clock& clock) {
     take_back();
+    if (!offered_.excerpt) {
+        follow_assurance(clock.now());
+        recent_after_ = recent_after_.value_or(source.last_ids());
+    }
     pass_over_unwanted(source.last_ids());
     bool has_more = false;
     for (const Stream stream : all_streams) {
@@ -29,7 +41,7 @@ bool Feed::refill(RecordSource& source, WallTime now) {
         }
     }
     if (batch_length_ > 0s && offered_.reached.telemetry >= end(source.last_ids()).telemetry) {
-        put(batches_.take_due(offered_.excerpt ? WallTime::max() : now, batch_length_, offered_.lags));
+        put(batches_.take_due(offered_.excerpt ? WallTime::max() : clock.wall(), batch_length_, offered_.lags));
     }
     return has_more;
 }
@@ -37,6 +49,24 @@ bool Feed::refill(RecordSource& source, WallTime now) {
 void Feed::take_back() {
     for (const auto& [lane, lag] : outbox_.take_returned(consumer_.resend)) {
         add_lag(offered_.lags, lane, {lag.after, lag.count + batches_.drop(lane)});
+    }
+}
+
+void Feed::follow_assurance(Instant now) {
+    const Outbox::Assurance assurance = outbox_.assurance();
+    if (assurance.wants_a_replay) {
+        if (window_) {
+            window_->rewind(acknowledged());
+        }
+        offered_ = progress();
+        batches_ = {};
+        recent_after_.reset();
+        outbox_.begin_replay();
+    } else if (window_) {
+        if (window_->wants_a_mark(now, window_length_)) {
+            window_->mark(acknowledged(), now);
+        }
+        window_->slide(assurance.confirmed, window_length_);
     }
 }
 
@@ -147,7 +177,7 @@ void Feed::offer(RecordSource& source, Record record) {
         return;
     }
     if (record.stream != Stream::telemetry || batch_length_ == 0s) {
-        Parcel parcel;
+        Parcel parcel{.is_recent = recent_after_ && record.id > (*recent_after_)[record.stream]};
         parcel.records.push_back(std::move(record));
         outbox_.put(consumer_.resend, std::move(parcel));
     } else if (auto batch = batches_.add(std::move(record), batch_length_)) {
@@ -172,6 +202,21 @@ void Feed::shorten_lag(const Lane& lane, std::int64_t count) {
 }
 
 Cursor Feed::progress() const {
+    if (!window_) {
+        return acknowledged();
+    }
+    Cursor cursor = window_->start();
+    cursor.destination = offered_.destination;
+    for (const Stream stream : all_streams) {
+        if (!is_wanted(stream)) {
+            cursor.reached[stream] = offered_.reached[stream];
+        }
+    }
+    std::erase_if(cursor.lags, [this](const auto& entry) { return !is_wanted(entry.first.stream); });
+    return cursor;
+}
+
+Cursor Feed::acknowledged() const {
     Cursor cursor = offered_;
     for (const Lags& under_way : {batches_.contents(), outbox_.unacknowledged(consumer_.resend)}) {
         for (const auto& [lane, lag] : under_way) {

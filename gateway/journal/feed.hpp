@@ -1,6 +1,7 @@
 #pragma once
 
 #include "journal/batches.hpp"
+#include "journal/replay_window.hpp"
 
 namespace fg::journal {
 
@@ -31,7 +32,7 @@ public:
 
     void follow(const MqttSettings& broker);
     /// True if there is more to do at once.
-    [[nodiscard]] bool refill(RecordSource& source, WallTime now);
+    [[nodiscard]] bool refill(RecordSource& source, const Clock& clock);
     /// Gives up the streams that the broker is not to get, up to these ids. Returns how many records those were.
     std::int64_t pass_over_unwanted(Counts ids);
     /// Offers the batches that are still being gathered.
@@ -39,7 +40,7 @@ public:
     /// So many of the lane's records are no longer to be fetched.
     void shorten_lag(const Lane& lane, std::int64_t count);
 
-    /// What has been acknowledged.
+    /// What need never be sent again.
     [[nodiscard]] Cursor progress() const;
     [[nodiscard]] const std::string& destination() const { return offered_.destination; }
     [[nodiscard]] bool is_wanted(Stream stream) const { return publish_.contains(published_as(stream)); }
@@ -50,7 +51,10 @@ public:
     [[nodiscard]] bool is_finished() const;
 
 private:
+    [[nodiscard]] Cursor acknowledged() const;
     void take_back();
+    /// Slides the replay window, or goes back to its start.
+    void follow_assurance(Instant now);
     // These three are true if they got further.
     [[nodiscard]] bool refill(RecordSource& source, Stream stream);
     [[nodiscard]] bool read_on(RecordSource& source, Stream stream, std::int64_t room);
@@ -70,6 +74,11 @@ private:
     std::set<Published> publish_;
     Duration batch_length_{};
     Batches batches_;
+    /// Only for the backlog of a Sparkplug broker.
+    std::optional<ReplayWindow> window_;
+    Duration window_length_{};
+    /// The last ids as the latest replay began.
+    std::optional<Counts> recent_after_;
 };
 
 } // namespace fg::journal

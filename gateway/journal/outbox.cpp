@@ -79,6 +79,28 @@ void Outbox::clear_resends() {
     held_.erase(held_.upper_bound(0), held_.end());
 }
 
+Outbox::Assurance Outbox::assurance() const {
+    const std::lock_guard lock(mutex_);
+    return assurance_;
+}
+
+void Outbox::begin_replay() {
+    const std::lock_guard lock(mutex_);
+    for (const Stream stream : all_streams) {
+        Queue& queue = queues_.at(queue_of(0, stream));
+        // What has no place in the journal cannot be put again.
+        for (const Entry& entry : queue.entries) {
+            if (entry.after) {
+                vacate(queue, entry);
+            }
+        }
+        std::erase_if(queue.entries, [](const Entry& entry) { return entry.after.has_value(); });
+    }
+    returned_.erase(0);
+    assurance_.wants_a_replay = false;
+    listener_();
+}
+
 void Outbox::set_listener(std::function<void()> listener) {
     const std::lock_guard lock(mutex_);
     listener_ = std::move(listener);
@@ -91,6 +113,9 @@ void Outbox::set_connected(bool is_connected) {
 
 std::optional<Outbox::Taken> Outbox::take() {
     const std::lock_guard lock(mutex_);
+    if (assurance_.wants_a_replay) {
+        return std::nullopt;
+    }
     for (Queue& queue : queues_) {
         const auto entry = std::ranges::find(queue.entries, State::waiting, &Entry::state);
         if (entry != queue.entries.end()) {
@@ -184,6 +209,17 @@ void Outbox::rewind() {
             entry.state = State::waiting;
         }
     }
+}
+
+void Outbox::ask_for_a_replay() {
+    const std::lock_guard lock(mutex_);
+    assurance_.wants_a_replay = true;
+    wake_journal_();
+}
+
+void Outbox::confirm(Instant time) {
+    const std::lock_guard lock(mutex_);
+    assurance_.confirmed = time;
 }
 
 Outbox& Outboxes::of(const std::string& broker) {

@@ -14,6 +14,8 @@ struct Parcel {
     /// Never empty, and each can be decoded.
     std::vector<Record> records;
     bool is_batch = false;
+    /// It has been recorded since the last replay began, and is not part of a period that is sent again.
+    bool is_recent = false;
 
     [[nodiscard]] Lane lane() const { return {records.front().stream, records.front().device}; }
 };
@@ -45,6 +47,16 @@ public:
     /// Likewise, but only for the periods that are sent again.
     void clear_resends();
 
+    /// What a session says whose consumer acknowledges nothing itself.
+    struct Assurance {
+        bool wants_a_replay = false;
+        /// The broker had all that was sent before, and had not reported the consumer gone.
+        Instant confirmed{};
+    };
+    [[nodiscard]] Assurance assurance() const;
+    /// Drops what it has of the backlog, for that is about to be put again.
+    void begin_replay();
+
     // For the broker's session.
     using Ticket = std::uint64_t;
     struct Taken {
@@ -67,6 +79,9 @@ public:
     void retry_refused();
     /// All that has not been acknowledged is to be taken again.
     void rewind();
+    /// Likewise, with what was acknowledged within the replay window. Until that comes, it gives nothing.
+    void ask_for_a_replay();
+    void confirm(Instant time);
 
 private:
     enum class State : std::uint8_t { waiting, taken, refused };
@@ -105,6 +120,7 @@ private:
     /// The most urgent first.
     std::array<Queue, 2 * all_streams.size()> queues_;
     Ticket last_ticket_ = 0;
+    Assurance assurance_;
     /// Both by the consumer's number.
     std::map<int, Lags> returned_;
     std::map<int, std::multiset<Lane>> held_;

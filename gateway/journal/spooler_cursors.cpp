@@ -50,7 +50,7 @@ std::int64_t Spooler::offered_events(const std::set<std::string>& brokers) const
 bool Spooler::feed() {
     bool has_more = false;
     for (auto& [consumer, feed] : feeds_) {
-        has_more = feed.refill(*this, clock_.wall()) || has_more;
+        has_more = feed.refill(*this, clock_) || has_more;
         if (is_stopping_) {
             feed.close_batches();
         }

@@ -23,6 +23,11 @@ BrokerLimits BrokerLimits::within(const BrokerLimits& other) const {
             std::min(max_packet_size, other.max_packet_size)};
 }
 
+std::string MqttSettings::destination() const {
+    return sparkplug ? fmt::format("{} {}/{}", to_string(route.broker), sparkplug->group, sparkplug->node)
+                     : fmt::format("{}/{}", to_string(route.broker), topic_prefix);
+}
+
 double MqttSettings::deadband_of(const std::string& device, const std::string& point) const {
     if (deadband.empty()) {
         return 0;
@@ -40,7 +45,9 @@ bool MqttSettings::has_connection_of(const MqttSettings& other) const {
         return std::tie(mqtt.route, mqtt.username, mqtt.password, mqtt.client_id, mqtt.topic_prefix, mqtt.protocol,
                         mqtt.keep_alive, mqtt.limits);
     };
-    return connection(*this) == connection(other);
+    const auto host = [](const MqttSettings& mqtt) { return mqtt.sparkplug ? mqtt.sparkplug->primary_host : ""; };
+    return connection(*this) == connection(other) && destination() == other.destination() &&
+           host(*this) == host(other);
 }
 
 } // namespace fg

@@ -68,6 +68,24 @@ struct BrokerLimits {
     friend bool operator==(const BrokerLimits&, const BrokerLimits&) = default;
 };
 
+/// Which numbers a Sparkplug host is given for a quality.
+enum class QualityCodes : std::uint8_t { standard, ignition };
+
+constexpr auto names_of(QualityCodes /*tag*/) {
+    using enum QualityCodes;
+    return std::to_array<Name<QualityCodes>>({{standard, "standard"}, {ignition, "ignition"}});
+}
+
+struct SparkplugSettings {
+    std::string group;
+    std::string node;
+    /// Empty if it waits for none.
+    std::string primary_host;
+    QualityCodes quality_codes = QualityCodes::standard;
+    /// What was sent in this time before a session's end is sent again.
+    Duration replay_window{};
+};
+
 struct MqttSettings {
     /// Of a broker that is given none.
     static constexpr const char* usual_name = "mqtt";
@@ -77,7 +95,7 @@ struct MqttSettings {
     std::string username;
     std::string password;
     std::string client_id;
-    /// Without the last slash.
+    /// Without the last slash. Empty under Sparkplug.
     std::string topic_prefix;
     MqttProtocol protocol = MqttProtocol::v5;
     bool commands = false;
@@ -92,12 +110,14 @@ struct MqttSettings {
     Duration min_interval = 0s;
     /// By POINT or DEVICE/POINT, in the point's unit.
     std::map<std::string, double> deadband;
+    /// With it, the broker gets Sparkplug B in place of the JSON topics.
+    std::optional<SparkplugSettings> sparkplug;
 
     [[nodiscard]] bool is_named() const { return name != usual_name; }
     /// Its name, or else its address.
     [[nodiscard]] std::string title() const { return is_named() ? name : to_string(route.broker); }
-    /// Its address and the prefix: where its messages end up, whatever it is called.
-    [[nodiscard]] std::string destination() const { return to_string(route.broker) + "/" + topic_prefix; }
+    /// Its address with the prefix or the node: where its messages end up, whatever it is called.
+    [[nodiscard]] std::string destination() const;
     /// 0 if it has none.
     [[nodiscard]] double deadband_of(const std::string& device, const std::string& point) const;
     /// Whether a connection that was made for the other can serve these settings too.

@@ -214,6 +214,14 @@ void describe_thinning(const Section& section, const MqttSettings& mqtt) {
     section.add("batch", mqtt.batch > 0s ? duration_text(mqtt.batch) : "");
 }
 
+void describe_sparkplug(const Section& section, const SparkplugSettings& sparkplug) {
+    section.add("group", sparkplug.group);
+    section.add("node", sparkplug.node);
+    section.add("primary_host", sparkplug.primary_host);
+    section.add("quality_codes", sparkplug.quality_codes);
+    section.add("replay_window", sparkplug.replay_window);
+}
+
 void describe_mqtt(const Section& section, const MqttSettings& mqtt) {
     describe_route(section, mqtt.route);
     describe_thinning(section, mqtt);
@@ -225,6 +233,9 @@ void describe_mqtt(const Section& section, const MqttSettings& mqtt) {
     section.add("topic_prefix", mqtt.topic_prefix);
     section.add("keep_alive", mqtt.keep_alive);
     section.add("min_interval", mqtt.min_interval);
+    if (mqtt.sparkplug) {
+        describe_sparkplug(section.below("sparkplug"), *mqtt.sparkplug);
+    }
     for (const auto& [point, width] : mqtt.deadband) {
         section.below("deadband").add(point, fmt::format("{}", width));
     }

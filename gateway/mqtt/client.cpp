@@ -9,7 +9,8 @@ constexpr Duration longest_single_wait = 20ms;
 
 PlainClient::PlainClient(const MqttSettings& settings, std::function<void()> between_waits,
                          std::optional<Message> will)
-    : connection_(reactor_.open(settings.route), settings, std::move(will), system_clock()),
+    : connection_(
+          reactor_.open(settings.route), settings, [will = std::move(will)] { return will; }, system_clock()),
       between_waits_(std::move(between_waits)) {
     wait_for([this] { return connection_.state() == Connection::State::up; });
 }
@@ -18,8 +19,8 @@ std::optional<Answer> PlainClient::publish(Message message) {
     return answer_to([&](Connection::Done done) { connection_.publish(std::move(message), std::move(done)); });
 }
 
-std::optional<Answer> PlainClient::subscribe(const std::string& filter) {
-    return answer_to([&](Connection::Done done) { connection_.subscribe(filter, std::move(done)); });
+std::optional<Answer> PlainClient::subscribe(const Filter& filter, const Connection::Received& received) {
+    return answer_to([&](Connection::Done done) { connection_.subscribe(filter, std::move(done)); }, received);
 }
 
 void PlainClient::listen_until(Instant end, const Connection::Received& received) {
@@ -27,15 +28,16 @@ void PlainClient::listen_until(Instant end, const Connection::Received& received
 }
 
 void PlainClient::leave() {
-    connection_.disconnect();
+    connection_.disconnect(Leaving::without_will);
     reactor_.wait_until(system_clock().now());
 }
 
-std::optional<Answer> PlainClient::answer_to(const std::function<void(Connection::Done)>& ask) {
+std::optional<Answer> PlainClient::answer_to(const std::function<void(Connection::Done)>& ask,
+                                             const Connection::Received& received) {
     std::optional<Answer> answer;
     if (connection_.state() == Connection::State::up) {
         ask([&answer](const Answer& given) { answer = given; });
-        wait_for([&answer] { return answer.has_value(); });
+        wait_for([&answer] { return answer.has_value(); }, received);
     }
     return answer;
 }

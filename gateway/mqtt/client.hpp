@@ -16,7 +16,8 @@ public:
     [[nodiscard]] const Connection& connection() const { return connection_; }
     // Both give nothing if the connection ends first.
     [[nodiscard]] std::optional<Answer> publish(Message message);
-    [[nodiscard]] std::optional<Answer> subscribe(const std::string& filter);
+    [[nodiscard]] std::optional<Answer>
+    subscribe(const Filter& filter, const Connection::Received& received = [](const Message&) {});
     /// Passes on what has come or comes until then.
     void listen_until(Instant end, const Connection::Received& received);
     void leave();
@@ -24,7 +25,9 @@ public:
 private:
     void
     wait_for(const std::function<bool()>& is_done, const Connection::Received& received = [](const Message&) {});
-    [[nodiscard]] std::optional<Answer> answer_to(const std::function<void(Connection::Done)>& ask);
+    [[nodiscard]] std::optional<Answer> answer_to(
+        const std::function<void(Connection::Done)>& ask,
+        const Connection::Received& received = [](const Message&) {});
 
     uplink::Reactor reactor_;
     Connection connection_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mqtt/dialect.hpp"
-#include "support/latest.hpp"
+#include "mqtt/result_queue.hpp"
 
 namespace fg::mqtt {
 
@@ -9,28 +9,16 @@ namespace fg::mqtt {
 /// sent.
 class Commands {
 public:
-    /// `wake` is called from any thread, but not after this has gone.
-    Commands(std::string broker, const Latest<const WritablePlant>& served, std::function<void()> wake);
-    Commands(const Commands&) = delete;
-    Commands& operator=(const Commands&) = delete;
-    ~Commands();
+    explicit Commands(const DialectContext& context)
+        : broker_(context.broker), served_(context.served), results_(context.wake) {}
 
     void receive(const Message& message);
-    [[nodiscard]] std::optional<CommandResult> next_result();
+    [[nodiscard]] std::optional<CommandResult> next_result() { return results_.take(); }
 
 private:
-    /// A write may outlast the broker's place in the configuration.
-    struct Results {
-        std::mutex mutex;
-        std::deque<CommandResult> waiting;
-        std::function<void()> wake;
-
-        void add(CommandResult result);
-    };
-
     const std::string broker_;
     const Latest<const WritablePlant>& served_;
-    const std::shared_ptr<Results> results_ = std::make_shared<Results>();
+    ResultQueue<CommandResult> results_;
 };
 
 } // namespace fg::mqtt

@@ -46,14 +46,14 @@ Answer answer_in(const Packet& packet) {
 
 } // namespace
 
-Connection::Connection(std::unique_ptr<uplink::Link> link, MqttSettings settings, std::optional<Message> will,
-                       const Clock& clock)
-    : link_(std::move(link)), settings_(std::move(settings)), will_(std::move(will)), clock_(clock),
+Connection::Connection(std::unique_ptr<uplink::Link> link, MqttSettings settings, Will will, const Clock& clock)
+    : link_(std::move(link)), settings_(std::move(settings)), make_will_(std::move(will)), clock_(clock),
       reader_(settings_.protocol), terms_{settings_.limits} {}
 
 void Connection::receive(const Received& received) {
     if (!has_asked_ && link_->state() == uplink::Link::State::open) {
         has_asked_ = true;
+        will_ = make_will_();
         send_and_await(connect_packet(settings_, will_ ? std::optional(within_limits(*will_)) : std::nullopt),
                        {PacketType::connack});
     }
@@ -127,7 +127,10 @@ void Connection::take_answer(const Packet& packet) {
     awaited_.erase(found);
     in_flight_[0] -= answered.publications;
     in_flight_[1] -= packet.type == PacketType::puback ? 1 : 0;
-    pings_in_flight_ -= packet.type == PacketType::pingresp ? 1 : 0;
+    if (packet.type == PacketType::pingresp) {
+        --pings_in_flight_;
+        confirmed_at_ = answered.sent_at;
+    }
     const Answer answer = answer_in(packet);
     for (const Done& done : answered.done) {
         done(answer);
@@ -259,14 +262,14 @@ void Connection::publish(Message message, Done done) {
     }
 }
 
-void Connection::subscribe(const std::string& filter, Done done) {
+void Connection::subscribe(const Filter& filter, Done done) {
     const PacketId id = next_id();
     send_and_await(subscribe_packet(settings_.protocol, filter, terms_.limits.max_qos, id),
-                   {PacketType::suback, id, "the subscription to " + filter, {std::move(done)}});
+                   {PacketType::suback, id, "the subscription to " + filter.topic, {std::move(done)}});
 }
 
-void Connection::disconnect() {
-    send(disconnect_packet());
+void Connection::disconnect(Leaving leaving) {
+    send(disconnect_packet(settings_.protocol, leaving));
     end({Ending::Kind::lost, "the gateway has left"});
 }
 
@@ -292,6 +295,7 @@ void Connection::send(const std::string& packet) {
 
 void Connection::send_and_await(const std::string& packet, Awaited awaited) {
     send(packet);
+    awaited.sent_at = sent_at_;
     awaited.bytes = std::exchange(bytes_since_awaited_, 0);
     if (awaited_.empty()) {
         waiting_since_ = clock_.now();

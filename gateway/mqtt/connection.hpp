@@ -50,10 +50,11 @@ public:
     /// Never called if the connection ends first.
     using Done = std::function<void(const Answer&)>;
     using Received = std::function<void(const Message&)>;
+    /// Called once, as CONNECT is sent.
+    using Will = std::function<std::optional<Message>()>;
 
     /// It keeps to the settings' limits from the start, its will included.
-    Connection(std::unique_ptr<uplink::Link> link, MqttSettings settings, std::optional<Message> will,
-               const Clock& clock);
+    Connection(std::unique_ptr<uplink::Link> link, MqttSettings settings, Will will, const Clock& clock);
 
     /// Takes in what has come, and calls each `Done` whose answer is among it.
     void receive(const Received& received);
@@ -63,6 +64,8 @@ public:
     [[nodiscard]] State state() const { return state_; }
     /// From CONNECT to CONNACK.
     [[nodiscard]] Duration time_to_accept() const { return time_to_accept_; }
+    /// When the latest ping was sent that has been answered.
+    [[nodiscard]] Instant confirmed_at() const { return confirmed_at_; }
     [[nodiscard]] const Ending& ending() const { return ending_; }
     /// The broker's, within those of the settings.
     [[nodiscard]] const Terms& terms() const { return terms_; }
@@ -79,9 +82,8 @@ public:
     void publish(Message message, Done done);
     /// Calls it once the broker has answered a ping that follows all that is sent so far.
     void confirm(Done done) { next_ping_.done.push_back(std::move(done)); }
-    void subscribe(const std::string& filter, Done done);
-    /// Leaves without causing the will.
-    void disconnect();
+    void subscribe(const Filter& filter, Done done);
+    void disconnect(Leaving leaving);
 
 private:
     /// A packet that needs an answer.
@@ -94,6 +96,7 @@ private:
         std::size_t publications = 0;
         /// Its own, and those sent since the one before.
         std::size_t bytes = 0;
+        Instant sent_at{};
         /// When the answer to a later one came.
         Instant overtaken_at = never;
     };
@@ -117,11 +120,12 @@ private:
 
     std::unique_ptr<uplink::Link> link_;
     const MqttSettings settings_;
-    const std::optional<Message> will_;
+    const Will make_will_;
     const Clock& clock_;
     PacketReader reader_;
     State state_ = State::connecting;
     bool has_asked_ = false;
+    std::optional<Message> will_;
     bool has_been_up_ = false;
     Duration time_to_accept_{};
     Ending ending_;
@@ -138,6 +142,7 @@ private:
     PacketId last_id_ = 0;
     Instant sent_at_;
     Instant heard_at_;
+    Instant confirmed_at_;
     std::size_t bytes_since_awaited_ = 0;
     std::uint64_t bytes_ = 0;
 };

@@ -7,6 +7,10 @@ namespace fg::mqtt {
 
 void JsonDialect::follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) {
     prefix_ = topics::with_prefix(broker, "");
+    filters_.clear();
+    if (broker.commands) {
+        filters_.push_back({with_prefix(topics::all_commands)});
+    }
     leftovers_.locate(broker, plant->settings);
     retained_.follow(plant, broker);
     furnaces_.follow(plant, broker);
@@ -73,10 +77,6 @@ std::string JsonDialect::family_of(const std::string& topic) const {
 std::optional<std::string> JsonDialect::topic_to_clear() {
     const auto topic = limits_.retain ? leftovers_.take() : std::nullopt;
     return topic ? std::optional(with_prefix(*topic)) : std::nullopt;
-}
-
-std::string JsonDialect::command_filter() const {
-    return with_prefix(topics::all_commands);
 }
 
 std::optional<CommandResult> JsonDialect::next_result() {

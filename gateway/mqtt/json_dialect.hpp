@@ -5,17 +5,14 @@
 #include "mqtt/leftovers.hpp"
 #include "mqtt/payloads.hpp"
 #include "mqtt/record_messages.hpp"
-#include "status/status_board.hpp"
 
 namespace fg::mqtt {
 
 /// The topics and JSON payloads of docs/mqtt.md.
 class JsonDialect final : public Dialect {
 public:
-    /// `wake` tells the session of a new result.
-    JsonDialect(const std::string& broker, const Latest<const WritablePlant>& served, const StatusBoard& board,
-                Recorder& recorder, std::function<void()> wake)
-        : board_(board), leftovers_(broker, recorder), commands_(broker, served, std::move(wake)) {}
+    explicit JsonDialect(const DialectContext& context)
+        : board_(context.board), leftovers_(context.broker, context.recorder), commands_(context) {}
 
     void follow(std::shared_ptr<const Plant> plant, const MqttSettings& broker) override;
     void begin_session(const BrokerLimits& limits) override;
@@ -27,8 +24,8 @@ public:
     [[nodiscard]] std::optional<Message> change_behind(const CommandResult& result, Instant now) override;
     [[nodiscard]] bool owes_a_status() const override { return retained_.owes_a_status(); }
     [[nodiscard]] Instant next_due() const override { return std::min(retained_.next_due(), furnaces_.next_due()); }
-    [[nodiscard]] std::vector<Message> messages_for(const journal::Parcel& parcel) override {
-        return records_.messages_for(parcel, limits_.max_packet_size);
+    [[nodiscard]] Rendering render(const journal::Parcel& parcel) override {
+        return {records_.messages_for(parcel, limits_.max_packet_size)};
     }
 
     [[nodiscard]] std::string family_of(const std::string& topic) const override;
@@ -37,7 +34,7 @@ public:
     void cleared(const std::string& topic) override { leftovers_.cleared(without_prefix(topic)); }
     void put_back(const std::string& topic) override { leftovers_.put_back(without_prefix(topic)); }
 
-    [[nodiscard]] std::string command_filter() const override;
+    [[nodiscard]] std::vector<Filter> filters() const override { return filters_; }
     void receive(const Message& message) override { commands_.receive(message); }
     [[nodiscard]] std::optional<CommandResult> next_result() override;
 
@@ -54,6 +51,7 @@ private:
 
     const StatusBoard& board_;
     std::string prefix_;
+    std::vector<Filter> filters_;
     BrokerLimits limits_;
     /// As last made, for it is asked for after each snapshot.
     std::optional<Status> status_;

@@ -97,16 +97,16 @@ std::string publish_packet(MqttProtocol protocol, const Message& message, Packet
                          static_cast<unsigned>(message.qos) << 1U | (message.retained ? 1U : 0U));
 }
 
-std::string subscribe_packet(MqttProtocol protocol, const std::string& filter, int qos, PacketId id) {
+std::string subscribe_packet(MqttProtocol protocol, const Filter& filter, int qos, PacketId id) {
     constexpr unsigned retain_as_published = 0x08;
     constexpr unsigned send_no_retained = 0x20;
     constexpr unsigned required_flags = 0x02;
     Fields fields;
     fields.two_bytes(id);
     fields.properties(protocol);
-    fields.text(filter);
-    fields.byte(static_cast<unsigned>(qos) |
-                (protocol == MqttProtocol::v5 ? retain_as_published | send_no_retained : 0));
+    fields.text(filter.topic);
+    const unsigned options = retain_as_published | (filter.stored == Filter::Stored::wanted ? 0 : send_no_retained);
+    fields.byte(static_cast<unsigned>(qos) | (protocol == MqttProtocol::v5 ? options : 0));
     return fields.packet(PacketType::subscribe, required_flags);
 }
 
@@ -120,8 +120,14 @@ std::string ping_packet() {
     return Fields().packet(PacketType::pingreq);
 }
 
-std::string disconnect_packet() {
-    return Fields().packet(PacketType::disconnect);
+std::string disconnect_packet(MqttProtocol protocol, Leaving leaving) {
+    constexpr unsigned with_will = 0x04;
+    Fields fields;
+    if (protocol == MqttProtocol::v5 && leaving == Leaving::with_will) {
+        fields.byte(with_will);
+        fields.properties(protocol);
+    }
+    return fields.packet(PacketType::disconnect);
 }
 
 } // namespace fg::mqtt

@@ -38,10 +38,10 @@ inline constexpr std::uint32_t largest_incoming_packet = 65536;
 [[nodiscard]] std::string connect_packet(const MqttSettings& settings, const std::optional<Message>& will);
 /// The id counts only for QoS 1.
 [[nodiscard]] std::string publish_packet(MqttProtocol protocol, const Message& message, PacketId id);
-/// Messages that the broker has stored are not wanted, and one that is published as retained is to show that.
-[[nodiscard]] std::string subscribe_packet(MqttProtocol protocol, const std::string& filter, int qos, PacketId id);
+/// A message that is published as retained is to show that.
+[[nodiscard]] std::string subscribe_packet(MqttProtocol protocol, const Filter& filter, int qos, PacketId id);
 [[nodiscard]] std::string puback_packet(PacketId id);
 [[nodiscard]] std::string ping_packet();
-[[nodiscard]] std::string disconnect_packet();
+[[nodiscard]] std::string disconnect_packet(MqttProtocol protocol, Leaving leaving);
 
 } // namespace fg::mqtt

@@ -1,14 +1,12 @@
 #include "mqtt/publisher.hpp"
 
-#include "mqtt/json_dialect.hpp"
 #include "support/thread.hpp"
 
 namespace fg::mqtt {
 
 Publisher::Publisher(const std::string& broker, const Surroundings& surroundings)
-    : dialect_(std::make_unique<JsonDialect>(broker, surroundings.served, surroundings.board, surroundings.recorder,
-                                             [this] { wake(); })),
-      session_(broker, surroundings.served, *dialect_, surroundings.outboxes.of(broker), surroundings.board,
+    : session_(broker, surroundings.served, surroundings.outboxes.of(broker), surroundings.board,
+               surroundings.recorder,
                {[this](const Route& route) { return reactor_.open(route); }, system_clock(), [this] { wake(); },
                 [this](Instant deadline) { reactor_.wait_until(deadline); }}),
       thread_(start_thread("MQTT", [this] { run(); })) {}

@@ -34,7 +34,6 @@ private:
     void run();
 
     uplink::Reactor reactor_;
-    std::unique_ptr<Dialect> dialect_;
     Session session_;
     std::atomic<Instant> stop_by_ = never;
     std::atomic<bool> is_idle_ = false;

@@ -2,10 +2,10 @@
 
 #include "model/main_values.hpp"
 #include "model/topics.hpp"
+#include "mqtt/drift.hpp"
 #include "mqtt/payloads.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace fg::mqtt {
@@ -17,19 +17,14 @@ constexpr Duration reminder_interval = 10min;
 /// Brokers that limit the rate also take only one retained message a second on a topic.
 constexpr Duration spacing_under_a_rate = 1s;
 
-bool expires(const Point& point) {
-    return point.poll_class == PollClass::live || (point.poll_class != PollClass::setting && !point.stored);
-}
-
 bool same_status(const Snapshot& one, const Snapshot& other) {
     return one.state == other.state && one.reason == other.reason && one.identity == other.identity &&
            one.warnings == other.warnings;
 }
 
-/// Only the drift of a measurement is ever held back: never a quality, a state or a setting.
 bool is_drift(const Point& point, const Reading& reading, const Reading& published) {
     return reading.number && published.number && reading.quality == published.quality &&
-           reading.unit == published.unit && expires(point) && !point.is_bit() && point.choices.empty();
+           reading.unit == published.unit && can_drift(point);
 }
 
 } // namespace
@@ -155,12 +150,12 @@ void RetainedTopics::gather(Device& device, Instant now, std::vector<Change>& ch
             const bool is_routine =
                 reading.same_as(published.reading) || is_drift(point, reading, published.reading);
             // A setting that is read for the first time is no news.
-            const bool is_first_value = !expires(point) && published.reading.quality == Quality::bad;
+            const bool is_first_value = !is_measured(point) && published.reading.quality == Quality::bad;
             const Rank rank = is_first_value ? Rank::setting : Rank::urgent;
             consider(point_due(device, id, published),
                      {&device, id, is_routine ? Rank::drift : rank, published.at});
         } else if (device.is_chosen[id]) {
-            changes.push_back({&device, id, expires(point) ? Rank::urgent : Rank::setting, Instant()});
+            changes.push_back({&device, id, is_measured(point) ? Rank::urgent : Rank::setting, Instant()});
         }
     }
     // After the points, so that whoever waits for "online" finds them there.
@@ -215,13 +210,13 @@ Message RetainedTopics::publish(Device& device, std::optional<PointId> id, Insta
     const LastPublished& published = device.points[*id].emplace(LastPublished{device.seen->readings[*id], now});
     device.due = std::min(device.due, point_due(device, *id, published));
     return {topics::with_prefix(*broker_, topics::point(name, point.name)), point_payload(point, published.reading),
-            0, true, expires(point) ? lifetime : 0s};
+            0, true, is_measured(point) ? lifetime : 0s};
 }
 
 Instant RetainedTopics::point_due(const Device& device, PointId id, const LastPublished& published) const {
     const Point& point = device.seen->profile->points[id];
     const Reading& reading = device.seen->readings[id];
-    const Instant repeat = expires(point) ? published.at + repeat_interval : reminder_after(published.at);
+    const Instant repeat = is_measured(point) ? published.at + repeat_interval : reminder_after(published.at);
     if (reading.same_as(published.reading)) {
         return repeat;
     }
@@ -229,7 +224,7 @@ Instant RetainedTopics::point_due(const Device& device, PointId id, const LastPu
         return published.at + least_spacing();
     }
     const double deadband = broker_->deadband_of(device.settings->name, point.name);
-    if (std::abs(*reading.number - *published.reading.number) < deadband * (1 - 1e-9)) {
+    if (is_within_deadband(*reading.number, *published.reading.number, deadband)) {
         return repeat;
     }
     return published.at + std::max(broker_->min_interval, least_spacing());

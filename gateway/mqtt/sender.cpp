@@ -67,6 +67,7 @@ void Sender::end() {
 }
 
 Instant Sender::send() {
+    const Instant began = clock_.now();
     pace_.recover(clock_.now());
     show_pace();
     if (quarantine_.release(clock_.now() - connected_at_, clock_.now())) {
@@ -88,11 +89,16 @@ Instant Sender::send() {
         has_sent = (is_paced && !is_the_backlogs_turn_ && send_changes()) || send_record() ||
                    (is_paced && send_changes()) || send_clearing();
     }
+    const Instant records_due = dialect_.records_due();
+    if (records_due != never) {
+        outbox_.confirm(connection_->confirmed_at());
+    }
     if (pace_.allowance(clock_.now()) == 0) {
         return pace_.next_turn();
     }
     // Whatever lacks room waits for an answer, which wakes the session.
-    return std::min({retry_at_, room(0) > 0 ? dialect_.next_due() : never, room(1) > 0 ? status_due_ : never});
+    return std::min({retry_at_, records_due > began ? records_due : never,
+                     room(0) > 0 ? dialect_.next_due() : never, room(1) > 0 ? status_due_ : never});
 }
 
 void Sender::take_results() {
@@ -166,12 +172,14 @@ bool Sender::send_changes() {
     for (Message& message : changes) {
         publish(std::move(message));
     }
+    heed_backlog_request();
     is_the_backlogs_turn_ = !dialect_.owes_a_status();
     return !changes.empty();
 }
 
 bool Sender::send_record() {
-    if (room(1) == 0 || !window_.has_room() || !take_parcel()) {
+    if (room(1) == 0 || !window_.has_room() || clock_.now() < dialect_.records_due() || !take_parcel() ||
+        room(delivery_->unsent.front().qos) == 0) {
         return false;
     }
     Message message = std::move(delivery_->unsent.front());
@@ -194,13 +202,14 @@ bool Sender::take_parcel() {
         if (!taken) {
             return false;
         }
-        std::vector<Message> messages = dialect_.messages_for(*taken->parcel);
+        Rendering rendering = dialect_.render(*taken->parcel);
+        std::vector<Message>& messages = rendering.messages;
         const auto unfit =
             std::ranges::find_if(messages, [this](const Message& message) { return !connection_->fits(message); });
-        if (messages.empty()) {
-            outbox_.acknowledge(taken->ticket);
-        } else if (is_barred(messages.front())) {
+        if (rendering.must_wait || (!messages.empty() && is_barred(messages.front()))) {
             hold(taken->ticket);
+        } else if (messages.empty()) {
+            outbox_.acknowledge(taken->ticket);
         } else if (unfit != messages.end()) {
             conditions_.announce(BrokerCondition::too_large,
                                  too_large_in_words(*unfit, *connection_, "that topic's backlog waits"));
@@ -220,6 +229,21 @@ bool Sender::take_parcel() {
     return true;
 }
 
+void Sender::heed_backlog_request() {
+    const BacklogRequest request = dialect_.take_backlog_request();
+    if (request == BacklogRequest::none) {
+        return;
+    }
+    if (delivery_ && !delivery_->unsent.empty()) {
+        delivery_->give_up();
+        outbox_.put_back(delivery_->ticket);
+    }
+    outbox_.retry_refused();
+    if (request == BacklogRequest::replay) {
+        outbox_.ask_for_a_replay();
+    }
+}
+
 void Sender::settle(Delivery& delivery, const Answer& answer) {
     if (delivery.is_given_up) {
         return;
@@ -231,8 +255,7 @@ void Sender::settle(Delivery& delivery, const Answer& answer) {
         }
         return;
     }
-    delivery.is_given_up = true;
-    delivery.unsent.clear();
+    delivery.give_up();
     if (answer.verdict == Answer::Verdict::over_quota) {
         outbox_.put_back(delivery.ticket);
     } else {
@@ -289,7 +312,7 @@ void Sender::publish(Message message, Connection::Done done, Conditions::Refused
         conditions_.announce(BrokerCondition::too_large,
                              too_large_in_words(message, *connection_, "it is left out"));
     }
-    if (!fits || is_barred(message)) {
+    if (!fits || is_barred(message) || !dialect_.send_off(message)) {
         if (done) {
             done({Answer::Verdict::denied});
         }

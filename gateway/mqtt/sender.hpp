@@ -28,7 +28,7 @@ public:
 
     /// Learns from the end of its connection. True if that was a step in a search for topics.
     [[nodiscard]] bool note_ending(const Connection::Ending& ending);
-    [[nodiscard]] bool owes_results() const { return !results_.empty(); }
+    [[nodiscard]] bool owes_results() const { return !results_.empty() || dialect_.owes_a_result(); }
     /// False if there is no room for it yet.
     [[nodiscard]] bool send_farewell(Connection::Done done);
 
@@ -48,6 +48,11 @@ private:
         std::size_t unanswered = 0;
         /// It has been put back or refused.
         bool is_given_up = false;
+
+        void give_up() {
+            is_given_up = true;
+            unsent.clear();
+        }
     };
 
     [[nodiscard]] bool note_closing();
@@ -66,12 +71,13 @@ private:
     [[nodiscard]] bool send_clearing();
     /// Makes sure that `delivery_` has something unsent, if the outbox has.
     [[nodiscard]] bool take_parcel();
+    void heed_backlog_request();
     void settle(Delivery& delivery, const Answer& answer);
     void hold(journal::Outbox::Ticket ticket);
 
     [[nodiscard]] std::size_t room(int qos) const;
     [[nodiscard]] bool is_barred(const Message& message) const;
-    /// What is too large or barred counts as denied.
+    /// What is too large, barred or held back by the dialect counts as denied.
     void publish(Message message, Connection::Done done = {},
                  Conditions::Refused fate = Conditions::Refused::dropped, const std::string& device = "");
     void note_answer(const std::string& topic, const Answer& answer, Conditions::Refused fate,

@@ -1,6 +1,8 @@
 #include "mqtt/session.hpp"
 
+#include "mqtt/json_dialect.hpp"
 #include "mqtt/reasons.hpp"
+#include "mqtt/sparkplug/edge_node.hpp"
 
 namespace fg::mqtt {
 namespace {
@@ -10,19 +12,17 @@ constexpr Duration longest_back_off = 4s;
 constexpr Duration longest_back_off_when_refused = 60s;
 /// Nothing wakes it when values grow too old.
 constexpr Duration longest_sleep = 1s;
-/// After so many connections that ended on the subscription, it waits for a stable one, which rules out the link.
-constexpr int endings_that_raise_doubt = 2;
-constexpr Duration wait_to_subscribe_again = 10min;
+constexpr Duration wait_for_the_dialect = 50ms;
 constexpr Duration time_for_goodbye = 1s;
 constexpr Duration time_for_the_status = 200ms;
 
 } // namespace
 
-Session::Session(std::string broker, const Latest<const WritablePlant>& served, Dialect& dialect,
-                 journal::Outbox& outbox, StatusBoard& board, Environment environment)
-    : broker_(std::move(broker)), served_(served), dialect_(dialect), outbox_(outbox), board_(board),
+Session::Session(std::string broker, const Latest<const WritablePlant>& served, journal::Outbox& outbox,
+                 StatusBoard& board, Recorder& recorder, Environment environment)
+    : broker_(std::move(broker)), served_(served), outbox_(outbox), board_(board), recorder_(recorder),
       environment_(std::move(environment)), clock_(environment_.clock), conditions_(broker_, board, clock_),
-      sender_(dialect, outbox, conditions_, clock_) {
+      subscriptions_(conditions_, clock_) {
     outbox.set_listener(environment_.wake);
 }
 
@@ -46,6 +46,11 @@ Instant Session::step() {
     if (connection_ && connection_->state() == Connection::State::down) {
         note_the_end();
     }
+    if (in_session_ && dialect_->must_reconnect()) {
+        show_missing_host();
+        end_connection(clock_.now() + time_for_goodbye);
+        retry_at_ = clock_.now() + shortest_back_off;
+    }
     if (!connection_) {
         return std::min(latest, retry_at_);
     }
@@ -55,8 +60,11 @@ Instant Session::step() {
     if (!in_session_) {
         begin_session();
     }
-    subscribe();
-    const Instant more_to_send = sender_.send();
+    if (subscriptions_.ask(*connection_)) {
+        dialect_->note_subscribed();
+    }
+    show_missing_host();
+    const Instant more_to_send = sender_->send();
     return std::min({latest, more_to_send, connection_->keep_alive()});
 }
 
@@ -74,30 +82,51 @@ void Session::follow_reload() {
         conditions_.set_subject(subject);
         learned_limits_ = {};
         back_off_ = {};
-        closed_subscriptions_ = 0;
-        sender_.forget_the_broker();
+        subscriptions_.forget_the_broker();
+        if (wanted) {
+            choose_dialect(*wanted);
+        }
     }
     // A reload is what follows a renewed certificate, a mended login or a new access rule.
     retry_at_ = Instant();
-    subscribe_at_ = Instant();
     settings_ = wanted;
     plant_ = wanted ? latest : nullptr;
     if (wanted) {
-        dialect_.follow(plant_, *wanted);
-        sender_.follow(*wanted);
+        dialect_->follow(plant_, *wanted);
+        sender_->follow(*wanted);
+        subscriptions_.follow(dialect_->filters());
     }
 }
 
+void Session::choose_dialect(const MqttSettings& broker) {
+    // The results that wait can follow a JSON broker to a new address. A node begins afresh.
+    if (settings_ != nullptr && !settings_->sparkplug && !broker.sparkplug) {
+        sender_->forget_the_broker();
+        return;
+    }
+    const DialectContext context{broker_, served_, board_, recorder_, clock_, environment_.wake};
+    sender_.reset();
+    if (broker.sparkplug) {
+        dialect_ = std::make_unique<sparkplug::EdgeNode>(context, broker);
+    } else {
+        dialect_ = std::make_unique<JsonDialect>(context);
+    }
+    sender_ = std::make_unique<Sender>(*dialect_, outbox_, conditions_, clock_);
+}
+
 void Session::connect() {
+    if (!dialect_->can_connect()) {
+        retry_at_ = clock_.now() + wait_for_the_dialect;
+        return;
+    }
     MqttSettings settings = *settings_;
     settings.limits = settings.limits.within(learned_limits_);
-    connection_ = std::make_unique<Connection>(environment_.open(settings_->route), std::move(settings),
-                                               dialect_.farewell(), clock_);
-    subscription_ = Subscription::none;
+    connection_ = std::make_unique<Connection>(
+        environment_.open(settings_->route), std::move(settings), [this] { return dialect_->new_will(); }, clock_);
 }
 
 void Session::receive() {
-    connection_->receive([this](const Message& message) { dialect_.receive(message); });
+    connection_->receive([this](const Message& message) { dialect_->receive(message); });
     board_.update_broker(broker_, [this](BrokerStatus& status) { status.bytes += connection_->take_byte_count(); });
 }
 
@@ -110,7 +139,8 @@ void Session::begin_session() {
     board_.update_broker(broker_, [](BrokerStatus& status) { status.fault.clear(); });
     in_session_ = true;
     session_began_ = clock_.now();
-    sender_.begin(*connection_);
+    subscriptions_.begin_session();
+    sender_->begin(*connection_);
 }
 
 void Session::note_the_end() {
@@ -127,17 +157,13 @@ void Session::note_the_end() {
     } else {
         connection_fault_.occurred(ending.cause);
     }
-    const bool is_about_the_subscription =
-        subscription_ == Subscription::asked && (ending.kind == closed || ending.kind == unacknowledged);
-    if (is_about_the_subscription) {
-        note_unanswered_subscription();
-    }
+    const bool is_about_the_subscription = in_session_ && subscriptions_.note_ending(ending);
     if (in_session_) {
         // The broker may have been set up anew.
         learned_limits_ = {};
     }
     // A search gets further with each connection, so it need not back off.
-    const bool is_a_search = in_session_ && !is_about_the_subscription && sender_.note_ending(ending);
+    const bool is_a_search = in_session_ && !is_about_the_subscription && sender_->note_ending(ending);
     back_off_ = is_a_search ? shortest_back_off : back_off_after(ending);
     retry_at_ = clock_.now() + back_off_;
     drop_connection(ending.cause);
@@ -151,41 +177,12 @@ Duration Session::back_off_after(const Connection::Ending& ending) {
                                 was_refused ? longest_back_off_when_refused : longest_back_off);
 }
 
-void Session::note_unanswered_subscription() {
-    ++closed_subscriptions_;
-    if (closed_subscriptions_ > endings_that_raise_doubt) {
-        subscribe_at_ = clock_.now() + wait_to_subscribe_again;
-        conditions_.set(BrokerCondition::no_commands,
-                        fmt::format("the broker closes the connection on the subscription to {}, or does not "
-                                    "answer it, so the gateway goes on without, and no command will arrive",
-                                    dialect_.command_filter()));
+void Session::show_missing_host() {
+    if (const std::string cause = dialect_->missing_host(); cause.empty()) {
+        conditions_.clear(BrokerCondition::no_host);
+    } else {
+        conditions_.set(BrokerCondition::no_host, cause);
     }
-}
-
-void Session::subscribe() {
-    if (!settings_->commands) {
-        conditions_.clear(BrokerCondition::no_commands);
-        return;
-    }
-    const bool is_too_early =
-        closed_subscriptions_ >= endings_that_raise_doubt && clock_.now() < session_began_ + stable_session;
-    if (subscription_ != Subscription::none || clock_.now() < subscribe_at_ || is_too_early) {
-        return;
-    }
-    subscription_ = Subscription::asked;
-    connection_->subscribe(dialect_.command_filter(), [this](const Answer& answer) {
-        closed_subscriptions_ = 0;
-        if (answer.verdict == Answer::Verdict::taken) {
-            subscription_ = Subscription::answered;
-            conditions_.clear(BrokerCondition::no_commands);
-            return;
-        }
-        subscription_ = Subscription::none;
-        subscribe_at_ = clock_.now() + wait_to_subscribe_again;
-        conditions_.set(BrokerCondition::no_commands,
-                        fmt::format("the broker refuses the subscription to {}, so no command will arrive",
-                                    dialect_.command_filter()));
-    });
 }
 
 void Session::end_connection(Instant deadline) {
@@ -206,27 +203,29 @@ void Session::say_goodbye(Instant deadline) {
     };
     // The last records would follow on the next connection, but a result is sent now or never.
     go_on_until(deadline - time_for_the_status, [this] {
-        std::ignore = sender_.send();
-        return !sender_.owes_results();
+        std::ignore = sender_->send();
+        return !sender_->owes_results();
     });
     bool is_sent = false;
     bool is_heard = false;
     go_on_until(std::min(deadline, clock_.now() + time_for_the_status), [&] {
-        is_sent = is_sent || sender_.send_farewell([&is_heard](const Answer& answer) {
+        is_sent = is_sent || sender_->send_farewell([&is_heard](const Answer& answer) {
             is_heard = answer.verdict == Answer::Verdict::taken;
         });
         return is_heard;
     });
     // If it was not heard, the connection is dropped instead, and the will says the same.
     if (is_heard) {
-        connection_->disconnect();
+        connection_->disconnect(dialect_->leaving());
         environment_.wait_until(clock_.now());
     }
 }
 
 void Session::drop_connection(const std::string& cause) {
     in_session_ = false;
-    sender_.end();
+    if (sender_) {
+        sender_->end();
+    }
     connection_.reset();
     board_.update_broker(broker_, [&](BrokerStatus& status) { status.fault = cause; });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mqtt/sender.hpp"
+#include "mqtt/subscriptions.hpp"
 #include "support/fault_log.hpp"
 #include "support/latest.hpp"
 
@@ -19,8 +20,8 @@ public:
         std::function<void(Instant)> wait_until;
     };
 
-    Session(std::string broker, const Latest<const WritablePlant>& served, Dialect& dialect,
-            journal::Outbox& outbox, StatusBoard& board, Environment environment);
+    Session(std::string broker, const Latest<const WritablePlant>& served, journal::Outbox& outbox,
+            StatusBoard& board, Recorder& recorder, Environment environment);
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
     ~Session();
@@ -33,25 +34,23 @@ public:
     [[nodiscard]] bool has_a_broker() const { return plant_ != nullptr; }
 
 private:
-    enum class Subscription : std::uint8_t { none, asked, answered };
-
     void follow_reload();
+    void choose_dialect(const MqttSettings& broker);
     void connect();
     void receive();
     void begin_session();
     void note_the_end();
     /// When to try again.
     [[nodiscard]] Duration back_off_after(const Connection::Ending& ending);
-    void note_unanswered_subscription();
-    void subscribe();
+    void show_missing_host();
     void say_goodbye(Instant deadline);
     void drop_connection(const std::string& cause);
 
     const std::string broker_;
     const Latest<const WritablePlant>& served_;
-    Dialect& dialect_;
     journal::Outbox& outbox_;
     StatusBoard& board_;
+    Recorder& recorder_;
     const Environment environment_;
     const Clock& clock_;
     /// Both are null while the configuration lacks the broker.
@@ -60,7 +59,10 @@ private:
 
     FaultLog connection_fault_{""};
     Conditions conditions_;
-    Sender sender_;
+    Subscriptions subscriptions_;
+    /// Both are made with the first settings, and anew when those ask for another dialect.
+    std::unique_ptr<Dialect> dialect_;
+    std::unique_ptr<Sender> sender_;
 
     /// What the broker has shown by refusing, for the next connection.
     BrokerLimits learned_limits_;
@@ -68,10 +70,6 @@ private:
     Instant session_began_;
     Instant retry_at_;
     Duration back_off_{};
-    Subscription subscription_ = Subscription::none;
-    /// Connections in a row that have ended instead of an answer to the subscription.
-    int closed_subscriptions_ = 0;
-    Instant subscribe_at_;
 
     std::unique_ptr<Connection> connection_;
 };

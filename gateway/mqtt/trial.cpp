@@ -3,6 +3,8 @@
 #include "model/topics.hpp"
 #include "mqtt/client.hpp"
 #include "mqtt/reasons.hpp"
+#include "mqtt/sparkplug/primary_host.hpp"
+#include "mqtt/sparkplug/topics.hpp"
 #include "support/text.hpp"
 
 #include <fmt/core.h>
@@ -27,14 +29,22 @@ public:
         : broker_(std::move(broker)), between_waits_(between_waits) {}
 
     std::vector<Finding> run(const std::vector<std::string>& devices) {
-        try_will();
+        if (broker_.sparkplug) {
+            client_.emplace(broker_, between_waits_);
+        } else {
+            try_will();
+        }
         if (!is_connected()) {
             return findings_;
         }
         findings_.push_back({"connection", Finding::Kind::works, way_in_words(broker_)});
         name_limits();
-        try_topics(devices);
-        try_commands();
+        if (broker_.sparkplug) {
+            try_sparkplug(*broker_.sparkplug);
+        } else {
+            try_topics(devices);
+            try_commands();
+        }
         client_->leave();
         return findings_;
     }
@@ -125,13 +135,40 @@ private:
     }
 
     void try_commands() {
-        const std::string filter = topics::with_prefix(broker_, topics::all_commands);
-        if (!broker_.commands) {
+        if (broker_.commands) {
+            try_subscription("commands", {topics::with_prefix(broker_, topics::all_commands)},
+                             [](const Message&) {});
+        } else {
             findings_.push_back({"commands", Finding::Kind::works, "are off, so nothing is subscribed to"});
-        } else if (connect() &&
-                   !note_refusal("commands", "the subscription to " + filter, client_->subscribe(filter))) {
-            findings_.push_back(
-                {"commands", Finding::Kind::works, "the subscription to " + filter + " is granted"});
+        }
+    }
+
+    void try_sparkplug(const SparkplugSettings& node) {
+        findings_.push_back({"publishing", Finding::Kind::limit,
+                             "is not tried, nor the will, because a host would take either for the node's own"});
+        sparkplug::PrimaryHost host(node.primary_host, system_clock());
+        const auto take_state = [&](const Message& message) {
+            if (message.topic == sparkplug::state_topic(node)) {
+                std::ignore = host.receive(message.payload);
+            }
+        };
+        for (const Filter& filter : sparkplug::filters_of(broker_)) {
+            host.begin_session();
+            try_subscription("subscribing", filter, take_state);
+        }
+        while (is_up() && !host.is_online() && host.why_it_is_missed().empty()) {
+            client_->listen_until(system_clock().now(), take_state);
+        }
+        if (is_up() && !node.primary_host.empty()) {
+            findings_.push_back({"primary host", host.is_online() ? Finding::Kind::works : Finding::Kind::refused,
+                                 host.is_online() ? node.primary_host + " is online" : host.why_it_is_missed()});
+        }
+    }
+
+    void try_subscription(const std::string& subject, const Filter& filter, const Connection::Received& received) {
+        const std::string what = "the subscription to " + filter.topic;
+        if (connect() && !note_refusal(subject, what, client_->subscribe(filter, received))) {
+            findings_.push_back({subject, Finding::Kind::works, what + " is granted"});
         }
     }
 

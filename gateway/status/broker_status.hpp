@@ -18,6 +18,7 @@ enum class BrokerCondition : std::uint8_t {
     too_large,
     unacknowledged,
     no_commands,
+    no_host,
 };
 
 constexpr auto names_of(BrokerCondition /*tag*/) {
@@ -30,7 +31,8 @@ constexpr auto names_of(BrokerCondition /*tag*/) {
                                                  {denied, "denied"},
                                                  {too_large, "too_large"},
                                                  {unacknowledged, "unacknowledged"},
-                                                 {no_commands, "no_commands"}});
+                                                 {no_commands, "no_commands"},
+                                                 {no_host, "no_host"}});
 }
 
 /// A limit is kept to, and nobody need act on it.

@@ -37,10 +37,10 @@ Json card_of(const Sources& sources, const DeviceSettings& device, const Snapsho
             {"notices", notices_json(sources.settings, device, snapshot, alarms)}};
 }
 
-/// On the first broker that gets the point; empty if none does.
+/// On the first broker that gets the point as JSON; empty if none does.
 std::string topic_of(const Settings& settings, const DeviceSettings& device, const Point& point, bool is_main) {
     for (const MqttSettings& broker : settings.brokers) {
-        if (broker.publish.contains(Published::points) &&
+        if (!broker.sparkplug && broker.publish.contains(Published::points) &&
             broker.points.includes(device.name, point.name, is_main)) {
             return topics::with_prefix(broker, topics::point(device.name, point.name));
         }
@@ -48,17 +48,27 @@ std::string topic_of(const Settings& settings, const DeviceSettings& device, con
     return "";
 }
 
+/// Of those with the JSON topics, the first that takes commands, or else the first. Null if there is none.
+const MqttSettings* broker_for_commands(const Settings& settings) {
+    const MqttSettings* found = nullptr;
+    for (const MqttSettings& broker : settings.brokers) {
+        if (!broker.sparkplug && (found == nullptr || (broker.commands && !found->commands))) {
+            found = &broker;
+        }
+    }
+    return found;
+}
+
 /// Where to find a point or a command, and who may write it.
 Json places_of(const Settings& settings, const DeviceSettings& device, PointId id) {
     const Point& point = device.profile->points[id];
     const bool is_writable = point.access == Access::write || point.access == Access::command;
-    const auto taking = std::ranges::find_if(settings.brokers, &MqttSettings::commands);
-    const bool takes_commands = taking != settings.brokers.end();
+    const MqttSettings* broker = broker_for_commands(settings);
+    const bool takes_commands = broker != nullptr && broker->commands;
     const bool is_allowed =
         device.writes && device.writes->allow.contains(id) && device.writes->allow.at(id).admits(Via::mqtt);
-    const std::string set_topic = is_writable && !settings.brokers.empty()
-                                      ? topics::with_prefix(takes_commands ? *taking : settings.brokers.front(),
-                                                            topics::command(device.name, point.name))
+    const std::string set_topic = is_writable && broker != nullptr
+                                      ? topics::with_prefix(*broker, topics::command(device.name, point.name))
                                       : "";
     return {{"mnemonic", point.mnemonic},
             {"address", to_string(point.place)},

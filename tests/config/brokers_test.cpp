@@ -54,6 +54,14 @@ TEST(BrokerKeys, ThatAreWrongAreRefusedWithTheirCause) {
         {"points: [setpoint], batch: 60s", "only on live values"},
         {"points: [furnace/probe_mv], deadband: {process_value: 1}", R"("points" leaves out)"},
         {"batch: 1s", "cannot be shorter"},
+        {"sparkplug: {node: n}", "group"},
+        {"sparkplug: {group: a/b}", R"(without "/")"},
+        {"sparkplug: {group: g, node: '#'}", R"(without "/")"},
+        {"sparkplug: {group: g, primary_host: " + std::string(65, 'h') + "}", "1 to 64 bytes"},
+        {"sparkplug: {group: g, quality_codes: opc}", "standard"},
+        {"sparkplug: {group: g, replay_window: 3h}", "from 1s"},
+        {"sparkplug: {group: g}, batch: 60s", "acts only on the JSON topics"},
+        {"sparkplug: {group: g}, publish: [telemetry]", "must have points"},
         {"deadband: {furnace/mode: 1}", "furnace has no number"}};
     for (const auto& [keys, cause] : cases) {
         EXPECT_THAT(complaint_about("{url: 'mqtt://a', " + keys + "}"), HasSubstr(cause)) << keys;
@@ -78,7 +86,11 @@ TEST(BrokerLists, ThatCannotWorkAreRefused) {
         {"{name: a, url: 'mqtt://a'}, {name: a, url: 'mqtt://b'}", "two brokers are called"},
         {"{name: a, url: 'mqtt://a'}, {name: b, url: 'mqtt://a'}", "cut the other off"},
         {"{name: a, url: 'mqtt://a', commands: true}, {name: b, url: 'mqtt://a', commands: true, client_id: b}",
-         "run twice"}};
+         "run twice"},
+        {"{name: a, url: 'mqtt://a', sparkplug: {group: g}}, {name: b, url: 'mqtt://a', client_id: b}", "none"},
+        {"{name: a, url: 'mqtt://a', sparkplug: {group: g}},"
+         "{name: b, url: 'mqtt://a', sparkplug: {group: g}, client_id: b}",
+         "mix them up"}};
     for (const auto& [list, cause] : cases) {
         EXPECT_THAT(complaint_about("[" + list + "]"), HasSubstr(cause)) << list;
     }

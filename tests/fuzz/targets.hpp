@@ -15,6 +15,7 @@ using Target = std::function<void(std::string_view)>;
 [[nodiscard]] Target mbap_replies();
 [[nodiscard]] Target modbus_requests();
 [[nodiscard]] Target commands();
+[[nodiscard]] Target sparkplug_commands();
 [[nodiscard]] Target broker_packets();
 [[nodiscard]] Target configurations();
 [[nodiscard]] Target profiles();
@@ -27,7 +28,7 @@ using Target = std::function<void(std::string_view)>;
                                                      {"command", commands},      {"configuration", configurations},
                                                      {"profile", profiles},      {"command_line", command_lines},
                                                      {"broker", broker_packets}, {"mbap", mbap_replies},
-                                                     {"http", http_requests}};
+                                                     {"http", http_requests},    {"sparkplug", sparkplug_commands}};
     return makers.at(name)();
 }
 

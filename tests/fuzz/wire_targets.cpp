@@ -6,6 +6,8 @@
 #include "model/json.hpp"
 #include "mqtt/commands.hpp"
 #include "mqtt/packet_reader.hpp"
+#include "mqtt/sparkplug/decoder.hpp"
+#include "mqtt/sparkplug/edge_node.hpp"
 #include "rig/rig.hpp"
 #include "uplink/proxy.hpp"
 
@@ -112,7 +114,10 @@ struct GuardedLine : test::Rig {
               "",
               "modbus_tcp: {write_from: ['::/0'], units: [{unit_id: 3, points: [quench/process_value, "
               "furnace/setpoint, furnace/setpoint2, furnace/alarm_reset, furnace/remote, "
-              "furnace/resume_control, f1/load, f1/alarms]}]}\nmqtt: {url: 'mqtt://b', commands: true}\n"
+              "furnace/resume_control, f1/load, f1/alarms]}]}\n"
+              "mqtt: [{name: mqtt, url: 'mqtt://b', commands: true},"
+              "{name: host, url: 'mqtt://c', commands: true, points: [setpoint, setpoint2, integral_time, "
+              "alarm_reset], sparkplug: {group: g}}]\n"
               "furnaces: [{name: f1, devices: [furnace, quench], loads: {via: [modbus_tcp, mqtt]}}]")) {
         start();
     }
@@ -180,7 +185,46 @@ struct BrokerSide : GuardedLine {
         require_only_allowed_writes();
     }
 
-    mqtt::Commands commands{MqttSettings::usual_name, served, [] {}};
+    StatusBoard board;
+    mqtt::Commands commands{{MqttSettings::usual_name, served, board, recorder, clock, [] {}}};
+};
+
+struct HostSide : GuardedLine {
+    HostSide() {
+        const auto plant = served.get()->plant;
+        node.follow(plant, plant->settings.brokers.back());
+        std::ignore = node.new_will();
+        node.begin_session({});
+        node.note_subscribed();
+        hear();
+    }
+
+    /// The input is a DCMD to an instrument and to a furnace, an NCMD, and a STATE.
+    void take(std::string_view input) {
+        const std::string payload(input);
+        const auto requests = mqtt::sparkplug::decode_command(payload);
+        const auto has_a_value = [](const mqtt::sparkplug::Request& request) { return request.value.has_value(); };
+        const bool is_usable = requests && std::ranges::any_of(*requests, has_a_value);
+        const auto loads_before = furnace_board().loads.get();
+        for (const char* topic : {"DCMD/test/furnace", "DCMD/test/f1", "NCMD/test"}) {
+            node.receive({std::string("spBv1.0/g/") + topic, payload});
+        }
+        require(node.owes_a_result() || is_usable, "what is refused is answered at once");
+        require(is_usable || *furnace_board().loads.get() == *loads_before, "what is refused marks no load");
+        run(is_usable ? 200ms : 0ms);
+        hear();
+        require_only_allowed_writes();
+        std::ignore = mqtt::sparkplug::PrimaryHost("scada", clock).receive(payload);
+    }
+
+    void hear() {
+        for (mqtt::Message& message : node.changes(clock.now(), 1000, mqtt::Pacing::free)) {
+            require(node.send_off(message), "each message is in order");
+        }
+    }
+
+    StatusBoard board;
+    mqtt::sparkplug::EdgeNode node{{"host", served, board, recorder, clock, [] {}}, settings.brokers.back()};
 };
 
 /// What is read, as one text, until the bytes are refused.
@@ -228,6 +272,10 @@ Target rtu_replies() {
 
 Target modbus_requests() {
     return std::bind_front(&ScadaSide::take, std::make_shared<ScadaSide>());
+}
+
+Target sparkplug_commands() {
+    return std::bind_front(&HostSide::take, std::make_shared<HostSide>());
 }
 
 Target commands() {

@@ -125,7 +125,6 @@ TEST(Batch, ThatIsTooLargeIsHalvedAndOneThatIsOpenSurvivesAKill) {
     EXPECT_THAT(rig.seen("furnace/telemetry_batch", "seq"), ElementsAre("1", "7"));
     rig.sample(1);
     rig.session.reset();
-    rig.dialect.reset();
     rig.open();
     rig.clock.wall_offset += 1min;
     const auto batches = rig.deliver()[Stream::telemetry];

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "mqtt/json_dialect.hpp"
 #include "mqtt/session.hpp"
 #include "rig/journal_rig.hpp"
 #include "rig/scripted_broker.hpp"
@@ -12,9 +11,12 @@ struct BrokerRig : JournalRig {
     explicit BrokerRig(const std::string& keys = "commands: true", const std::string& devices = ac20)
         : JournalRig(devices, "{url: 'mqtt://broker', " + keys + "}") {
         open();
-        dialect.emplace("mqtt", served, now->board, now->inbox, [] {});
+        begin_session();
+    }
+
+    void begin_session() {
         session.emplace(
-            "mqtt", served, *dialect, now->outbox, now->board,
+            "mqtt", served, now->outbox, now->board, now->inbox,
             mqtt::Session::Environment{
                 [this](const Route& /*route*/) { return broker.open(); }, clock, [] {},
                 [this](Instant deadline) { clock.time = std::clamp(deadline, clock.time, clock.time + 1ms); }});
@@ -59,7 +61,6 @@ struct BrokerRig : JournalRig {
 
     ScriptedBroker broker{clock};
     Instant journal_due;
-    std::optional<mqtt::JsonDialect> dialect;
     std::optional<mqtt::Session> session;
 };
 
