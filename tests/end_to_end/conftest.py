@@ -3,6 +3,7 @@ import subprocess
 import pytest
 
 from browser import Browser
+from host import Codec
 from night import run_after_the_night
 from plant import Plant
 
@@ -19,6 +20,14 @@ def plant(tmp_path):
     made.close()
     if made.gateway:
         print(made.gateway.log())
+    assert [violation for host in made.hosts for violation in host.violations] == []
+
+
+@pytest.fixture(scope="session")
+def codec():
+    started = Codec()
+    yield started
+    started.stop()
 
 
 @pytest.fixture(scope="session")

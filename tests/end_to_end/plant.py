@@ -153,6 +153,7 @@ class Plant:
     def __init__(self, folder):
         self.folder = folder
         self.parts = []
+        self.hosts = []
         self.modbus_port = free_port()
         self.http_port = free_port()
         self.http = f"http: {{listen: '127.0.0.1:{self.http_port}'}}\n"

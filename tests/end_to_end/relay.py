@@ -34,6 +34,7 @@ class Relay:
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self.bytes = collections.Counter()
         self.publications = []
+        self.from_client = []
         self.connections = 0
         self.sockets = [socket.create_server(("127.0.0.1", self.port))]
         self._spawn(self._accept)
@@ -62,7 +63,11 @@ class Relay:
     def _accept(self):
         while True:
             client = self.sockets[0].accept()[0]
-            broker = socket.create_connection(("127.0.0.1", self.broker_port))
+            try:
+                broker = socket.create_connection(("127.0.0.1", self.broker_port))
+            except ConnectionError:
+                client.close()
+                continue
             self.sockets += [client, broker]
             self.connections += 1
             up, down = queue.SimpleQueue(), queue.SimpleQueue()
@@ -75,6 +80,8 @@ class Relay:
         try:
             for packet, body in packets(source):
                 self.bytes["up" if back else "down"] += len(packet)
+                if back and packet[0] >> 4 != PUBLISH:
+                    self.from_client.append((packet[0] >> 4, body))
                 if not back or packet[0] >> 4 != PUBLISH or self._passes(packet, body, back):
                     ahead.put((time.monotonic() + self.delay, packet))
         finally:
