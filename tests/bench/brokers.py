@@ -1,14 +1,18 @@
 """What the brokers cost: bytes on a metered link, time on a long one, and memory."""
+import concurrent.futures
+import dataclasses
 import subprocess
 import time
 
 from basics import BACKLOG, free_port, wait_for
 from meters import memory
 from plant import Plant, Proxy
-from plants import devices, in_a_plant, models, row
+from plants import FURNACES, devices, in_a_plant, models, row
 from relay import Relay
 
 METERED = "points: main, publish: [telemetry, events], batch: 60s"
+SPARKPLUG = "sparkplug: {group: plant1}"
+METERED_SPARKPLUG = "points: main, min_interval: 30s"
 SAMPLES_A_SECOND = 8 / 5
 METERED_SECONDS = 180
 
@@ -19,19 +23,34 @@ def configure(plant: Plant, **brokers: str) -> None:
     plant.configure(devices(8), bus="poll_interval: 0ms", more=f"{plant.http}mqtt:\n{listed}")
 
 
-def traffic(plant: Plant) -> None:
-    usual, metered = (plant.keep(Relay(plant.add_broker(name))) for name in ("usual", "metered"))
+def secure_broker(plant: Plant) -> str:
+    """The keys for one over wss://, behind a proxy."""
     port, certificate, key = free_port(), plant.folder / "broker.crt", plant.folder / "broker.key"
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost"
     subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
     listener = f"listener {port} lo\nsocket_domain ipv4\nprotocol websockets\nallow_anonymous true"
     plant.add_broker("secure", f"{listener}\ncertfile {certificate}\nkeyfile {key}")
     proxy = plant.keep(Proxy(plant.folder, port))
+    return f"url: 'wss://localhost:{port}', ca_file: {certificate}, proxy: 'http://127.0.0.1:{proxy.port}'"
+
+
+@dataclasses.dataclass
+class Traffic:
+    """In MB a day, kB and MB."""
+
+    by_default: float
+    when_metered: float
+    reconnect: float
+    memory: float
+
+
+def traffic(plant: Plant, dialect: str, metered_keys: str, metered_topic: str) -> Traffic:
+    usual, metered = (plant.keep(Relay(plant.add_broker(name))) for name in ("usual", "metered"))
     configure(
         plant,
-        usual=f"url: '{usual.url}'",
-        metered=f"url: '{metered.url}', {METERED}",
-        secure=f"url: 'wss://localhost:{port}', ca_file: {certificate}, proxy: 'http://127.0.0.1:{proxy.port}'",
+        usual=f"url: '{usual.url}', {dialect}",
+        metered=f"url: '{metered.url}', {metered_keys}, {dialect}",
+        secure=f"{secure_broker(plant)}, {dialect}",
     )
     plant.gateway.start()
     plant.scada(*range(1, 9))
@@ -44,19 +63,55 @@ def traffic(plant: Plant) -> None:
         (relay.bytes.total() - start) * 86400 / METERED_SECONDS / 1e6
         for relay, start in zip((usual, metered), before)
     )
-    assert sum(topic.endswith("_batch") for _, topic in metered.publications) >= 8 * METERED_SECONDS // 60
-    row("MQTT packets at the defaults", f"{by_default:.0f} MB a day")
-    row(
-        "MQTT packets on the metered settings",
-        f"{when_metered:.1f} MB a day, {by_default / when_metered:.0f}× less",
-        "at most 10 MB",
-        when_metered <= 10,
-    )
+    assert sum(metered_topic in topic for _, topic in metered.publications) >= 8 * METERED_SECONDS // 60
     before_the_cut = metered.bytes.total()
     metered.cut()
     time.sleep(5)
-    row("A reconnect on the metered settings", f"{(metered.bytes.total() - before_the_cut) / 1e3:.1f} kB")
-    row("Memory with three brokers, peak", f"{memory(plant):.1f} MB", "at most 22 MB", memory(plant) <= 22)
+    return Traffic(by_default, when_metered, (metered.bytes.total() - before_the_cut) / 1e3, memory(plant))
+
+
+def sparkplug_memory(plant: Plant) -> float:
+    """The reference plant's, with one Sparkplug broker that is cut off once."""
+    relay = plant.keep(Relay(plant.make_broker().start()))
+    plant.simulate(models(8), flags=())
+    plant.configure(devices(8), bus="poll_interval: 0ms", url=relay.url, mqtt=SPARKPLUG, more=FURNACES).start()
+    time.sleep(METERED_SECONDS)
+    relay.cut()
+    wait_for(lambda: sum("/DBIRTH/" in topic for _, topic in relay.publications) >= 2 * 10)
+    time.sleep(5)
+    return memory(plant)
+
+
+def dialects() -> None:
+    jobs = (
+        lambda plant: traffic(plant, "", METERED, "/telemetry_batch"),
+        lambda plant: traffic(plant, SPARKPLUG, METERED_SPARKPLUG, "/DDATA/"),
+        sparkplug_memory,
+    )
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        json, sparkplug, alone = pool.map(in_a_plant, jobs)
+    row(
+        "MQTT packets at the defaults: JSON; Sparkplug",
+        f"{json.by_default:.0f} MB a day; {sparkplug.by_default:.0f} MB, "
+        f"{sparkplug.by_default / json.by_default:.2f}×",
+    )
+    row(
+        "MQTT packets on the metered settings: JSON; Sparkplug",
+        f"{json.when_metered:.1f} MB a day; {sparkplug.when_metered:.1f} MB",
+        "JSON: at most 10 MB",
+        json.when_metered <= 10,
+    )
+    row(
+        "A reconnect on the metered settings: JSON; Sparkplug",
+        f"{json.reconnect:.1f} kB; {sparkplug.reconnect:.1f} kB",
+    )
+    row("Memory with one Sparkplug broker, peak", f"{alone:.1f} MB", "at most 20 MB", alone <= 20)
+    row(
+        "Memory with three brokers, peak: JSON; Sparkplug",
+        f"{json.memory:.1f} MB; {sparkplug.memory:.1f} MB",
+        "at most 22 MB",
+        max(json.memory, sparkplug.memory) <= 22,
+    )
 
 
 def slow_drain(plant: Plant, keys: str, limit: str) -> float:
@@ -72,7 +127,7 @@ def slow_drain(plant: Plant, keys: str, limit: str) -> float:
 
 
 def brokers(_plant: Plant) -> None:
-    in_a_plant(traffic)
+    dialects()
     for name, keys, limit, has_target in (
         ("a broker that takes 100 messages in flight", "", "max_inflight_messages 100", True),
         ("Mosquitto's default of 20, on the metered settings", METERED, "", True),

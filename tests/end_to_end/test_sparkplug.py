@@ -124,7 +124,7 @@ def test_each_connection_has_a_new_will_and_subscribes_before_its_birth(plant, c
     assert relay.from_client[0][0] == CONNECT and relay.from_client[0][1][7] == 0b0000_1110
     # [message-flow-edge-node-ncmd-subscribe] [message-flow-device-dcmd-subscribe]
     subscriptions = [body for kind, body in relay.from_client if kind == SUBSCRIBE]
-    assert [(body[body.index(b"spBv") : -1].decode(), body[-1] & 3) for body in subscriptions] == [
+    assert [("spBv" + body[:-1].split(b"spBv")[1].decode(), body[-1] & 3) for body in subscriptions] == [
         ("spBv1.0/plant1/NCMD/line3", 1),
         ("spBv1.0/plant1/DCMD/line3/+", 1),
         ("spBv1.0/STATE/scada1", 1),
