@@ -33,6 +33,9 @@ SparkplugSettings read_sparkplug(const Node& broker, const Settings& settings, D
     SparkplugSettings sparkplug{.group = read_sparkplug_id(node.at("group")),
                                 .node = settings.name,
                                 .replay_window = std::max(least_usual_replay_window, 2 * keep_alive)};
+    if (sparkplug.group == "STATE") {
+        node.at("group").fail(R"("group" cannot be STATE, for those topics are the hosts')");
+    }
     if (const Node* id = node.find("node")) {
         sparkplug.node = read_sparkplug_id(*id);
     }

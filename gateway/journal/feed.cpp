@@ -16,13 +16,14 @@ void Feed::follow(const MqttSettings& broker) {
         close_batches();
         batch_length_ = broker.batch;
     }
-    if (!broker.sparkplug || offered_.excerpt) {
+    if (broker.sparkplug && !offered_.excerpt) {
+        if (!window_) {
+            window_.emplace(acknowledged());
+        }
+        window_->set_length(broker.sparkplug->replay_window);
+    } else if (window_) {
+        begin_replay(Replay::window);
         window_.reset();
-        return;
-    }
-    window_length_ = broker.sparkplug->replay_window;
-    if (!window_) {
-        window_.emplace(acknowledged());
     }
 }
 
@@ -54,20 +55,24 @@ void Feed::take_back() {
 
 void Feed::follow_assurance(Instant now) {
     const Outbox::Assurance assurance = outbox_.assurance();
-    if (assurance.wants_a_replay) {
+    if (assurance.replay != Replay::none) {
         if (window_) {
-            window_->rewind(acknowledged());
+            window_->rewind(assurance.replay, acknowledged(), now);
         }
-        offered_ = progress();
-        batches_ = {};
-        recent_after_.reset();
-        outbox_.begin_replay();
+        begin_replay(assurance.replay);
     } else if (window_) {
-        if (window_->wants_a_mark(now, window_length_)) {
+        if (window_->wants_a_mark(now)) {
             window_->mark(acknowledged(), now);
         }
-        window_->slide(assurance.confirmed, window_length_);
+        window_->slide(assurance.confirmed);
     }
+}
+
+void Feed::begin_replay(Replay replay) {
+    offered_ = progress();
+    batches_ = {};
+    recent_after_.reset();
+    outbox_.begin_replay(replay);
 }
 
 std::int64_t Feed::pass_over_unwanted(Counts ids) {

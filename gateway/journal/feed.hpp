@@ -1,7 +1,6 @@
 #pragma once
 
 #include "journal/batches.hpp"
-#include "journal/replay_window.hpp"
 
 namespace fg::journal {
 
@@ -55,6 +54,7 @@ private:
     void take_back();
     /// Slides the replay window, or goes back to its start.
     void follow_assurance(Instant now);
+    void begin_replay(Replay replay);
     // These three are true if they got further.
     [[nodiscard]] bool refill(RecordSource& source, Stream stream);
     [[nodiscard]] bool read_on(RecordSource& source, Stream stream, std::int64_t room);
@@ -76,7 +76,6 @@ private:
     Batches batches_;
     /// Only for the backlog of a Sparkplug broker.
     std::optional<ReplayWindow> window_;
-    Duration window_length_{};
     /// The last ids as the latest replay began.
     std::optional<Counts> recent_after_;
 };

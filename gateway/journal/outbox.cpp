@@ -84,7 +84,7 @@ Outbox::Assurance Outbox::assurance() const {
     return assurance_;
 }
 
-void Outbox::begin_replay() {
+void Outbox::begin_replay(Replay replay) {
     const std::lock_guard lock(mutex_);
     for (const Stream stream : all_streams) {
         Queue& queue = queues_.at(queue_of(0, stream));
@@ -97,7 +97,10 @@ void Outbox::begin_replay() {
         std::erase_if(queue.entries, [](const Entry& entry) { return entry.after.has_value(); });
     }
     returned_.erase(0);
-    assurance_.wants_a_replay = false;
+    // More may have been asked for in the meantime.
+    if (assurance_.replay <= replay) {
+        assurance_.replay = Replay::none;
+    }
     listener_();
 }
 
@@ -113,7 +116,7 @@ void Outbox::set_connected(bool is_connected) {
 
 std::optional<Outbox::Taken> Outbox::take() {
     const std::lock_guard lock(mutex_);
-    if (assurance_.wants_a_replay) {
+    if (assurance_.replay != Replay::none) {
         return std::nullopt;
     }
     for (Queue& queue : queues_) {
@@ -211,9 +214,9 @@ void Outbox::rewind() {
     }
 }
 
-void Outbox::ask_for_a_replay() {
+void Outbox::ask_for(Replay replay) {
     const std::lock_guard lock(mutex_);
-    assurance_.wants_a_replay = true;
+    assurance_.replay = std::max(assurance_.replay, replay);
     wake_journal_();
 }
 

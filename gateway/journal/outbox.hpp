@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/cursor.hpp"
+#include "journal/replay_window.hpp"
 
 #include <atomic>
 #include <deque>
@@ -49,13 +49,13 @@ public:
 
     /// What a session says whose consumer acknowledges nothing itself.
     struct Assurance {
-        bool wants_a_replay = false;
+        Replay replay = Replay::none;
         /// The broker had all that was sent before, and had not reported the consumer gone.
         Instant confirmed{};
     };
     [[nodiscard]] Assurance assurance() const;
     /// Drops what it has of the backlog, for that is about to be put again.
-    void begin_replay();
+    void begin_replay(Replay replay);
 
     // For the broker's session.
     using Ticket = std::uint64_t;
@@ -79,8 +79,8 @@ public:
     void retry_refused();
     /// All that has not been acknowledged is to be taken again.
     void rewind();
-    /// Likewise, with what was acknowledged within the replay window. Until that comes, it gives nothing.
-    void ask_for_a_replay();
+    /// Likewise, with some of what was acknowledged. Until that comes, it gives nothing.
+    void ask_for(Replay replay);
     void confirm(Instant time);
 
 private:

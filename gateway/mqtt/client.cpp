@@ -15,8 +15,8 @@ PlainClient::PlainClient(const MqttSettings& settings, std::function<void()> bet
     wait_for([this] { return connection_.state() == Connection::State::up; });
 }
 
-std::optional<Answer> PlainClient::publish(Message message) {
-    return answer_to([&](Connection::Done done) { connection_.publish(std::move(message), std::move(done)); });
+std::optional<Answer> PlainClient::publish(const Message& message) {
+    return answer_to([&](Connection::Done done) { connection_.publish(message, std::move(done)); });
 }
 
 std::optional<Answer> PlainClient::subscribe(const Filter& filter, const Connection::Received& received) {

@@ -15,7 +15,7 @@ public:
 
     [[nodiscard]] const Connection& connection() const { return connection_; }
     // Both give nothing if the connection ends first.
-    [[nodiscard]] std::optional<Answer> publish(Message message);
+    [[nodiscard]] std::optional<Answer> publish(const Message& message);
     [[nodiscard]] std::optional<Answer>
     subscribe(const Filter& filter, const Connection::Received& received = [](const Message&) {});
     /// Passes on what has come or comes until then.

@@ -32,6 +32,8 @@ enum class BacklogRequest : std::uint8_t {
     render_again,
     /// The consumer may have missed the last of what was sent.
     replay,
+    /// It may have missed the whole session.
+    replay_all,
 };
 
 /// What is said to a broker: its topics and payloads. When it is said, and how fast, is up to the `Session`.

@@ -239,8 +239,9 @@ void Sender::heed_backlog_request() {
         outbox_.put_back(delivery_->ticket);
     }
     outbox_.retry_refused();
-    if (request == BacklogRequest::replay) {
-        outbox_.ask_for_a_replay();
+    if (request >= BacklogRequest::replay) {
+        outbox_.ask_for(request == BacklogRequest::replay ? journal::Replay::window
+                                                          : journal::Replay::whole_session);
     }
 }
 

@@ -55,6 +55,7 @@ TEST(BrokerKeys, ThatAreWrongAreRefusedWithTheirCause) {
         {"points: [furnace/probe_mv], deadband: {process_value: 1}", R"("points" leaves out)"},
         {"batch: 1s", "cannot be shorter"},
         {"sparkplug: {node: n}", "group"},
+        {"sparkplug: {group: STATE}", "cannot be STATE"},
         {"sparkplug: {group: a/b}", R"(without "/")"},
         {"sparkplug: {group: g, node: '#'}", R"(without "/")"},
         {"sparkplug: {group: g, primary_host: " + std::string(65, 'h') + "}", "1 to 64 bytes"},

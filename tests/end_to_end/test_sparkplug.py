@@ -89,6 +89,21 @@ def test_a_furnace_is_a_device_with_its_load_and_alarms(plant, codec):
     host.tag("f1", "alarm/quench_hot", True)
     host.tag("f1", "alarms", 1)
     assert "Quench oil too hot" in host.alive["f1"].tags["alarm_text"]["value"]
+    plant.sim("unplug 2")
+    host.tag("f1", "alarm/quench_hot", None, 500)
+
+
+def test_a_band_between_two_units_is_not_known_to_be_calm(plant, codec):
+    plant.simulate()
+    plant.make_broker().start()
+    host = add_host(plant, codec)
+    band = "{name: band, point: quench/process_value, deviates_from: carburizer/probe_temperature, by: 2000}"
+    configure_node(plant, furnaces=f"furnaces: [{{name: f1, devices: [carburizer, quench], alarms: [{band}]}}]\n")
+    plant.gateway.start()
+    host.tag("f1", "alarm/band", False)
+    plant.sim("keypad 2 W22 1")
+    wait_for(lambda: "quench" in host.alive and unit(host.alive["quench"].born["process_value"]) == "°F")
+    host.tag("f1", "alarm/band", None, 500)
 
 
 def test_a_reload_changes_only_the_births_that_it_must_and_can_change_the_dialect(plant, codec):
@@ -193,9 +208,12 @@ def test_a_birth_that_exceeds_the_packet_size_is_named_and_leaves_no_gap(plant, 
     plant.simulate(flags=())
     plant.make_broker("max_packet_size 1000").start()
     host = add_host(plant, codec)
-    gateway = configure_node(plant).start()
+    gateway = configure_node(plant, "commands: true").start()
     wait_for(lambda: "/DBIRTH/line3/" in conditions(plant).get("too_large", ""))
     assert set(host.alive) == {"", "f1"}
+    plant.scada(1)
+    answer = host.write("carburizer", "setpoint", "Double", 1)
+    assert (answer["Command/Point"], answer["Command/Result"]) == ("carburizer/setpoint", "not_allowed")
     reload(gateway, ("line3, },", "line3}, points: main,"))
     host.born(*EVERYBODY)
     wait_for(lambda: host.past("carburizer", "carbon_potential"))

@@ -1,5 +1,6 @@
 """What a host gets of the time that it has missed."""
 import signal
+import threading
 
 from basics import wait_for
 from furnace import load
@@ -80,6 +81,24 @@ def test_no_sample_is_missing_across_outages_rebirths_reloads_and_kills(plant, c
     assert len(host.heard) > 256
 
 
+def test_what_happens_while_the_link_stands_still_follows_without_a_rebirth(plant, codec):
+    flows = threading.Event()
+    flows.set()
+    relay = plant.keep(Relay(plant.make_broker().start(), judge=lambda _topic: 0 if flows.wait(60) else None))
+    host = run_node(plant, codec, "keep_alive: 60s, commands: true", url=relay.url)
+    flows.clear()
+    # Their results take all the room that there is for unconfirmed messages.
+    for _ in range(10):
+        host.send("carburizer", codec.encode(*[{"name": "nothing", "type": "Double", "value": 1}] * 32))
+    await_samples(plant, 10)
+    assert load(plant.gateway, "start", "f1", "4711").returncode == 0
+    assert load(plant.gateway, "end", "f1").returncode == 0
+    await_samples(plant, 50)
+    flows.set()
+    wait_for(lambda: [metric["value"] for metric in host.past("f1", "load")] == ["4711", ""])
+    assert len(host.all("NBIRTH")) == 1
+
+
 def test_live_time_is_not_sent_again_but_a_resend_is(plant, codec):
     host = run_node(plant, codec, flags=())
     await_every_sample(plant, host)
@@ -107,7 +126,7 @@ def test_loads_alarms_and_edits_follow_too_and_a_dead_devices_samples_wait_for_i
     await_samples(plant, 2)
     plant.sim("set 2 W1 600")
     wait_for(lambda: "quench_hot" not in alarms())
-    assert load(plant.gateway, "end", "f1").returncode == 0
+    assert load(plant.gateway, "start", "f1", "4712").returncode == 0
     plant.sim("unplug 2")
     wait_for(lambda: "offline" in alarms())
 
@@ -115,7 +134,8 @@ def test_loads_alarms_and_edits_follow_too_and_a_dead_devices_samples_wait_for_i
         return [metric["value"] for metric in host.past(device, name)]
 
     host.start()
-    wait_for(lambda: values("f1", "load") == ["4711", ""] and values("f1", "alarm/quench_hot") == [True, False])
+    wait_for(lambda: values("f1", "load") == ["4711", "", "4712"])
+    wait_for(lambda: values("f1", "alarm/quench_hot") == [True, False])
     wait_for(lambda: values("carburizer", "integral_time") == [77])
     assert "quench" not in host.alive and 80 not in values("quench", "process_value")
     plant.sim("plug 2")

@@ -22,13 +22,27 @@ void show_temperature(SparkplugRig& rig, int word_125) {
     rig.pass(100ms);
 }
 
-TEST(SparkplugMaxRate, HoldsInEverySecondWithAllBirthsAheadOfTheData) {
+std::string full_line() {
     std::string devices;
     for (int address = 1; address <= 32; ++address) {
         devices += fmt::format("{{name: d{0}, profile: ac20, address: {0}}},", address);
     }
+    return devices;
+}
+
+TEST(SparkplugMaxRate, LetsTheLastDeviceBeBornThoughRebirthsKeepComing) {
+    SparkplugRig rig("points: main, max_rate: 2", "", full_line());
+    for (int request = 0; request < 8; ++request) {
+        rig.pass(5s);
+        rig.ask_for_a_rebirth();
+    }
+    EXPECT_EQ(rig.heard("DBIRTH/d32").size(), 2);
+    EXPECT_EQ(rig.heard("NBIRTH").size(), 3);
+}
+
+TEST(SparkplugMaxRate, HoldsInEverySecondWithAllBirthsAheadOfTheData) {
     for (const int rate : {2, 80}) {
-        SparkplugRig rig(fmt::format("points: main, max_rate: {}", rate), "", devices);
+        SparkplugRig rig(fmt::format("points: main, max_rate: {}", rate), "", full_line());
         rig.sample(8);
         rig.pass(Duration(640s) / rate);
         const auto& messages = rig.broker.messages;
@@ -86,15 +100,76 @@ TEST(SparkplugReplay, ReachesBackFromTheBrokersLastAnswer) {
 }
 
 TEST(SparkplugReplay, GetsOnOverALinkThatNeverHoldsForTheWindow) {
-    SparkplugRig rig("points: main, max_rate: 10", "replay_window: 1h");
+    SparkplugRig rig("points: main, max_rate: 10", "replay_window: 1m");
     rig.sample(300);
-    for (int connection = 0; connection < 20; ++connection) {
+    for (int connection = 0; connection < 30; ++connection) {
         rig.pass(12s);
         rig.broker.dismiss(0x8B);
     }
     const auto times = rig.history();
     EXPECT_EQ(std::set(times.begin(), times.end()).size(), 300);
     EXPECT_GE(std::ranges::count(times, times.at(0)), 4);
+}
+
+TEST(SparkplugReplay, IsNotUsedUpByABurstOfRebirths) {
+    SparkplugRig rig("points: main", "replay_window: 1m");
+    rig.pass(1s);
+    const std::uint64_t time = rig.sample_once();
+    for (int rebirth = 0; rebirth < 10; ++rebirth) {
+        rig.broker.messages.clear();
+        rig.ask_for_a_rebirth();
+        rig.pass(5s);
+        EXPECT_THAT(rig.history(), ElementsAre(time));
+    }
+}
+
+TEST(SparkplugReplay, HasTheWholeOutageIfTheBrokerHadKeptAnUntrueState) {
+    SparkplugRig rig("points: main", "primary_host: scada");
+    std::vector<std::uint64_t> times{rig.sample_once()};
+    for (int connection = 0; connection < 2; ++connection) {
+        rig.broker.cut();
+        rig.pass(5s);
+        rig.host_says(true, 1000);
+        rig.pass(1s);
+        times.push_back(rig.sample_once());
+        rig.pass(5min);
+    }
+    for (const int timestamp : {2000, 3000}) {
+        rig.broker.messages.clear();
+        rig.host_says(true, timestamp);
+        rig.pass(5min);
+        EXPECT_EQ(rig.heard("NBIRTH").size(), 1);
+        EXPECT_EQ(rig.history(), std::exchange(times, {}));
+    }
+}
+
+TEST(SparkplugReplay, GoesToTheJsonTopicsAfterAReload) {
+    SparkplugRig rig("points: main");
+    rig.pass(1s);
+    rig.sample(3);
+    rig.pass(1s);
+    Settings json = rig.settings;
+    json.brokers = settings_for(ac20, "", "mqtt: {url: 'mqtt://broker'}").brokers;
+    rig.reload(json);
+    rig.pass(5s);
+    EXPECT_THAT(rig.seen("furnace/telemetry", "seq"), testing::IsSupersetOf(numbers_to(3)));
+}
+
+TEST(SparkplugHistory, HasTheSamplesOfATimeInWhichLiveDataFellBehind) {
+    SparkplugRig rig("points: main");
+    rig.pass(1s);
+    rig.sample_once();
+    rig.pass(1s);
+    // The session gets no turn, as when its link has no room.
+    rig.instrument().set(word(125), 600);
+    rig.run(2s);
+    const std::uint64_t overtaken = rig.sample_once();
+    show_temperature(rig, 700);
+    rig.pass(1s);
+    rig.sample_once();
+    rig.pass(1s);
+    EXPECT_THAT(rig.live("probe_temperature"), ElementsAre("700"));
+    EXPECT_THAT(rig.history(), ElementsAre(overtaken));
 }
 
 TEST(SparkplugDeadband, HoldsADriftBackForAMinuteButNeverABadValue) {
@@ -132,12 +207,6 @@ TEST(SparkplugHost, WhoseClockWasSetBackCountsAgainAfterAReload) {
     rig.reload(rig.settings);
     rig.pass(2s);
     EXPECT_EQ(rig.heard("NBIRTH").size(), 1);
-    // It has come back before its will was sent, and knows no birth.
-    rig.host_says(true, 3000);
-    rig.pass(2s);
-    rig.host_says(true, 4000);
-    rig.pass(2s);
-    EXPECT_GE(rig.heard("NBIRTH").size(), 2);
     EXPECT_EQ(rig.broker.connections, 1);
 }
 

@@ -111,6 +111,10 @@ struct SparkplugRig : BrokerRig {
         return static_cast<std::uint64_t>(journal::milliseconds_of(clock.wall()));
     }
 
+    void ask_for_a_rebirth() {
+        broker.deliver("spBv1.0/g/NCMD/test", "\x12\x1A\x0A\x14Node Control/Rebirth\x20\x0B\x70\x01");
+    }
+
     void host_says(bool is_online, int timestamp) {
         broker.deliver("spBv1.0/STATE/scada",
                        fmt::format(R"({{"online":{},"timestamp":{}}})", is_online, timestamp));

@@ -6,6 +6,7 @@
 #include "support/text.hpp"
 
 #include <charconv>
+#include <fmt/core.h>
 
 namespace fg::mqtt::sparkplug {
 namespace {
@@ -24,6 +25,15 @@ std::optional<Outcome> refusal_if_unlisted(const std::string& name, const std::s
         return std::nullopt;
     }
     return Outcome{Result::not_allowed, point + R"( is no metric on this broker, for "points" leaves it out)"};
+}
+
+Outcome refusal_while_unborn(const std::string& name, const Plant& plant) {
+    const DeviceSettings* device = plant.settings.find_device(name);
+    const auto snapshot = device != nullptr ? plant.cache.get(device->id) : nullptr;
+    if (snapshot && snapshot->state != DeviceState::online) {
+        return {Result::offline, fmt::format("the device is not online: {}", snapshot->reason)};
+    }
+    return {Result::not_allowed, name + " is not born, so no host can have seen its metrics"};
 }
 
 } // namespace
@@ -108,6 +118,8 @@ void EdgeNode::take_state(const Message& message) {
     if (news == PrimaryHost::News::has_gone) {
         stage_ = Stage::host_has_gone;
     } else if (news == PrimaryHost::News::has_reconnected) {
+        // A broker that has crashed sends no will, so the STATE that it had kept may have been untrue all along.
+        sequence_.doubt_the_session();
         live_.ask_for_a_rebirth();
     }
 }
@@ -130,10 +142,12 @@ void EdgeNode::take_device_command(const std::string& device, const Message& mes
         return;
     }
     std::optional<Outcome> refusal = refusal_of(message, *broker);
-    if (!refusal && (!has_a_listener() || !sequence_.is_alive(""))) {
-        refusal = Outcome{Result::not_allowed, "the node is not born, so no host can have seen its metrics"};
+    const bool is_born = has_a_listener() && sequence_.is_alive(device);
+    if (!refusal && !is_born) {
+        refusal = refusal_while_unborn(device, *served->plant);
     }
-    const Client client{[add = live_.result_adder(), device](const Outcome& outcome) { add({device, outcome}); }};
+    const Client client{
+        [add = live_.result_adder(), device, is_born](const Outcome& outcome) { add({device, outcome, is_born}); }};
     const bool is_a_furnace = served->plant->settings.find_furnace(device) != nullptr;
     const auto requests = decode_command(message.payload);
     for (const Request& request :
@@ -159,6 +173,9 @@ Instant EdgeNode::records_due() const {
 }
 
 Rendering EdgeNode::render(const journal::Parcel& parcel) {
+    if (parcel.is_recent) {
+        live_.look();
+    }
     Rendering rendering = history_.render(parcel);
     if (!rendering.messages.empty()) {
         history_pace_.count_publication(context_.clock.now());

@@ -38,14 +38,21 @@ Rendering History::render(const journal::Parcel& parcel) {
     Rendering rendering;
     for (const journal::Record& record : parcel.records) {
         for (const Past& past : pasts_in(decode_record(record))) {
-            if (parcel.is_recent && sequence_.was_alive(past.device, record.time)) {
+            if (parcel.is_recent && was_followed_live(past.device, record.time)) {
                 end_with_a_value_.erase(past.device);
             } else if (is_configured(past.device)) {
-                add(past, record.time, rendering);
+                add(past, record.time - past.lead, rendering);
             }
         }
     }
     return rendering;
+}
+
+bool History::was_followed_live(const std::string& device, WallTime time) const {
+    // By its age, so that a step of the wall clock does not move it.
+    const Duration age = encoder_.clock.wall() - time;
+    const Instant then = encoder_.clock.now() - age;
+    return sequence_.was_alive(device, then) && live_.was_up_to_date(device, then);
 }
 
 bool History::is_configured(const std::string& device) {
@@ -127,7 +134,8 @@ std::optional<History::Past> History::of_the_furnace(const std::string& device,
                                                      const journal::RecordedEvent& event) const {
     const auto type = from_name<EventType>(event.type);
     if (type == EventType::load && event.text("new") == "ended") {
-        return Past{device, live_.lists().of_load(nullptr)};
+        // The next may have started at the same moment, and a historian keeps one value for each time.
+        return Past{device, live_.lists().of_load(nullptr), 1ms};
     }
     if (type == EventType::load && event.text("new") == "started") {
         const Load load{.id = event.text("id"),

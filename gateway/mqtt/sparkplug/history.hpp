@@ -18,6 +18,8 @@ private:
     struct Past {
         std::string device;
         Metrics metrics;
+        /// They are dated so much before the record.
+        Duration lead{};
     };
 
     [[nodiscard]] std::vector<Past> pasts_in(const journal::DecodedRecord& record) const;
@@ -25,6 +27,7 @@ private:
                                                    const journal::RecordedEvent& event) const;
     [[nodiscard]] std::optional<Past> of_the_furnace(const std::string& device,
                                                      const journal::RecordedEvent& event) const;
+    [[nodiscard]] bool was_followed_live(const std::string& device, WallTime time) const;
     [[nodiscard]] bool is_configured(const std::string& device);
     void add(const Past& past, WallTime time, Rendering& rendering);
 

@@ -9,6 +9,8 @@ constexpr Duration time_between_rebirths = 1s;
 constexpr Duration wait_after_too_large_a_birth = 1min;
 /// The journal's fault is no snapshot that could be compared.
 constexpr Duration time_between_looks_at_the_node = 1s;
+/// A change that waits for longer may be overtaken, so the records of that time must follow as history.
+constexpr Duration longest_prompt_wait = 2s;
 constexpr std::size_t longest_text_of_all = 2000;
 /// A birth has four free texts at most.
 constexpr std::size_t texts_in_a_packet = 8;
@@ -104,20 +106,41 @@ std::set<std::size_t> LiveData::assess(Subject& subject, const std::optional<Met
         ToldMetrics::Changes changes = subject.told->changes(*present, now, broker_->min_interval);
         subject.due = std::min(subject.due, changes.next_due);
         if (!changes.positions.empty()) {
-            subject.need = changes.lowers_a_quality ? Need::warning : Need::data;
+            subject.need = changes.lowers_a_quality || subject.device == nullptr ? Need::warning : Need::data;
         }
         return std::move(changes.positions);
     }
     return {};
 }
 
-std::vector<Message> LiveData::changes(std::size_t at_most) {
+void LiveData::note_up_to_date(Subject& subject) const {
+    const Instant now = clock_.now();
+    if (now > subject.up_to_date_at + longest_prompt_wait) {
+        subject.up_to_date_since = now;
+    }
+    subject.up_to_date_at = now;
+    subject.need = Need::nothing;
+}
+
+bool LiveData::was_up_to_date(const std::string& device, Instant then) const {
+    const auto subject = std::ranges::find(subjects_, device, &Subject::name);
+    return subject != subjects_.end() && then >= subject->up_to_date_since && then <= subject->up_to_date_at;
+}
+
+void LiveData::look() {
     for (Subject& subject : subjects_) {
         if (auto sources = sources_of(subject); sources != subject.sources || clock_.now() >= subject.due) {
             subject.sources = std::move(sources);
             assess(subject, present_metrics(subject));
         }
+        if (subject.need == Need::nothing) {
+            note_up_to_date(subject);
+        }
     }
+}
+
+std::vector<Message> LiveData::changes(std::size_t at_most) {
+    look();
     std::vector<Message> messages;
     while (messages.size() < at_most && (!unsent_.empty() || step())) {
         if (!unsent_.empty()) {
@@ -132,26 +155,25 @@ bool LiveData::step() {
     Subject& first = *std::ranges::min_element(
         subjects_, {}, [](const Subject& subject) { return std::pair(subject.need, subject.served_at); });
     Subject& own = subjects_.front();
-    // A death goes even ahead of a rebirth, which would not mention the device.
-    const bool is_rebirth_next =
-        first.need != Need::death && (wants_a_rebirth_ || (own.told && own.need == Need::birth));
-    if (is_rebirth_next) {
-        wants_a_rebirth_ = true;
-        if (clock_.now() < earliest_rebirth_) {
-            return false;
+    wants_a_rebirth_ = wants_a_rebirth_ || (own.told && own.need == Need::birth);
+    // It would not mention a dead device. And under a rate, frequent ones would never get to the last device.
+    const bool must_rebirth_wait = own.told && &first != &own && first.need <= Need::birth;
+    if (wants_a_rebirth_ && !must_rebirth_wait) {
+        const bool is_time = clock_.now() >= earliest_rebirth_;
+        if (is_time) {
+            begin_rebirth();
         }
-        begin_rebirth();
-    } else if (!own.told && own.need != Need::birth) {
-        return false;
-    } else if (!own.told) {
-        serve(own);
-    } else if (auto result = first.need > Need::warning ? results_.take() : std::nullopt) {
+        return is_time;
+    }
+    if (auto result = own.told && first.need > Need::warning ? results_.take() : std::nullopt) {
         answer(std::move(*result));
-    } else if (first.need != Need::nothing) {
-        serve(first);
-    } else {
+        return true;
+    }
+    Subject& next = own.told ? first : own;
+    if (next.need == Need::nothing) {
         return false;
     }
+    serve(next);
     return true;
 }
 
@@ -165,7 +187,7 @@ void LiveData::serve(Subject& subject) {
     } else if (subject.need != Need::nothing) {
         tell(subject, *present, positions);
     }
-    subject.need = Need::nothing;
+    note_up_to_date(subject);
     subject.served_at = clock_.now();
 }
 
@@ -195,7 +217,7 @@ void LiveData::bury(Subject& subject) {
 
 void LiveData::answer(DeviceOutcome result) {
     auto subject = std::ranges::find(subjects_, result.device, &Subject::name);
-    if (subject == subjects_.end() || !subject->told) {
+    if (subject == subjects_.end() || !subject->told || !result.was_born) {
         // Nothing may be said on the topic of a device that is not alive.
         subject = subjects_.begin();
         result.outcome.point = result.device + "/" + result.outcome.point;
@@ -215,7 +237,7 @@ void LiveData::answer(DeviceOutcome result) {
         }
     }
     tell(*subject, *present, positions);
-    subject->need = Need::nothing;
+    note_up_to_date(*subject);
 }
 
 void LiveData::tell(Subject& subject, const Metrics& present, const std::set<std::size_t>& positions) {

@@ -11,6 +11,8 @@ namespace fg::mqtt::sparkplug {
 struct DeviceOutcome {
     std::string device;
     Outcome outcome;
+    /// As the command came.
+    bool was_born = false;
 };
 
 /// Works out the births, deaths, results and data that bring a host up to date, in the order that it needs.
@@ -29,6 +31,8 @@ public:
     void ask_for_a_rebirth() { wants_a_rebirth_ = true; }
     [[nodiscard]] std::function<void(DeviceOutcome)> result_adder() const { return results_.adder(); }
 
+    /// Notes what has changed.
+    void look();
     /// At most so many messages, which then count as published.
     [[nodiscard]] std::vector<Message> changes(std::size_t at_most);
     [[nodiscard]] Instant next_due() const;
@@ -37,12 +41,14 @@ public:
     [[nodiscard]] bool owes_a_result() const { return node().told && !results_.is_empty(); }
     [[nodiscard]] bool owes_a_warning() const { return most_urgent_need() <= Need::warning; }
 
+    /// Whether its changes were going out promptly then, and have been ever since.
+    [[nodiscard]] bool was_up_to_date(const std::string& device, Instant then) const;
     /// Null unless it is born.
     [[nodiscard]] const Metrics* metrics_of(const std::string& device) const;
     [[nodiscard]] MetricLists lists() const;
 
 private:
-    /// The most urgent first. A warning is data that lowers a quality.
+    /// The most urgent first. A warning is data that lowers a quality, or is about alarms or loads.
     enum class Need : std::uint8_t { death, birth, warning, data, nothing };
 
     /// The node, a device or a furnace; or one of those that has left the configuration.
@@ -58,6 +64,9 @@ private:
         Need need = Need::nothing;
         Instant due{};
         Instant served_at{};
+        /// When it last needed nothing, and since when it has never been long in need.
+        Instant up_to_date_at{};
+        Instant up_to_date_since{};
         /// A birth that was too large is not tried again before this.
         Instant birth_barred_until{};
     };
@@ -69,6 +78,7 @@ private:
     [[nodiscard]] std::optional<Metrics> present_metrics(const Subject& subject) const;
     /// Sets its need, and returns the changes if that is for data.
     std::set<std::size_t> assess(Subject& subject, const std::optional<Metrics>& present) const;
+    void note_up_to_date(Subject& subject) const;
 
     /// Puts the next thing into `unsent_`. False if there is nothing to do now.
     [[nodiscard]] bool step();

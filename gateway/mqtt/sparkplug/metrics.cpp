@@ -53,8 +53,11 @@ void add_alarm_summary(Metrics& metrics, const std::vector<Alarm>& standing, std
 
 /// An alarm that does not stand is only as certain as the values that would raise it.
 Quality quality_of_calm(const AlarmRule& rule, const Plant& plant) {
-    const auto quality = [&](PlantPoint at) { return plant.cache.get(at.device)->readings[at.point].quality; };
-    return std::max(quality(rule.point), quality(rule.reference.value_or(rule.point)));
+    const auto reading_at = [&](PlantPoint at) { return plant.cache.get(at.device)->readings[at.point]; };
+    const Reading reading = reading_at(rule.point);
+    const Reading reference = rule.reference ? reading_at(*rule.reference) : reading;
+    const bool can_be_compared = reading.number && reference.number && reading.unit == reference.unit;
+    return std::max({reading.quality, reference.quality, can_be_compared ? Quality::good : Quality::uncertain});
 }
 
 } // namespace
@@ -106,10 +109,12 @@ Metrics MetricLists::of_furnace(const FurnaceSettings& furnace) const {
                          [&](const Alarm& alarm) { return alarm.which.furnace == furnace.name; });
     add_alarm_summary(metrics, standing, longest_text);
     for (const AlarmRule& rule : furnace.alarms) {
-        const bool stands =
-            std::ranges::any_of(standing, [&](const Alarm& alarm) { return alarm.which.name == rule.name; });
+        const auto alarm =
+            std::ranges::find(standing, rule.name, [](const Alarm& each) { return each.which.name; });
+        const bool stands = alarm != standing.end();
+        const Quality if_it_stands = stands && alarm->is_current ? Quality::good : Quality::uncertain;
         metrics.push_back({alarm_metric(rule.name), DataType::boolean, stands,
-                           stands ? Quality::good : quality_of_calm(rule, plant)});
+                           stands ? if_it_stands : quality_of_calm(rule, plant)});
     }
     return metrics;
 }

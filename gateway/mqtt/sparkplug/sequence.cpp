@@ -13,7 +13,7 @@ bool Sequence::send_off(const Topic& topic, Message& message) {
     if (is_the_nodes && topic.kind == Kind::birth) {
         lives_.clear();
         next_seq_ = 0;
-        request_ = BacklogRequest::replay;
+        request_ = std::max(request_, std::exchange(at_the_next_birth_, BacklogRequest::replay));
     } else if (!is_alive(topic.kind == Kind::birth ? "" : topic.device)) {
         return false;
     }
@@ -35,10 +35,8 @@ bool Sequence::is_alive(const std::string& device) const {
     return life != lives_.end() && life->second.until == never;
 }
 
-bool Sequence::was_alive(const std::string& device, WallTime time) const {
+bool Sequence::was_alive(const std::string& device, Instant then) const {
     const auto life = lives_.find(device);
-    // By its age, so that a step of the wall clock does not move the life.
-    const Instant then = clock_.now() - (clock_.wall() - time);
     return life != lives_.end() && then >= life->second.from && then < life->second.until;
 }
 

@@ -12,13 +12,14 @@ public:
     explicit Sequence(const Clock& clock) : clock_(clock) {}
 
     void begin_session() { lives_.clear(); }
+    /// The node's next birth brings all of this session's records again.
+    void doubt_the_session() { at_the_next_birth_ = BacklogRequest::replay_all; }
     /// As `Dialect::send_off`.
     [[nodiscard]] bool send_off(const Topic& topic, Message& message);
     [[nodiscard]] BacklogRequest take_backlog_request() { return std::exchange(request_, BacklogRequest::none); }
 
     [[nodiscard]] bool is_alive(const std::string& device) const;
-    /// Whether the host was being told its changes at that time.
-    [[nodiscard]] bool was_alive(const std::string& device, WallTime time) const;
+    [[nodiscard]] bool was_alive(const std::string& device, Instant then) const;
 
 private:
     struct Life {
@@ -32,6 +33,7 @@ private:
     /// The latest of each since the node's birth.
     std::map<std::string, Life> lives_;
     BacklogRequest request_ = BacklogRequest::none;
+    BacklogRequest at_the_next_birth_ = BacklogRequest::replay;
 };
 
 } // namespace fg::mqtt::sparkplug
