@@ -60,6 +60,7 @@ void Feed::follow_assurance(Instant now) {
             window_->rewind(assurance.replay, acknowledged(), now);
         }
         begin_replay(assurance.replay);
+        has_gone_back_ = has_gone_back_ || assurance.replay == Replay::whole_session;
     } else if (window_) {
         if (window_->wants_a_mark(now)) {
             window_->mark(acknowledged(), now);

@@ -39,7 +39,10 @@ public:
     /// So many of the lane's records are no longer to be fetched.
     void shorten_lag(const Lane& lane, std::int64_t count);
 
-    /// What need never be sent again.
+    /// True, once, if its progress has gone back behind what is saved.
+    [[nodiscard]] bool has_gone_back() { return std::exchange(has_gone_back_, false); }
+
+    /// What need not be sent again.
     [[nodiscard]] Cursor progress() const;
     [[nodiscard]] const std::string& destination() const { return offered_.destination; }
     [[nodiscard]] bool is_wanted(Stream stream) const { return publish_.contains(published_as(stream)); }
@@ -76,6 +79,7 @@ private:
     Batches batches_;
     /// Only for the backlog of a Sparkplug broker.
     std::optional<ReplayWindow> window_;
+    bool has_gone_back_ = false;
     /// The last ids as the latest replay began.
     std::optional<Counts> recent_after_;
 };

@@ -51,6 +51,9 @@ bool Spooler::feed() {
     bool has_more = false;
     for (auto& [consumer, feed] : feeds_) {
         has_more = feed.refill(*this, clock_) || has_more;
+        if (feed.has_gone_back()) {
+            save_due_ = Instant();
+        }
         if (is_stopping_) {
             feed.close_batches();
         }

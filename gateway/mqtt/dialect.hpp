@@ -19,10 +19,17 @@ struct CommandResult {
 
 /// What a dialect makes of a parcel.
 struct Rendering {
+    enum class Wait : std::uint8_t {
+        none,
+        /// The next changes will tell whether it is needed.
+        for_the_changes,
+        /// It cannot be sent yet, and holds its lane up.
+        for_its_device,
+    };
+
     /// None if the broker is to get nothing of it.
     std::vector<Message> messages{};
-    /// It cannot be sent yet, and holds its lane up.
-    bool must_wait = false;
+    Wait wait = Wait::none;
 };
 
 /// What the messages that have just left mean for the backlog. Each includes the one before.

@@ -203,10 +203,15 @@ bool Sender::take_parcel() {
             return false;
         }
         Rendering rendering = dialect_.render(*taken->parcel);
+        if (rendering.wait == Rendering::Wait::for_the_changes) {
+            outbox_.put_back(taken->ticket);
+            return false;
+        }
         std::vector<Message>& messages = rendering.messages;
         const auto unfit =
             std::ranges::find_if(messages, [this](const Message& message) { return !connection_->fits(message); });
-        if (rendering.must_wait || (!messages.empty() && is_barred(messages.front()))) {
+        if (rendering.wait == Rendering::Wait::for_its_device ||
+            (!messages.empty() && is_barred(messages.front()))) {
             hold(taken->ticket);
         } else if (messages.empty()) {
             outbox_.acknowledge(taken->ticket);

@@ -143,6 +143,40 @@ TEST(SparkplugReplay, HasTheWholeOutageIfTheBrokerHadKeptAnUntrueState) {
     }
 }
 
+TEST(SparkplugReplay, OfAnUntrueStateOutlastsTheHostsWillAndAKill) {
+    SparkplugRig rig("points: main, max_rate: 1", "primary_host: scada");
+    const auto host_is_there = [&](int timestamp, Duration time) {
+        rig.pass(5s);
+        rig.host_says(true, timestamp);
+        rig.pass(time);
+    };
+    host_is_there(1000, 5s);
+    const std::uint64_t unheard = rig.sample_once();
+    rig.pass(5min);
+    rig.sample_once();
+    rig.host_says(false, 2000);
+    host_is_there(3000, 500ms);
+    EXPECT_THAT(rig.history(), IsEmpty());
+    rig.session.reset();
+    rig.open();
+    rig.begin_session();
+    host_is_there(3000, 20s);
+    EXPECT_THAT(rig.history(), Contains(unheard));
+}
+
+TEST(SparkplugHistory, HasNoSampleWhoseDeviceWaitsOnlyBrieflyForItsTurn) {
+    SparkplugRig rig("points: main, max_rate: 2");
+    rig.pass(5s);
+    for (int value = 600; value < 610; ++value) {
+        rig.instrument().set(word(125), value);
+        rig.run_until([&] { return rig.number("probe_temperature") == value; });
+        rig.sample_once();
+        rig.pass(600ms);
+    }
+    EXPECT_EQ(rig.live("probe_temperature").size(), 10);
+    EXPECT_THAT(rig.history(), IsEmpty());
+}
+
 TEST(SparkplugReplay, GoesToTheJsonTopicsAfterAReload) {
     SparkplugRig rig("points: main");
     rig.pass(1s);

@@ -111,16 +111,19 @@ void EdgeNode::receive(const Message& message) {
 }
 
 void EdgeNode::take_state(const Message& message) {
+    using enum PrimaryHost::News;
     const PrimaryHost::News news = host_.receive(message.payload);
-    if (!sequence_.is_alive("")) {
+    if (news == none || !sequence_.is_alive("")) {
         return;
     }
-    if (news == PrimaryHost::News::has_gone) {
-        stage_ = Stage::host_has_gone;
-    } else if (news == PrimaryHost::News::has_reconnected) {
-        // A broker that has crashed sends no will, so the STATE that it had kept may have been untrue all along.
+    // A broker that has crashed sends no will, so the STATE that it had kept may have been untrue all along.
+    if (news != has_gone) {
         sequence_.doubt_the_session();
+    }
+    if (news == has_reconnected) {
         live_.ask_for_a_rebirth();
+    } else {
+        stage_ = Stage::host_has_gone;
     }
 }
 

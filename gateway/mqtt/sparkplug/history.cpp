@@ -38,7 +38,11 @@ Rendering History::render(const journal::Parcel& parcel) {
     Rendering rendering;
     for (const journal::Record& record : parcel.records) {
         for (const Past& past : pasts_in(decode_record(record))) {
-            if (parcel.is_recent && was_followed_live(past.device, record.time)) {
+            const Coverage coverage = parcel.is_recent ? coverage_of(past.device, record.time) : Coverage::missed;
+            if (coverage == Coverage::not_yet_known) {
+                return {.wait = Rendering::Wait::for_the_changes};
+            }
+            if (coverage == Coverage::followed) {
                 end_with_a_value_.erase(past.device);
             } else if (is_configured(past.device)) {
                 add(past, record.time - past.lead, rendering);
@@ -48,11 +52,11 @@ Rendering History::render(const journal::Parcel& parcel) {
     return rendering;
 }
 
-bool History::was_followed_live(const std::string& device, WallTime time) const {
+Coverage History::coverage_of(const std::string& device, WallTime time) const {
     // By its age, so that a step of the wall clock does not move it.
     const Duration age = encoder_.clock.wall() - time;
     const Instant then = encoder_.clock.now() - age;
-    return sequence_.was_alive(device, then) && live_.was_up_to_date(device, then);
+    return sequence_.was_alive(device, then) && age >= 0s ? live_.coverage_of(device, then) : Coverage::missed;
 }
 
 bool History::is_configured(const std::string& device) {
@@ -74,7 +78,9 @@ void History::add(const Past& past, WallTime time, Rendering& rendering) {
     const Metrics* born = sequence_.is_alive(past.device) ? live_.metrics_of(past.device) : nullptr;
     if (born == nullptr) {
         // Or a furnace that is shut down for the summer would have a backlog of nothing but nulls.
-        rendering.must_wait = rendering.must_wait || has_a_value || end_with_a_value_.contains(past.device);
+        if (has_a_value || end_with_a_value_.contains(past.device)) {
+            rendering.wait = Rendering::Wait::for_its_device;
+        }
         return;
     }
     Metrics metrics;

@@ -27,7 +27,7 @@ private:
                                                    const journal::RecordedEvent& event) const;
     [[nodiscard]] std::optional<Past> of_the_furnace(const std::string& device,
                                                      const journal::RecordedEvent& event) const;
-    [[nodiscard]] bool was_followed_live(const std::string& device, WallTime time) const;
+    [[nodiscard]] Coverage coverage_of(const std::string& device, WallTime time) const;
     [[nodiscard]] bool is_configured(const std::string& device);
     void add(const Past& past, WallTime time, Rendering& rendering);
 

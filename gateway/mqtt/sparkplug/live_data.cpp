@@ -122,9 +122,15 @@ void LiveData::note_up_to_date(Subject& subject) const {
     subject.need = Need::nothing;
 }
 
-bool LiveData::was_up_to_date(const std::string& device, Instant then) const {
+Coverage LiveData::coverage_of(const std::string& device, Instant then) const {
     const auto subject = std::ranges::find(subjects_, device, &Subject::name);
-    return subject != subjects_.end() && then >= subject->up_to_date_since && then <= subject->up_to_date_at;
+    if (subject == subjects_.end() || then < subject->up_to_date_since) {
+        return Coverage::missed;
+    }
+    if (subject->need == Need::nothing || then <= subject->up_to_date_at) {
+        return Coverage::followed;
+    }
+    return clock_.now() > subject->up_to_date_at + longest_prompt_wait ? Coverage::missed : Coverage::not_yet_known;
 }
 
 void LiveData::look() {

@@ -15,6 +15,9 @@ struct DeviceOutcome {
     bool was_born = false;
 };
 
+/// Whether a host was told a device's changes promptly at some time.
+enum class Coverage : std::uint8_t { followed, missed, not_yet_known };
+
 /// Works out the births, deaths, results and data that bring a host up to date, in the order that it needs.
 ///
 /// It queues no values: on a slow link, those that are overtaken are never sent.
@@ -41,8 +44,8 @@ public:
     [[nodiscard]] bool owes_a_result() const { return node().told && !results_.is_empty(); }
     [[nodiscard]] bool owes_a_warning() const { return most_urgent_need() <= Need::warning; }
 
-    /// Whether its changes were going out promptly then, and have been ever since.
-    [[nodiscard]] bool was_up_to_date(const std::string& device, Instant then) const;
+    /// All before its last long wait counts as missed.
+    [[nodiscard]] Coverage coverage_of(const std::string& device, Instant then) const;
     /// Null unless it is born.
     [[nodiscard]] const Metrics* metrics_of(const std::string& device) const;
     [[nodiscard]] MetricLists lists() const;

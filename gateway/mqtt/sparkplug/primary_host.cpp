@@ -39,7 +39,7 @@ PrimaryHost::News PrimaryHost::receive(std::string_view payload) {
     timestamp_ = timestamp;
     presence_ = says_online ? Presence::online : Presence::offline;
     if (was_online && !says_online) {
-        return News::has_gone;
+        return is_newer ? News::has_reconnected_and_gone : News::has_gone;
     }
     return was_online && is_newer ? News::has_reconnected : News::none;
 }

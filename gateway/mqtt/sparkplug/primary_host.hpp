@@ -7,7 +7,7 @@ namespace fg::mqtt::sparkplug {
 /// What one broker's STATE messages say of the host that the node waits for.
 class PrimaryHost {
 public:
-    enum class News : std::uint8_t { none, has_gone, has_reconnected };
+    enum class News : std::uint8_t { none, has_gone, has_reconnected, has_reconnected_and_gone };
 
     /// With no id, it counts as always online.
     PrimaryHost(std::string id, const Clock& clock) : id_(std::move(id)), clock_(clock) {}
