@@ -176,9 +176,6 @@ Instant EdgeNode::records_due() const {
 }
 
 Rendering EdgeNode::render(const journal::Parcel& parcel) {
-    if (parcel.is_recent) {
-        live_.look();
-    }
     Rendering rendering = history_.render(parcel);
     if (!rendering.messages.empty()) {
         history_pace_.count_publication(context_.clock.now());

@@ -127,7 +127,7 @@ Coverage LiveData::coverage_of(const std::string& device, Instant then) const {
     if (subject == subjects_.end() || then < subject->up_to_date_since) {
         return Coverage::missed;
     }
-    if (subject->need == Need::nothing || then <= subject->up_to_date_at) {
+    if (then <= subject->up_to_date_at) {
         return Coverage::followed;
     }
     return clock_.now() > subject->up_to_date_at + longest_prompt_wait ? Coverage::missed : Coverage::not_yet_known;

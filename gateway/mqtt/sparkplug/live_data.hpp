@@ -34,8 +34,6 @@ public:
     void ask_for_a_rebirth() { wants_a_rebirth_ = true; }
     [[nodiscard]] std::function<void(DeviceOutcome)> result_adder() const { return results_.adder(); }
 
-    /// Notes what has changed.
-    void look();
     /// At most so many messages, which then count as published.
     [[nodiscard]] std::vector<Message> changes(std::size_t at_most);
     [[nodiscard]] Instant next_due() const;
@@ -82,6 +80,8 @@ private:
     /// Sets its need, and returns the changes if that is for data.
     std::set<std::size_t> assess(Subject& subject, const std::optional<Metrics>& present) const;
     void note_up_to_date(Subject& subject) const;
+    /// Notes what has changed. Only while there is room to send it, or a stalled link would count as up to date.
+    void look();
 
     /// Puts the next thing into `unsent_`. False if there is nothing to do now.
     [[nodiscard]] bool step();
