@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(furnace-gateway VERSION 0.1.0 LANGUAGES CXX)
+project(furnace-gateway VERSION 0.2.0 LANGUAGES CXX)
 
 option(BUILD_TESTING "Build the tests and the benchmark's helpers" OFF)
 
@@ -50,6 +50,8 @@ include(GNUInstallDirs)
 set(SYSTEMD_UNIT_DIR lib/systemd/system CACHE STRING "Where the service's unit is installed")
 install(TARGETS furnace-gateway)
 install(FILES docs/furnace-gateway.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES completions/furnace-gateway.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+        RENAME furnace-gateway)
 install(FILES systemd/furnace-gateway.service DESTINATION ${SYSTEMD_UNIT_DIR})
 install(FILES systemd/furnace-gateway.sysusers DESTINATION lib/sysusers.d RENAME furnace-gateway.conf)
 install(FILES systemd/furnace-gateway.tmpfiles DESTINATION lib/tmpfiles.d RENAME furnace-gateway.conf)

@@ -1,4 +1,4 @@
-# One whole furnace in °F, served to SCADA, a PLC and a broker. docs/whole-furnace.md explains it, and
+# One whole furnace in °F, served to SCADA, a PLC and a broker. docs/commissioning.md explains it, and
 # docs/configuration.md has every key. Try it with: furnace-gateway check --config config/example-fahrenheit.yaml
 
 name: line3                           # MQTT topics start with furnace/line3
@@ -6,7 +6,7 @@ state_dir: /var/lib/furnace-gateway   # the journal: audit, history and what the
 
 buses:
   - name: rs485
-    port: /dev/ttyUSB0                # or tcp://host:port, or modbus-tcp://host; see docs/ethernet.md
+    port: /dev/ttyUSB0                # or tcp://host:port, or modbus-tcp://host; see docs/installation.md
     baud: 19200
     parity: even                      # the one setting on which all the models agree
     poll_interval: 500ms              # 0ms is as fast as the line allows
@@ -42,7 +42,7 @@ buses:
         address: 4
         expect_units: {process_value: °F}
 
-furnaces:                             # docs/alarms.md and docs/loads.md
+furnaces:                             # docs/alarms.md and docs/records.md
   - name: f3
     label: Furnace 3
     devices: [carburizer, temperature, overtemp, quench]
@@ -74,7 +74,7 @@ modbus_tcp:
         - f3/alarms
 
 mqtt:
-  url: mqtt://localhost:1883          # mqtts:// for TLS; docs/cloud.md has several brokers, proxies and cellular links
+  url: mqtt://localhost:1883          # mqtts:// for TLS; docs/dashboards.md has several brokers, proxies and cellular links
   commands: false                     # true lets whoever can publish to the broker use the allow list
 
 http:

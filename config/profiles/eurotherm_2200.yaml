@@ -1,5 +1,5 @@
 # Eurotherm 2200 series temperature controller, from the Series 2000 Communications Handbook (HA026230, issue 2.0).
-# It follows that handbook, and has not met the hardware. docs/whole-furnace.md says what to check on the first day.
+# It follows that handbook, and has not met the hardware. docs/first-day.md says what to check on the first day.
 format: 1
 model: Eurotherm 2200
 max_words: 32

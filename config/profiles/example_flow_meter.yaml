@@ -17,5 +17,5 @@ points:
   - {name: flow_setpoint, holding: 20, type: float32, unit: m³/h, access: write}
   - {name: gas, holding: 22, choices: [nitrogen, methane, ammonia], access: write}
   - {name: valve_open, coil: 2, access: write}
-  # Too high for the gateway's register views, so it is served at another place.
+  # Too high for the gateway's Modbus TCP map, so it is served at another address.
   - {name: zero_offset, holding: 40000, type: int32, access: write, place: 100}

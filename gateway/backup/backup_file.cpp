@@ -55,6 +55,10 @@ SavedSetting read_setting(const Node& node, const Profile& profile) {
     return {id, number, unit, text};
 }
 
+bool cannot_be_read(const Profile& profile, const Reading& reading) {
+    return reading.quality == Quality::bad && !profile.says_absent(reading.reason);
+}
+
 bool matches(const SavedSetting& saved, const Point& point, const Reading& reading) {
     const auto* number = std::get_if<double>(&saved.value);
     return (number ? reading.number == *number : reading.value(point) == saved.value) &&
@@ -72,8 +76,7 @@ std::vector<std::string> unreadable_settings(const Snapshot& snapshot) {
     for (PointId id = 0; id < snapshot.readings.size(); ++id) {
         const Point& point = snapshot.profile->points[id];
         const Reading& reading = snapshot.readings[id];
-        if (is_backed_up(point) && reading.quality == Quality::bad &&
-            !snapshot.profile->says_absent(reading.reason)) {
+        if (is_backed_up(point) && cannot_be_read(*snapshot.profile, reading)) {
             found.push_back(fmt::format("{} ({})", point.name, reading.reason));
         }
     }
@@ -103,13 +106,17 @@ std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, 
             group = point.group;
             text += fmt::format("\n  # {}\n", group);
         }
-        if (const Reading& reading = snapshot.readings[id];
-            point.is_text() && reading.raw != point.joined(point.words_for_text(reading.text))) {
+        const Reading& reading = snapshot.readings[id];
+        if (cannot_be_read(*device.profile, reading)) {
+            text += fmt::format("  # {} is left out, since it cannot be read\n", point.name);
+            continue;
+        }
+        if (point.is_text() && reading.raw != point.joined(point.words_for_text(reading.text))) {
             text += fmt::format("  # {} is left out, since it is not all text: {}\n", point.name, reading.text);
             continue;
         }
-        const std::string line = fmt::format(
-            "  {}: {}", point.name, yaml_text(setting_text(*device.profile, point, snapshot.readings[id])));
+        const std::string line =
+            fmt::format("  {}: {}", point.name, yaml_text(setting_text(*device.profile, point, reading)));
         text += point.mnemonic.empty() ? line + "\n" : fmt::format("{:50} # {}\n", line, point.mnemonic);
     }
     return text;
@@ -118,8 +125,8 @@ std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, 
 BackupFile load_backup(const std::string& path, const DeviceSettings& device) {
     const Node root = parse_yaml(read_file(path), path);
     Backup settings = read_backup(root, device);
-    const Node* name = root.find("device");
-    return {name ? name->scalar : "", std::move(settings)};
+    const auto scalar_at = [&](const char* key) { return root.find(key) ? root.at(key).scalar : ""; };
+    return {scalar_at("device"), scalar_at("time"), std::move(settings)};
 }
 
 Backup read_backup(const Node& root, const DeviceSettings& device) {

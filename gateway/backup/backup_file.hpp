@@ -22,8 +22,9 @@ struct SavedSetting {
 using Backup = std::vector<SavedSetting>;
 
 struct BackupFile {
-    /// Whose it is; empty if it does not say.
+    /// Whose it is, and of when; empty if it does not say.
     std::string device;
+    std::string time;
     Backup settings;
 };
 
@@ -32,6 +33,7 @@ struct BackupFile {
 [[nodiscard]] std::vector<std::string> unreadable_settings(const Snapshot& snapshot);
 /// A setting as a backup writes it.
 [[nodiscard]] std::string setting_text(const Profile& profile, const Point& point, const Reading& reading);
+/// One that cannot be read is only a comment in it.
 [[nodiscard]] std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, WallTime now);
 /// These throw FileError, also if it is another model's.
 [[nodiscard]] Backup read_backup(const Node& root, const DeviceSettings& device);

@@ -1,5 +1,6 @@
 #include "cli/arguments.hpp"
 
+#include "cli/completion.hpp"
 #include "config/node.hpp"
 #include "config/profile_reader.hpp"
 #include "model/event.hpp"
@@ -10,9 +11,19 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <fmt/core.h>
+#include <unistd.h>
 
 namespace fg::cli {
 namespace {
+
+std::string installed_config() {
+    if (::access(usual_config, R_OK) == 0) {
+        return usual_config;
+    }
+    throw WrongCall(errno == EACCES
+                        ? fmt::format("{} cannot be read; run this with sudo, or give --config", usual_config)
+                        : fmt::format("--config is required, since this box has no {}", usual_config));
+}
 
 class Parser {
 public:
@@ -30,6 +41,13 @@ public:
     }
 
     Exit execute(int argc, char** argv) {
+        // For completions/furnace-gateway.bash.
+        if (argc > 1 && std::string_view(argv[1]) == "--complete") {
+            for (const std::string& word : completions(app_, {argv + 2, argv + argc})) {
+                fmt::print("{}\n", word);
+            }
+            return Exit::done;
+        }
         try {
             app_.parse(argc, argv);
         } catch (const CLI::ParseError& error) {
@@ -41,6 +59,9 @@ public:
         if (!chosen_) {
             fmt::print(stderr, "{}", app_.help());
             return Exit::wrong_call;
+        }
+        if (needs_a_config_ && !is_config_given_) {
+            options_.config = installed_config();
         }
         return chosen_(options_);
     }
@@ -59,7 +80,10 @@ private:
     }
 
     CLI::App& with_config(CLI::App& command) {
-        command.add_option("-c,--config", options_.config, "The configuration file")->required()->type_name("FILE");
+        command.add_option("-c,--config", options_.config, fmt::format("{} if not given", usual_config))
+            ->type_name("FILE")
+            ->each([this](const std::string& /*path*/) { is_config_given_ = true; });
+        command.preparse_callback([this](std::size_t /*words*/) { needs_a_config_ = true; });
         return command;
     }
 
@@ -106,9 +130,13 @@ private:
 
     void add_service_commands() {
         with_config(add("run", run, "Run the service"));
-        with_json(with_config(add("health", health, "Say how the running service stands; fail if it is stuck")));
+        with_json(with_config(add("health", health, "Print the running service's status; fail if it is stuck")));
         with_json(with_config(add("check", check, "Validate a configuration")))
             .add_flag("--live", options_.live, "Try the instruments and the brokers too, without writing");
+        with_json(with_config(add("diagnose", diagnose, "Make one archive to send for help, without secrets")))
+            .add_option("-o,--output", options_.file, "Such as diagnosis.tar.gz")
+            ->required()
+            ->type_name("FILE");
         add("demo", demo, "Run simulated instruments, Mosquitto and the gateway, on loopback")
             .add_option("--for", options_.duration, "End after this time, such as 10s");
         CLI::App& simulator = add("simulate", simulate, "Run simulated instruments on a pseudo-terminal");
@@ -151,7 +179,7 @@ private:
         writer.add_option("POINT", options_.point)->required();
         writer.add_option("VALUE", options_.value)->required();
         CLI::App& tracer =
-            with_json(with_config(add("trace", trace, "Print the exchanges on the lines as they pass")));
+            with_json(with_config(add("trace", trace, "Print the Modbus transactions on the lines as they pass")));
         tracer.add_option("DEVICE", options_.device, "Only this device's");
         tracer.add_option("--for", options_.duration, "End after this time, such as 10s");
         CLI::App& tags = with_json(with_config(add("export-tags", export_tags, "Print a tag list for SCADA")));
@@ -165,22 +193,33 @@ private:
     }
 
     void add_backup_commands() {
-        with_device(add("backup", backup, "Save an instrument's settings as YAML"))
-            .add_option("-o,--output", options_.file)
-            ->required()
-            ->type_name("FILE");
+        CLI::App& saver =
+            with_json(with_config(add("backup", backup, "Save an instrument's settings, or copy the journal")));
+        saver.add_option("DEVICE", options_.device, "Its name in the configuration");
+        saver.add_flag("--all", options_.all, "Every instrument, each as DEVICE.yaml in a folder")
+            ->excludes("DEVICE");
+        saver.add_flag("--journal", options_.journal, "The whole record; the service may be running")
+            ->excludes("DEVICE", "--all");
+        saver.add_option("-o,--output", options_.file, "With --all, a folder")->required()->type_name("FILE");
         with_device(add("diff", diff, "Compare an instrument with a backup"))
             .add_option("BACKUP", options_.file)
             ->required();
-        CLI::App& restorer = with_disruption(with_device(add("restore", restore, "Put a backup's settings back")));
-        restorer.add_option("BACKUP", options_.file)->required();
+        CLI::App& restorer = with_disruption(
+            with_json(with_config(add("restore", restore, "Put back an instrument's settings, or the journal"))));
+        restorer.add_option("DEVICE", options_.device, "Its name in the configuration");
+        restorer.add_option("BACKUP", options_.file, "Without it, those that the service has kept are listed");
         restorer.add_flag("--yes", options_.yes, "Write; without it, only the plan is shown");
+        restorer
+            .add_option("--journal", options_.journal_copy,
+                        "Make this copy the journal, and set the present one aside; stop the service first")
+            ->type_name("FILE")
+            ->excludes("DEVICE", "--disruptive");
     }
 
     void add_journal_commands() {
         CLI::App& values =
             with_load(with_period(with_json(with_config(add("history", history, "Print recorded values as CSV")))));
-        values.add_option("DEVICE", options_.device, "Or a furnace, for all its instruments in one table")
+        values.add_option("DEVICE_OR_FURNACE", options_.device, "A furnace has all its instruments in one table")
             ->required();
         values.add_option("--points", options_.points, "Only these, with commas between")
             ->delimiter(',')
@@ -188,7 +227,7 @@ private:
         values.add_option("--every", options_.every, "Only the first sample of each such interval, as in 1m");
         CLI::App& writes = with_load(
             with_period(with_json(with_config(add("audit", audit, "Print writes and other events as CSV")))));
-        writes.add_option("DEVICE", options_.device, "Only this device's, or this furnace's");
+        writes.add_option("DEVICE_OR_FURNACE", options_.device, "Only this one's");
         writes
             .add_option("--type", options_.types,
                         "Only these, with commas between: " + join(all_names<EventType>(), ", "))
@@ -239,7 +278,7 @@ private:
         reporter.add_option("--to", options_.to, "Likewise; now, if not given");
         with_load(reporter).add_option("-o,--output", options_.file)->type_name("FILE");
         with_period(with_json(with_config(add("probe-log", probe_log, "Print burn-offs and probe tests as CSV"))))
-            .add_option("DEVICE", options_.device, "Only this device's, or this furnace's");
+            .add_option("DEVICE_OR_FURNACE", options_.device, "Only this one's");
         with_json(with_config(add("verify", verify, "Check the journal against its seals; fail if it was altered")))
             .add_option("--seal", options_.seal, "The digest of a seal that was kept elsewhere")
             ->type_name("DIGEST");
@@ -250,6 +289,8 @@ private:
     Options options_;
     std::vector<std::string> names_;
     Action chosen_ = nullptr;
+    bool needs_a_config_ = false;
+    bool is_config_given_ = false;
 };
 
 Exit complain(const std::exception& error, Exit status) {

@@ -27,7 +27,7 @@ Exit audit(const Options& options) {
                 print_csv_row(event_row(record, source.time_text(record.time)));
                 return;
             }
-            Json event{{"time", source.time_text(record.time)}, {"device", record.device}};
+            Json event{{"time", source.time_text(record.time)}, {"device", record.name_then()}};
             event.update(event_json(decode_record(record)));
             event.erase("ts");
             source.print_element(dump(event));

@@ -30,7 +30,7 @@ Json describe_rules(const DeviceSettings& device) {
     return allow;
 }
 
-Json describe(const Settings& settings) {
+Json summary_of(const Settings& settings) {
 
     Json summary{{"name", settings.name}, {"buses", Json::array()}};
     for (const LineSettings& line : settings.lines) {
@@ -151,7 +151,7 @@ Exit check(const Options& options) {
     if (options.live) {
         return check_live(options);
     }
-    const Json summary = describe(load_settings(options.config));
+    const Json summary = summary_of(load_settings(options.config));
     if (options.json) {
         fmt::print("{}\n", dump(summary));
     } else {

@@ -32,7 +32,7 @@ void print_line(const Json& line) {
         fmt::print("On the line {}, no device is online.\n", name);
         return;
     }
-    fmt::print("The line {} needs {} ms for a round of live values, and {} its poll interval of {}.\n", name,
+    fmt::print("The line {} has a scan time of {} ms for its live values, and {} its poll interval of {}.\n", name,
                line["round_ms"].dump(), line["keeps_interval"] == true ? "can keep" : "CANNOT keep",
                line["poll_interval"].get<std::string>());
     if (line.contains("driver_timeout_ms")) {

@@ -15,6 +15,9 @@ enum class Exit : std::uint8_t { done = 0, failed = 1, wrong_call = 2 };
 /// The command line asks for something that makes no sense.
 using WrongCall = std::invalid_argument;
 
+/// That of an installed box.
+inline constexpr const char* usual_config = "/etc/furnace-gateway/gateway.yaml";
+
 /// The arguments of all commands, as typed.
 struct Options {
     std::string config;
@@ -27,6 +30,10 @@ struct Options {
     std::string file;
     std::string format;
     std::string tagged_points = "all";
+    /// The copy that `restore --journal` takes.
+    std::optional<std::string> journal_copy;
+    bool all = false;
+    bool journal = false;
     bool live = false;
     bool yes = false;
     bool disruptive = false;
@@ -69,6 +76,9 @@ Exit read(const Options& options);
 Exit write(const Options& options);
 Exit trace(const Options& options);
 Exit backup(const Options& options);
+Exit backup_journal(const Options& options);
+Exit restore_journal(const Options& options);
+Exit diagnose(const Options& options);
 Exit diff(const Options& options);
 Exit restore(const Options& options);
 Exit export_tags(const Options& options);

@@ -41,6 +41,7 @@ const FurnaceSettings& furnace_named(const Settings& settings, const std::string
 Export::Export(const Options& options, Settings settings, journal::Period period)
     : settings_(std::move(settings)), period_(period), local_(options.local),
       database_(journal::open_to_export(journal::file_in(settings_.state_dir))) {
+    reader_.follow_renames();
     // A device that has left the configuration still has its record.
     auto names = reader_.device_names();
     std::ranges::copy(settings_.device_names(), std::back_inserter(names));
@@ -60,7 +61,7 @@ Export::Export(const Options& options, Settings settings, journal::Period period
         }
         load_ = std::move(*found);
         period_ = {load_->from, load_->to.value_or(WallTime::max())};
-        devices_ = load_->devices;
+        devices_ = devices_of(*load_, reader_.renames());
     } else if (const FurnaceSettings* furnace = settings_.find_furnace(options.device)) {
         devices_ = furnace->devices;
     } else if (!options.device.empty()) {

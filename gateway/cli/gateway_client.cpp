@@ -123,7 +123,7 @@ std::string GatewayClient::ask(const control::Request& request) {
 
 std::string GatewayClient::see_the_write_out() {
     std::ignore = signals_.take();
-    say("Interrupted. Waiting until the instrument has been given back...");
+    say("Interrupted. Waiting until the instrument is back in control, locked and out of remote mode...");
     channel_->stop_sending();
     std::ignore = close();
     // The service finishes by itself, so another Ctrl-C may leave it to that.
@@ -169,6 +169,10 @@ void GatewayClient::resend(journal::Resend request) {
 
 control::ServiceStatus GatewayClient::health() {
     return control::decode_status(ask({control::Request::Kind::health}));
+}
+
+std::string GatewayClient::recent_log() {
+    return control::decode_text(ask({control::Request::Kind::log}));
 }
 
 void GatewayClient::trace(const std::string& device, Instant until,

@@ -41,6 +41,7 @@ public:
     void resend(journal::Resend request);
     [[nodiscard]] bool reaches_the_service() const { return !own_gateway_; }
     [[nodiscard]] control::ServiceStatus health();
+    [[nodiscard]] std::string recent_log();
     /// Passes on each exchange, as JSON, until that time or Ctrl-C.
     void trace(const std::string& device, Instant until, const std::function<void(const std::string&)>& show);
     /// Throws on Ctrl-C.

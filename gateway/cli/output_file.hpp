@@ -1,10 +1,15 @@
 #pragma once
 
-#include <string>
+#include "cli/commands.hpp"
+#include "model/settings.hpp"
+#include "support/files.hpp"
 
 namespace fg::cli {
 
-/// An earlier file of that name stays whole until the new one is. Throws std::runtime_error.
-void save_file(const std::string& path, const std::string& text);
+/// The configuration, the journal and the service's backups. Throws WrongCall.
+void refuse_to_overwrite_own_files(const std::string& output, const Options& options, const Settings& settings);
+
+/// For what cannot go to a pipe or a device: the file itself, behind any link. Throws WrongCall.
+[[nodiscard]] std::string regular_file_at(const std::string& output);
 
 } // namespace fg::cli

@@ -10,17 +10,6 @@
 namespace fg::cli {
 namespace {
 
-void refuse_to_overwrite_inputs(const Options& options, const Settings& settings) {
-    namespace fs = std::filesystem;
-    std::error_code absent;
-    const fs::path file = fs::weakly_canonical(fs::absolute(options.file), absent);
-    const bool is_the_journal = fs::equivalent(file.parent_path(), settings.state_dir, absent) &&
-                                file.filename().string().starts_with("journal.sqlite");
-    if (is_the_journal || fs::equivalent(file, options.config, absent)) {
-        throw WrongCall(fmt::format("--output {} would overwrite the journal or the configuration", options.file));
-    }
-}
-
 /// The C library would take it for UTC, under that name.
 void refuse_an_unknown_zone() {
     const char* chosen = std::getenv("TZ");
@@ -52,7 +41,7 @@ Exit report(const Options& options) {
                                             ? FurnaceSettings{options.device}
                                             : furnace_named(source.settings(), options.device);
         if (!options.file.empty()) {
-            refuse_to_overwrite_inputs(options, source.settings());
+            refuse_to_overwrite_own_files(options.file, options, source.settings());
         }
         const journal::Transaction moment(source.reader().database(), journal::Transaction::Kind::read);
         const WallTime now = std::chrono::floor<std::chrono::milliseconds>(system_clock().wall());

@@ -1,7 +1,9 @@
+#include "backup/backup_folder.hpp"
 #include "backup/restore_plan.hpp"
 #include "cli/gateway_client.hpp"
 #include "cli/table.hpp"
 #include "config/settings_reader.hpp"
+#include "model/json.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -19,6 +21,51 @@ Backup backup_for(const std::string& path, const DeviceSettings& device) {
                    printable(shortened(file.device, 64)), device.name);
     }
     return std::move(file.settings);
+}
+
+/// With how far each is from what the instrument holds, if that answers.
+Exit list_kept_backups(const Options& options, const Settings& settings) {
+    const DeviceSettings& device = device_named(settings, options.device);
+    const std::vector<std::string> files = BackupFolder(settings.state_dir).all_of(device.name);
+    if (options.yes || files.empty()) {
+        throw WrongCall(fmt::format("restore needs the name of a backup{}",
+                                    files.empty() ? "; the service has kept none of " + device.name
+                                                  : "; without --yes it lists those that the service has kept"));
+    }
+    const auto snapshot = GatewayClient(settings, GatewayClient::Purpose::read, &device)
+                              .read(device, GatewayClient::Freshness::read_again);
+    std::vector<Row> rows{{"SAVED", "SETTINGS THAT DIFFER", "BACKUP"}};
+    Json list = Json::array();
+    for (const std::string& file : files) {
+        try {
+            const BackupFile kept = load_backup(file, device);
+            const Json differing = snapshot->state == DeviceState::online
+                                       ? Json(differences(kept.settings, *snapshot).size())
+                                       : Json();
+            rows.push_back({kept.time, differing.is_null() ? "not online" : dump(differing), file});
+            list.push_back({{"file", file}, {"time", kept.time}, {"differences", differing}});
+        } catch (const FileError& error) {
+            fmt::print(stderr, "{}\n", printable(error.what()));
+        }
+    }
+    if (options.json) {
+        fmt::print("{}\n", dump(list));
+    } else {
+        print_table(rows);
+        fmt::print("Nothing was written. Add the backup that you want.\n");
+    }
+    return Exit::done;
+}
+
+/// It follows the instrument, so it has the factory values of a replacement within seconds.
+void warn_of_the_latest_backup(const Options& options, const Settings& settings) {
+    const std::vector<std::string> files = BackupFolder(settings.state_dir).all_of(options.device);
+    if (std::error_code absent; files.size() > 1 && std::filesystem::equivalent(options.file, files[0], absent)) {
+        fmt::print(stderr,
+                   "This backup follows the instrument. If that was replaced or reset, its former settings are in "
+                   "an earlier one, such as {}. \"restore {}\" lists them.\n",
+                   files[1], options.device);
+    }
 }
 
 class Restorer {
@@ -189,7 +236,17 @@ private:
 } // namespace
 
 Exit restore(const Options& options) {
+    if (options.journal_copy) {
+        return restore_journal(options);
+    }
+    if (options.device.empty()) {
+        throw WrongCall("restore needs the name of a device, or --journal");
+    }
     const Settings settings = load_settings(options.config);
+    if (options.file.empty()) {
+        return list_kept_backups(options, settings);
+    }
+    warn_of_the_latest_backup(options, settings);
     return Restorer(options, settings).run();
 }
 

@@ -80,7 +80,8 @@ Exit stop(Gateway& gateway) {
         tell_systemd("WATCHDOG=1");
         if (!has_explained && system_clock().now() > began + usual_stop) {
             has_explained = true;
-            log::warning("the stop waits for what is owed to an instrument, for {} at most",
+            log::warning("the stop waits until every instrument is in control, locked and out of remote mode, for "
+                         "{} at most",
                          duration_text(longest_wind_down));
         }
     });
@@ -104,7 +105,7 @@ Exit run(const Options& options) {
     if (status == Exit::done) {
         log::info("stopped");
     } else {
-        log::error("stopped, WITHOUT HAVING GIVEN BACK ALL THAT IS OWED: look at the instruments named above");
+        log::error("stopped, but NOT EVERY INSTRUMENT IS BACK AS IT WAS FOUND: look at those named above");
     }
     return status;
 }

@@ -46,7 +46,8 @@ Verdict judge(const DeviceSettings& device, PointId id, const Snapshot& snapshot
     }
     const auto remote = device.profile->driver->access_control(*device.profile).remote;
     if (device.writes->remote == RemotePolicy::manual && id != remote->point) {
-        return {Possible::yes, "under a lease on " + device.profile->points[remote->point].name};
+        return {Possible::yes, fmt::format("while a client holds remote mode, by writing 1 to {}",
+                                           device.profile->points[remote->point].name)};
     }
     return {Possible::yes,
             admission.kind == Admission::Kind::needs_key ? "if the key is right, which only a write can show" : ""};

@@ -104,9 +104,10 @@ std::string table_of_codes(std::string_view title, const std::map<Code, std::str
 
 std::string register_list_markdown(const Profile& profile) {
     std::string text = fmt::format(
-        "# Register map: {}\n\nPrinted by `furnace-gateway points {}`; `./dev docs` renews it. W is a word and B a "
-        "bit, counted from 0.\nIn brackets is the same address as SCADA products count it, from 400001 and "
-        "000001.\nThe [Modbus TCP page](modbus-tcp.md) explains the views, and the "
+        "# Register map: {}\n\nPrinted by `furnace-gateway points {}`; `./dev docs` renews it. W is a holding "
+        "register and B a "
+        "coil, counted from 0.\nIn brackets is the same address as SCADA products count it, from 400001 and "
+        "000001.\nThe [Modbus TCP page](modbus-tcp.md) explains raw and float addresses, and the "
         "[page on polling](polling.md) when values are read.\nA unit is blank where the manual gives none. "
         "Where several are listed, the instrument's settings choose.\n",
         profile.model, profile.name);

@@ -100,7 +100,7 @@ Tag unit_tag(const FurnacePoint& point, const Settings& settings) {
             .writable = is_load && !settings.modbus_tcp->write_from.empty() &&
                         std::ranges::count(furnace.loads_via, Via::modbus_tcp) > 0,
             .description = (furnace.label.empty() ? furnace.name : furnace.label) +
-                           (is_load ? ": Number of the load; 0 for none" : ": Alarms that stand")};
+                           (is_load ? ": Number of the load; 0 for none" : ": Active alarms")};
 }
 
 } // namespace

@@ -89,7 +89,7 @@ void read_limits_of_alarm(const Node& node, AlarmRule& rule, const Point& point)
         rule.below = below->number();
     }
     if (rule.above && rule.below && rule.below >= rule.above) {
-        node.at("below").fail(R"("below" must be less than "above", or the alarm would always stand)");
+        node.at("below").fail(R"("below" must be less than "above", or the alarm would always be active)");
     }
     if (rule.has_limits() && point.is_bit()) {
         node.at("point").fail("a bit takes no limit: it is an alarm while it is on");

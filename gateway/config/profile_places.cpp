@@ -31,7 +31,7 @@ public:
     void take_alias(Point& point, const Node& node) {
         point.alias = Address{point.place.table, static_cast<Word>(node.integer(0, last_place))};
         if (point.width() > 1 || !point.has_value() || taken_.contains(*point.alias)) {
-            node.fail(R"("alias" is for a value of one word or bit, and needs a free place)");
+            node.fail(R"("alias" is for a value of one word or bit, and needs a free address)");
         }
         taken_.insert(*point.alias);
     }
@@ -40,7 +40,7 @@ public:
         point.place_is_chosen = true;
         for (int number = first_spare_place; !take(point, number); ++number) {
             if (number > last_place) {
-                node.fail(R"(no spare place is left for it in the views; give it a "place")");
+                node.fail(R"(no spare Modbus TCP address is left for it; give it one with "place")");
             }
         }
     }
@@ -71,7 +71,7 @@ void place_points(Draft& draft) {
         if (!place) {
             (twin_of(points[id], draft.profile) ? twins : unplaced).push_back(id);
         } else if (!places.take(points[id], place->integer(0, last_place))) {
-            place->fail("this place is taken by another point, or leaves no room for all its words");
+            place->fail("this Modbus TCP address is taken by another point, or leaves no room for all its words");
         }
     }
     std::ranges::stable_sort(unplaced, {},

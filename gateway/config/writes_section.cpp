@@ -92,7 +92,7 @@ bool read_accept_handshake(const Node& node, const WriteSettings& writes, const 
         node.fail(fmt::format("the {} has no remote mode and no key, so it has no handshake", profile.model));
     }
     if (node.boolean() && writes.remote == RemotePolicy::manual) {
-        node.fail(R"(with "accept_handshake" SCADA cannot take the lease that "remote: manual" needs)");
+        node.fail(R"(with "accept_handshake" SCADA cannot hold remote mode, which "remote: manual" needs)");
     }
     return node.boolean();
 }

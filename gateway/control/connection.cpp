@@ -1,6 +1,7 @@
 #include "control/connection.hpp"
 
 #include "control/channel.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 
 #include <boost/asio/write.hpp>
@@ -125,6 +126,7 @@ void Connection::serve(const Request& request) {
     case Request::Kind::write: submit(request); return;
     case Request::Kind::resend: resend(request.resend); return;
     case Request::Kind::load: mark_load(request); return;
+    case Request::Kind::log: answer(encode_text(log::recent())); return;
     case Request::Kind::health:
         answer(
             encode(ServiceStatus{!stuck_line(*plant), status_line(*plant, sources_.board),

@@ -137,6 +137,14 @@ ServiceStatus decode_status(const std::string& line) {
             dump(json.value("brokers", Json::array()))};
 }
 
+std::string encode_text(const std::string& text) {
+    return dump({{"text", text}});
+}
+
+std::string decode_text(const std::string& line) {
+    return parse_answer(line).at("text").get<std::string>();
+}
+
 Request decode_request(const std::string& line) {
     const Json json = Json::parse(line, [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         return depth <= 8 ? true : throw std::runtime_error("the request is nested too deeply");

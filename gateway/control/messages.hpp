@@ -9,7 +9,7 @@
 namespace fg::control {
 
 struct Request {
-    enum class Kind : std::uint8_t { read, reread, write, trace, health, resend, load };
+    enum class Kind : std::uint8_t { read, reread, write, trace, health, resend, load, log };
 
     Kind kind = Kind::read;
     std::string device{};
@@ -36,6 +36,7 @@ struct ServiceStatus {
 [[nodiscard]] std::string encode(const Outcome& outcome);
 /// With its points named, and ready to print.
 [[nodiscard]] std::string encode(const Exchange& exchange);
+[[nodiscard]] std::string encode_text(const std::string& text);
 [[nodiscard]] std::string encode_error(const std::string& message);
 
 /// Takes a resend to the journal. Null if there is none.
@@ -47,5 +48,6 @@ using BeginResend = std::function<Receipt(journal::Resend)>;
                                                               std::shared_ptr<const Profile> profile);
 Outcome decode_outcome(const std::string& line);
 [[nodiscard]] ServiceStatus decode_status(const std::string& line);
+[[nodiscard]] std::string decode_text(const std::string& line);
 
 } // namespace fg::control

@@ -176,7 +176,7 @@ void start_a_load(LoadSink& loads) {
 
 bool run_demo(Instant end, const std::string& length) {
     const Signals signals;
-    const ScratchFolder folder;
+    const ScratchFolder folder(std::filesystem::temp_directory_path() / "furnace-gateway-demo");
     const int modbus_port = free_port(5020);
     const int http_port = free_port(8080);
     const int mqtt_port = free_port(18830);

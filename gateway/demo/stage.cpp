@@ -42,19 +42,6 @@ std::string find_program(const std::string& name) {
 
 } // namespace
 
-ScratchFolder::ScratchFolder() {
-    std::string name = std::filesystem::temp_directory_path() / "furnace-gateway-demo-XXXXXX";
-    if (!::mkdtemp(name.data())) {
-        throw std::system_error(errno, std::generic_category(), "no temporary folder can be made");
-    }
-    path_ = name;
-}
-
-ScratchFolder::~ScratchFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-}
-
 int free_port(int preferred) {
     asio::io_context context;
     try {

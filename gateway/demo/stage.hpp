@@ -1,26 +1,13 @@
 #pragma once
 
 #include "simulator/terminal.hpp"
+#include "support/files.hpp"
 
 #include <atomic>
-#include <filesystem>
 #include <thread>
 
 /// What the demo sets up around the gateway. Each part cleans up after itself.
 namespace fg {
-
-class ScratchFolder {
-public:
-    ScratchFolder();
-    ScratchFolder(const ScratchFolder&) = delete;
-    ScratchFolder& operator=(const ScratchFolder&) = delete;
-    ~ScratchFolder();
-
-    [[nodiscard]] std::string operator/(const std::string& name) const { return path_ / name; }
-
-private:
-    std::filesystem::path path_;
-};
 
 /// The preferred port on loopback if it is free, or else any that is.
 [[nodiscard]] int free_port(int preferred);

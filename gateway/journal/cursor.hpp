@@ -10,6 +10,7 @@ struct Period {
     WallTime to = WallTime::max();
 
     [[nodiscard]] bool contains(WallTime time) const { return time >= from && time < to; }
+    [[nodiscard]] Period within(Period other) const { return {std::max(from, other.from), std::min(to, other.to)}; }
     /// An open end stays open.
     [[nodiscard]] Period widened_by(Duration margin) const {
         return {from == WallTime::min() ? from : from - margin, to == WallTime::max() ? to : to + margin};

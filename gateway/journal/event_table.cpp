@@ -46,7 +46,7 @@ std::vector<std::string> event_titles() {
 
 std::vector<Value> event_row(const Record& record, std::string time) {
     const RecordedEvent event = event_in(record);
-    std::vector<Value> cells{std::move(time), record.device, static_cast<double>(record.seq), record.type};
+    std::vector<Value> cells{std::move(time), record.name_then(), static_cast<double>(record.seq), record.type};
     for (const std::string_view column : field_columns) {
         cells.push_back(event.value(column));
         if (auto* text = column == "note" ? std::get_if<std::string>(&cells.back()) : nullptr) {

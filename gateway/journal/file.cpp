@@ -239,7 +239,8 @@ void JournalFile::save_notes(const Notes& notes) {
 void JournalFile::save_record(const Record& record) {
     // A commit that was reported as failed may have happened, so a record may be there already.
     if (record.stream == Stream::events) {
-        if (record.type == to_string(EventType::load)) {
+        // A change of the configuration may rename a load's device.
+        if (record.type == to_string(EventType::load) || record.type == to_string(EventType::configuration)) {
             load_times_.reset();
         }
         database_.run("REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", record.id, device_id(record.device),

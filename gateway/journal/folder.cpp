@@ -4,10 +4,8 @@
 #include "support/log.hpp"
 
 #include <fcntl.h>
-#include <filesystem>
 #include <fmt/core.h>
 #include <fstream>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
@@ -56,37 +54,14 @@ std::optional<JournalFolder::Stamp> JournalFolder::stamp_of(const std::string& p
 }
 
 void JournalFolder::lock() {
-    std::error_code error;
-    std::filesystem::create_directories(state_dir_, error);
-    Descriptor folder(::open(state_dir_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-    if (!folder) {
-        throw Error::of_system(error ? error.value() : errno);
-    }
     // It may be another folder by now, under the same name.
     lock_ = {};
-    if (::flock(folder.get(), LOCK_EX | LOCK_NB) != 0) {
-        throw Error("another gateway is using this state_dir");
-    }
-    lock_ = std::move(folder);
-}
-
-void JournalFolder::create_as_the_folders_owner(const std::string& path) const {
-    // Or a command under sudo would leave files that the service cannot write. SQLite does the same for its log.
-    // Only a new file is opened here, which has no lock to lose.
-    const Descriptor file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644));
-    if (!file && errno != EEXIST) {
-        throw Error::of_system(errno);
-    }
-    struct stat folder{};
-    if (file && ::geteuid() == 0 && ::fstat(lock_.get(), &folder) == 0 &&
-        ::fchown(file.get(), folder.st_uid, folder.st_gid) != 0) {
-        log::warning("the journal's file {} cannot be given to the owner of its folder", path);
-    }
+    lock_ = lock_state_dir(state_dir_);
 }
 
 Contents JournalFolder::open(std::uint64_t max_size) {
     lock();
-    create_as_the_folders_owner(path_);
+    create_as_owner_of(lock_, path_);
     auto file = std::make_unique<JournalFile>(path_, max_size);
     Contents contents = file->load();
     for (std::size_t i = 0; i < file_suffixes.size(); ++i) {
@@ -175,7 +150,7 @@ void JournalFolder::leave_mark(const Counters& counters) {
     const std::string path = path_ + "-mark";
     try {
         if (!mark_) {
-            create_as_the_folders_owner(path);
+            create_as_owner_of(lock_, path);
             mark_ = Descriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
         }
     } catch (const Error&) {

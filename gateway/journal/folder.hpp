@@ -2,8 +2,8 @@
 
 #include "journal/fault_reporter.hpp"
 #include "journal/file.hpp"
+#include "journal/folder_files.hpp"
 #include "journal/integrity_check.hpp"
-#include "support/descriptor.hpp"
 
 namespace fg::journal {
 
@@ -52,7 +52,6 @@ private:
 
     [[nodiscard]] static std::optional<Stamp> stamp_of(const std::string& path);
     void lock();
-    void create_as_the_folders_owner(const std::string& path) const;
     [[nodiscard]] Contents open(std::uint64_t max_size);
     void let_go();
     void inspect(const Contents* own, std::uint64_t max_size);
@@ -84,8 +83,5 @@ private:
     Instant may_repair_at_;
     std::vector<std::string> losses_;
 };
-
-/// What follows the journal's name in those of its three files.
-inline constexpr std::array file_suffixes{"", "-wal", "-shm"};
 
 } // namespace fg::journal

@@ -16,20 +16,6 @@ constexpr Duration least_time_between_repairs = 1min;
 constexpr Duration look_for_room_every = 1h;
 constexpr const char* draft_suffix = ".new";
 
-void remove_with_log(const std::string& path) {
-    for (const char* suffix : file_suffixes) {
-        ::unlink((path + suffix).c_str());
-    }
-}
-
-void rename_with_log(const std::string& from, const std::string& to) {
-    for (const char* suffix : {"-wal", "-shm", ""}) {
-        if (::rename((from + suffix).c_str(), (to + suffix).c_str()) != 0 && errno != ENOENT) {
-            throw Error::of_system(errno);
-        }
-    }
-}
-
 void copy_records(Reader& source, Counts after, JournalFile& target, Contents& contents) {
     for (const Stream stream : all_streams) {
         for (auto page = source.after(stream, after[stream], records_at_a_time); !page.empty();
@@ -112,9 +98,7 @@ void JournalFolder::repair(const Contents* own, std::uint64_t max_size) {
     faults_.raise({FaultReporter::Kind::damaged, what + ", and is being repaired", true});
     let_go();
     lock();
-    std::string stamp = iso_time(clock_.wall());
-    std::erase(stamp, ':');
-    const std::string aside = path_ + ".corrupt-" + stamp;
+    const std::string aside = name_to_set_aside(path_, "corrupt", clock_.wall());
     Kept kept = Kept::nothing;
     {
         DamagedJournal damaged(path_);
@@ -145,7 +129,7 @@ Kept JournalFolder::build_draft(Reader* source, const std::vector<Kept>& choices
     for (const Kept kept : choices) {
         remove_with_log(path);
         try {
-            create_as_the_folders_owner(path);
+            create_as_owner_of(lock_, path);
             JournalFile draft(path, max_size);
             Contents copy = contents;
             if (source && kept != Kept::nothing) {

@@ -108,11 +108,19 @@ tl::expected<Load, std::string> find_load(Reader& reader, const std::string& fur
     return runs.at(static_cast<std::size_t>(run.value_or(1) - 1));
 }
 
+std::vector<std::string> devices_of(const Load& load, const Renames& renames) {
+    return renames.present_names(load.devices, load.added_at.value_or(load.from));
+}
+
 LoadTimes::LoadTimes(Reader& reader, WallTime since) {
+    const Renames renames = reader.read_renames();
     for (const std::string& furnace : reader.device_names()) {
         each_load(reader, furnace, [&](const Load& load) {
             const Period period{load.from, load.to.value_or(WallTime::max())};
-            for (const std::string& device : period.to > since ? load.devices : std::vector<std::string>()) {
+            if (period.to <= since) {
+                return;
+            }
+            for (const std::string& device : renames.all_names_of(devices_of(load, renames))) {
                 periods_[device].push_back(period);
             }
         });

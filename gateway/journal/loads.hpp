@@ -20,6 +20,9 @@ void each_note_on(Reader& reader, std::span<const Load> loads,
 [[nodiscard]] tl::expected<Load, std::string> find_load(Reader& reader, const std::string& furnace,
                                                         const std::string& id, std::optional<int> run);
 
+/// By their present names.
+[[nodiscard]] std::vector<std::string> devices_of(const Load& load, const Renames& renames);
+
 /// When each device was part of a load.
 class LoadTimes {
 public:

@@ -37,7 +37,7 @@ std::vector<Grouping> groupings_in(Reader& reader, const Settings& settings, Per
             }
             std::vector<std::string>& devices = grouping[key.substr(section.size())];
             if (record.time >= period.from) {
-                devices = names_in(change.text("old"));
+                devices = reader.renames().present_names(names_in(change.text("old")), record.time);
             }
             return true;
         });
@@ -61,6 +61,11 @@ std::vector<std::string> devices_before_it_began(const FurnaceSettings& furnace,
 }
 
 } // namespace
+
+std::optional<Description> recorded_configuration(Database& database) {
+    Rows rows = database.query("SELECT text FROM notes WHERE name = 'configuration'");
+    return rows.next() ? description_in(rows.bytes(0)) : std::nullopt;
+}
 
 std::optional<std::vector<std::string>> devices_of_furnace(Reader& reader, const Settings& settings,
                                                            const std::string& furnace, Period period) {

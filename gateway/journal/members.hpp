@@ -1,8 +1,12 @@
 #pragma once
 
 #include "journal/reader.hpp"
+#include "model/description.hpp"
 
 namespace fg::journal {
+
+/// As the service last ran with it. Throws Error.
+[[nodiscard]] std::optional<Description> recorded_configuration(Database& database);
 
 /// The devices that a furnace had in a period, by the recorded changes of the configuration. If it did not exist
 /// yet, those of its present ones that were no other furnace's. Empty if there never was such a furnace. Throws

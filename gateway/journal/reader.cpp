@@ -1,5 +1,7 @@
 #include "journal/reader.hpp"
 
+#include "journal/trend.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
 
@@ -34,13 +36,17 @@ std::vector<Record> Reader::samples_after(SamplePosition position, const std::ve
     // Past this, some device may have more than has been fetched.
     SamplePosition complete_to{WallTime::max(), 0};
     for (const std::string& device : devices) {
-        std::int64_t count = 0;
-        for (Rows rows = database_.query(sql, device, milliseconds_of(position.first), position.second,
-                                         milliseconds_of(end), limit);
-             rows.next(); ++count) {
-            samples.push_back(record_in(Stream::telemetry, rows));
+        for (const auto& [name, period] : renames_.tenures_of(device)) {
+            const SamplePosition start = std::max(position, {period.from, 0});
+            std::int64_t count = 0;
+            for (Rows rows = database_.query(sql, name, milliseconds_of(start.first), start.second,
+                                             milliseconds_of(std::min(end, period.to)), limit);
+                 rows.next(); ++count) {
+                samples.push_back(record_in(Stream::telemetry, rows));
+                samples.back().device = device;
+            }
+            complete_to = count == limit ? std::min(complete_to, position_of(samples.back())) : complete_to;
         }
-        complete_to = count == limit ? std::min(complete_to, position_of(samples.back())) : complete_to;
     }
     std::erase_if(samples, [&](const Record& sample) {
         return position_of(sample) > complete_to || position_of(sample) <= position;
@@ -61,27 +67,53 @@ void Reader::each_sample(const std::vector<std::string>& devices, Period period,
         std::ranges::for_each(samples, show_sample);
         reached = {samples.back().time, samples.back().id};
     }
-    walk(Stream::telemetry, 0, Direction::on, [&](const Record& sample) {
-        if (std::ranges::count(devices, sample.device) > 0 && period.contains(sample.time) &&
-            std::pair(sample.time, sample.id) > reached) {
+    walk(Stream::telemetry, 0, Direction::on, [&](Record sample) {
+        const std::string* owner = owner_of(sample, devices);
+        if (owner != nullptr && period.contains(sample.time) && std::pair(sample.time, sample.id) > reached) {
+            sample.device = *owner;
             show_sample(sample);
         }
         return true;
     });
 }
 
-std::optional<Record> Reader::sample_at(End end, const std::string& device, Period period) {
-    std::optional<Record> sample;
-    std::ignore = gets_through([&] {
-        Rows rows = database_.query(
-            fmt::format("{0}WHERE device = (SELECT id FROM devices WHERE name = ?) AND time >= ? AND time < ? "
-                        "ORDER BY time {1}, r.id {1} LIMIT 1",
-                        select_from(Stream::telemetry), end == End::latest ? "DESC" : ""),
-            device, milliseconds_of(period.from), milliseconds_of(period.to));
-        if (rows.next()) {
-            sample = record_in(Stream::telemetry, rows);
+const std::string* Reader::owner_of(const Record& record, const std::vector<std::string>& devices) const {
+    const std::string present = renames_.present_name(record.device, record.time);
+    for (const std::string& name : {present, record.device}) {
+        const auto found = std::ranges::find(devices, name);
+        if (found != devices.end() &&
+            (name == present || renames_.tenures_of(name).back().period.contains(record.time))) {
+            return &*found;
         }
-    });
+    }
+    return nullptr;
+}
+
+std::optional<Record> Reader::at_end(End end, const std::string& device, Period period,
+                                     const std::function<std::optional<Record>(const Tenure&)>& find) {
+    std::optional<Record> best;
+    for (const auto& [name, its_period] : renames_.tenures_of(device)) {
+        std::optional<Record> found;
+        std::ignore = gets_through([&, tenure = Tenure{name, its_period.within(period)}] { found = find(tenure); });
+        if (found && (!best || (end == End::latest ? found->time >= best->time : found->time < best->time))) {
+            best = std::move(found);
+            best->device = device;
+        }
+    }
+    return best;
+}
+
+std::optional<Record> Reader::sample_of(End end, const Tenure& tenure) {
+    Rows rows = database_.query(
+        fmt::format("{0}WHERE device = (SELECT id FROM devices WHERE name = ?) AND time >= ? AND time < ? "
+                    "ORDER BY time {1}, r.id {1} LIMIT 1",
+                    select_from(Stream::telemetry), end == End::latest ? "DESC" : ""),
+        tenure.name, milliseconds_of(tenure.period.from), milliseconds_of(tenure.period.to));
+    return rows.next() ? std::optional(record_in(Stream::telemetry, rows)) : std::nullopt;
+}
+
+std::optional<Record> Reader::sample_at(End end, const std::string& device, Period period) {
+    const auto sample = at_end(end, device, period, [&](const Tenure& tenure) { return sample_of(end, tenure); });
     const bool is_sound = sample && show(*sample, [](const Record& each) { std::ignore = values_of(each); });
     return is_sound ? sample : std::nullopt;
 }
@@ -111,11 +143,14 @@ std::vector<std::shared_ptr<const Layout>> Reader::layouts(const std::string& de
         }
     };
     const auto ask = [&] {
-        for (Rows rows = database_.query("SELECT DISTINCT layout FROM samples JOIN devices d ON d.id = device "
-                                         "WHERE name = ? AND time >= ? AND time < ?",
-                                         device, milliseconds_of(period.from), milliseconds_of(period.to));
-             rows.next();) {
-            include(layout(rows.integer(0)));
+        for (const Tenure& tenure : renames_.tenures_of(device)) {
+            const auto [from, to] = tenure.period.within(period);
+            for (Rows rows = database_.query("SELECT DISTINCT layout FROM samples JOIN devices d ON d.id = device "
+                                             "WHERE name = ? AND time >= ? AND time < ?",
+                                             tenure.name, milliseconds_of(from), milliseconds_of(to));
+                 rows.next();) {
+                include(layout(rows.integer(0)));
+            }
         }
     };
     if (!gets_through(ask)) {
@@ -126,16 +161,35 @@ std::vector<std::shared_ptr<const Layout>> Reader::layouts(const std::string& de
 
 void Reader::each_summary(const std::string& device, Period period,
                           const std::function<void(WallTime, const std::string&)>& visit) {
-    const auto ask = [&] {
+    const auto pass_on = [&](WallTime start, std::string body) {
+        show({.time = start, .body = std::move(body)}, [&](const Record& summary) { visit(start, summary.body); });
+        period.from = start + summary_length;
+    };
+    const auto pass_on_stored = [&](const Tenure& tenure) {
+        const auto [from, to] = tenure.period.within(period);
         for (Rows rows = database_.query("SELECT time, body FROM summaries JOIN devices d ON d.id = device "
                                          "WHERE name = ? AND time >= ? AND time < ? ORDER BY time",
-                                         device, milliseconds_of(period.from), milliseconds_of(period.to));
+                                         tenure.name, milliseconds_of(from), milliseconds_of(to));
              rows.next();) {
-            show({.time = WallTime(rows.integer(0) * 1ms), .body = rows.bytes(1)},
-                 [&](const Record& summary) { visit(summary.time, summary.body); });
+            pass_on(time_at(rows.integer(0)), rows.bytes(1));
         }
     };
-    std::ignore = gets_through(ask);
+    std::ignore = gets_through([&] {
+        const std::vector<Tenure> tenures = renames_.tenures_of(device);
+        for (const Tenure& former : std::span(tenures).first(tenures.size() - 1)) {
+            const auto last = sample_of(End::latest, former);
+            if (!last) {
+                continue;
+            }
+            // No stored one has all the samples of the time in which a name ended.
+            const WallTime start = start_of_summary(last->time);
+            pass_on_stored({former.name, {former.period.from, start}});
+            if (period.contains(start)) {
+                pass_on(start, summarise(*this, device, start));
+            }
+        }
+        pass_on_stored(tenures.back());
+    });
 }
 
 Extent Reader::extent(Stream stream, Period period) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "journal/cursor.hpp"
+#include "journal/renames.hpp"
 #include "journal/sqlite.hpp"
 
 #include <functional>
@@ -18,8 +18,6 @@ struct EventFilter {
     Period period{};
     std::vector<std::string> devices{};
     std::vector<std::string> types{};
-
-    [[nodiscard]] bool fits(const Record& event) const;
 };
 
 /// If it throws BadRecord, that record is left out.
@@ -32,6 +30,12 @@ public:
     /// What it does on a damaged page of the file.
     enum class OnDamage : std::uint8_t { go_round, fail };
     explicit Reader(Database& database, OnDamage on_damage = OnDamage::go_round);
+
+    /// From now on a device's name also finds its records under its earlier names, and gives them this one.
+    void follow_renames() { renames_ = read_renames(); }
+    /// None, unless it follows them.
+    [[nodiscard]] const Renames& renames() const { return renames_; }
+    [[nodiscard]] Renames read_renames();
 
     [[nodiscard]] std::vector<Record> after(Stream stream, std::int64_t id, std::size_t at_most);
     /// In the order in which they were recorded.
@@ -79,8 +83,17 @@ private:
     // In reader_events.cpp.
     void search(const EventFilter& filter, std::int64_t id, Direction direction,
                 const std::function<bool(const Record&)>& go_on);
+    /// The event under the filter's name for its device, if it fits.
+    [[nodiscard]] std::optional<Record> fitted(Record event, const EventFilter& filter) const;
     /// The ids between which the filter's events lie.
     [[nodiscard]] Extent extent_of(const EventFilter& filter);
+
+    /// That of the devices whose record it is.
+    [[nodiscard]] const std::string* owner_of(const Record& record, const std::vector<std::string>& devices) const;
+    /// The earliest or the latest of what `find` gives for each name that the device has had.
+    [[nodiscard]] std::optional<Record> at_end(End end, const std::string& device, Period period,
+                                               const std::function<std::optional<Record>(const Tenure&)>& find);
+    [[nodiscard]] std::optional<Record> sample_of(End end, const Tenure& tenure);
 
     /// A time, and an id among the samples of that time.
     using SamplePosition = std::pair<WallTime, std::int64_t>;
@@ -100,6 +113,7 @@ private:
     bool has_epochs_;
     bool has_met_damage_ = false;
     Visitor witness_;
+    Renames renames_;
     std::map<std::int64_t, std::shared_ptr<const Layout>> layouts_;
     std::map<std::int64_t, std::string> device_names_;
 };

@@ -31,9 +31,29 @@ Rows query_events(Database& database, const std::string& sql, const EventFilter&
 
 } // namespace
 
-bool EventFilter::fits(const Record& event) const {
-    return period.contains(event.time) && (devices.empty() || std::ranges::count(devices, event.device) > 0) &&
-           (types.empty() || std::ranges::count(types, event.type) > 0);
+Renames Reader::read_renames() {
+    // Only a rename is a device's own, and most journals have none.
+    const EventFilter of_devices{.devices = device_names(), .types = {"configuration"}};
+    bool has_any = false;
+    each_event(of_devices, [&](const Record& /*rename*/) { has_any = true; });
+    Renames renames;
+    if (has_any) {
+        each_event({.types = of_devices.types}, [&](const Record& change) { renames.take(change); });
+    }
+    return renames;
+}
+
+std::optional<Record> Reader::fitted(Record event, const EventFilter& filter) const {
+    const std::string* owner = owner_of(event, filter.devices);
+    if (!filter.period.contains(event.time) || (!filter.devices.empty() && owner == nullptr) ||
+        (!filter.types.empty() && std::ranges::count(filter.types, event.type) == 0)) {
+        return std::nullopt;
+    }
+    if (owner != nullptr && *owner != event.device) {
+        event.former_name = std::move(event.device);
+        event.device = *owner;
+    }
+    return event;
 }
 
 void Reader::each_event(const EventFilter& filter, const Visitor& visit) {
@@ -54,16 +74,13 @@ void Reader::each_event_after(std::int64_t id, const EventFilter& filter,
 }
 
 std::optional<Record> Reader::event_at(End end, const std::string& device, EventType type, Period period) {
-    std::optional<Record> event;
-    std::ignore = gets_through([&] {
+    const auto event = at_end(end, device, period, [&](const Tenure& tenure) {
         Rows rows = database_.query(
             fmt::format("{0}WHERE type = ? AND device = (SELECT id FROM devices WHERE name = ?) AND time >= ? AND "
                         "time < ? ORDER BY time {1}, r.id {1} LIMIT 1",
                         select_from(Stream::events), end == End::latest ? "DESC" : ""),
-            to_string(type), device, milliseconds_of(period.from), milliseconds_of(period.to));
-        if (rows.next()) {
-            event = record_in(Stream::events, rows);
-        }
+            to_string(type), tenure.name, milliseconds_of(tenure.period.from), milliseconds_of(tenure.period.to));
+        return rows.next() ? std::optional(record_in(Stream::events, rows)) : std::nullopt;
     });
     const bool is_sound = event && show(*event, [](const Record& each) { std::ignore = event_in(each); });
     return is_sound ? event : std::nullopt;
@@ -74,22 +91,25 @@ void Reader::search(const EventFilter& filter, std::int64_t id, Direction direct
     bool goes_on = true;
     const auto offer = [&](const Record& event) {
         id = event.id;
-        show(event, [&](const Record& each) { goes_on = go_on(each); });
+        if (const auto fitting = fitted(event, filter)) {
+            show(*fitting, [&](const Record& each) { goes_on = go_on(each); });
+        }
         return goes_on;
     };
+    const EventFilter stored{filter.period, renames_.all_names_of(filter.devices), filter.types};
     const bool is_whole = gets_through([&] {
-        const auto [first, last, count] = extent_of(filter);
+        const auto [first, last, count] = extent_of(stored);
         const bool is_onward = direction == Direction::on;
         // The plus keeps SQLite from the table's own order, and NOT INDEXED from any other.
         const bool uses_an_index = count <= most_ids_from_an_index;
         const std::string sql = fmt::format(
             "{0}WHERE r.id IN (SELECT id FROM events {1} WHERE {2} AND {3}id BETWEEN ?5 AND ?6 ORDER BY {3}id {4} "
             "LIMIT ?7) ORDER BY r.id {4}",
-            select_from(Stream::events), uses_an_index ? "" : "NOT INDEXED", conditions_of(filter),
+            select_from(Stream::events), uses_an_index ? "" : "NOT INDEXED", conditions_of(stored),
             uses_an_index ? "+" : "", is_onward ? "" : "DESC");
         for (bool has_more = count > 0; has_more;) {
             std::vector<Record> events;
-            for (Rows rows = query_events(database_, sql, filter, is_onward ? std::max(first, id + 1) : first,
+            for (Rows rows = query_events(database_, sql, stored, is_onward ? std::max(first, id + 1) : first,
                                           is_onward ? last : std::min(last, id - 1), events_at_a_time);
                  rows.next();) {
                 events.push_back(record_in(Stream::events, rows));
@@ -98,8 +118,7 @@ void Reader::search(const EventFilter& filter, std::int64_t id, Direction direct
         }
     });
     if (!is_whole) {
-        walk(Stream::events, id, direction,
-             [&](const Record& event) { return !filter.fits(event) || offer(event); });
+        walk(Stream::events, id, direction, offer);
     }
 }
 

@@ -60,6 +60,11 @@ struct Record {
     std::int64_t id = 0;
     std::int64_t seq = 0;
     Epoch epoch = no_epoch;
+    /// The name that it was recorded under, if it is an event that a reader has found by a later name.
+    std::string former_name{};
+
+    /// Its `seq` counts under this one.
+    [[nodiscard]] const std::string& name_then() const { return former_name.empty() ? device : former_name; }
 };
 
 struct SampledValue {

@@ -131,6 +131,27 @@ std::string Database::header(int size) {
     return bytes;
 }
 
+void Database::copy_to(Database& target, const std::function<void()>& meanwhile) {
+    constexpr int pages_at_a_time = 1000;
+    // Without it, each save of the service would begin the copy anew.
+    const Transaction moment(*this, Transaction::Kind::read);
+    std::ignore = number("PRAGMA schema_version");
+    sqlite3* const into = target.connection_.get();
+    std::unique_ptr<sqlite3_backup, decltype(&sqlite3_backup_finish)> backup(
+        sqlite3_backup_init(into, "main", connection_.get(), "main"), sqlite3_backup_finish);
+    if (!backup) {
+        check(sqlite3_errcode(into), into);
+    }
+    int code = SQLITE_OK;
+    while (code == SQLITE_OK) {
+        meanwhile();
+        code = sqlite3_backup_step(backup.get(), pages_at_a_time);
+    }
+    // Only this gives the connection the error's text.
+    backup.reset();
+    check(code == SQLITE_DONE ? SQLITE_OK : code, into);
+}
+
 void Database::tidy_on_close(bool on) {
     sqlite3_db_config(connection_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, on ? 0 : 1, nullptr);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <stdexcept>
@@ -97,6 +98,9 @@ public:
     /// The first bytes of the file, or zeros past its end. Never read them any other way: closing any descriptor of
     /// the file drops all of the process's locks on it, and the next program to use it would delete its log.
     [[nodiscard]] std::string header(int size);
+
+    /// Copies every page as it is at one moment, whatever is written meanwhile. `meanwhile` may throw to end it.
+    void copy_to(Database& target, const std::function<void()>& meanwhile);
 
     /// Whether closing may fold the write-ahead log into the file.
     void tidy_on_close(bool on);

@@ -116,7 +116,7 @@ private:
             idlest->lock()->close();
             connections_.erase(idlest);
             warn_now_and_then(
-                fmt::format("all {} places are taken, so the longest-idle client was dropped", most_clients));
+                fmt::format("all {} connections are in use, so the longest-idle client was dropped", most_clients));
         }
         const auto connection = std::make_shared<Connection>(std::move(socket), protocol_);
         connections_.push_back(connection);

@@ -141,11 +141,11 @@ tl::expected<std::vector<PointWrite>, Outcome> float_writes(const View& view, co
         if (places_at(*view.snapshot.profile, place) != 0) {
             writes.push_back({place, value_of_float(number), carried});
         } else if (carried == Carried::changed) {
-            return misaddressed("a value of several words has one float, at the place of its first");
+            return misaddressed("a value of several words has one float, at the address for its first");
         }
     }
     if (writes.empty()) {
-        return misaddressed("a value of several words has one float, at the place of its first");
+        return misaddressed("a value of several words has one float, at the address for its first");
     }
     return writes;
 }
@@ -186,7 +186,7 @@ tl::expected<std::vector<PointWrite>, Outcome> View::writes_for(const Written& w
         return raw_writes(*this, written);
     }
     if (written.first.number < float_view || end > status_view) {
-        return misaddressed("the quality and status views cannot be written");
+        return misaddressed("the quality and status registers cannot be written");
     }
     return float_writes(*this, written);
 }

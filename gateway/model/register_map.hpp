@@ -63,7 +63,7 @@ inline constexpr auto status_tags = std::to_array<StatusTag>({
     {StatusRegister::state, "gateway_state",
      "0 offline / 1 online / 2 configuration / 3 error / 4 wrong instrument"},
     {StatusRegister::age, "gateway_age", "Age of the live values in tenths of a second"},
-    {StatusRegister::rounds, "gateway_rounds", "Counts poll rounds"},
+    {StatusRegister::rounds, "gateway_rounds", "Counts the scans of its live values"},
     {StatusRegister::last_result, "gateway_last_result", "Result of the last write; 1 is ok"},
     {StatusRegister::last_exception, "gateway_last_exception", "The instrument's last exception code"},
     {StatusRegister::setting_changes, "gateway_setting_changes", "Counts changes to settings"},

@@ -148,7 +148,7 @@ void Reporter::report_state(const Snapshot& next) {
         log::info("{}: online: {}{}", device_.name, next.identity->model,
                   next.identity->addressing == Addressing::jbus ? ", set to JBUS" : "");
     } else {
-        log::info("{}: online again, after {} lost exchanges", device_.name,
+        log::info("{}: online again, after {} lost transactions", device_.name,
                   next.failed_exchanges - failures_before_fault_);
     }
     Event event{device_.name, EventType::state, next.time};
@@ -173,12 +173,12 @@ void Reporter::report_lost_exchanges(const Snapshot& next) {
     if (snapshot_->is_live && next.failed_exchanges > snapshot_->failed_exchanges) {
         if (!losing_at_) {
             failures_before_fault_ = snapshot_->failed_exchanges;
-            log::warning("{}: losing exchanges: {}", device_.name, link_.cause());
+            log::warning("{}: losing transactions: {}", device_.name, link_.cause());
         }
         losing_at_ = clock_.now();
     } else if (losing_at_ && clock_.now() - *losing_at_ >= calm_that_ends_a_fault) {
         losing_at_.reset();
-        log::info("{}: no longer losing exchanges, after {}", device_.name,
+        log::info("{}: no longer losing transactions, after {}", device_.name,
                   next.failed_exchanges - failures_before_fault_);
     }
 }

@@ -91,11 +91,19 @@ std::string procedure_of(const ProbeFacts& probe, const Value& mode) {
     return found == probe.procedures.end() ? "" : found->second;
 }
 
+journal::Dropping dropping_under_any_name(journal::Reader& reader, const std::string& device, journal::Period gap) {
+    journal::Dropping most = journal::Dropping::none;
+    for (const std::string& name : reader.renames().all_names_of({device})) {
+        most = std::max(most, dropping_of(reader.database(), name, gap));
+    }
+    return most;
+}
+
 } // namespace
 
 std::string cause_of_gap(journal::Reader& reader, const std::string& device, journal::Period gap,
                          const Zone& zone) {
-    const journal::Dropping dropping = dropping_of(reader.database(), device, gap);
+    const journal::Dropping dropping = dropping_under_any_name(reader, device, gap);
     if (dropping == journal::Dropping::certain) {
         return dropped_for_room;
     }
@@ -143,7 +151,7 @@ std::string cause_of_gap(journal::Reader& reader, const std::string& device, jou
 
 std::string cause_of_missing_samples(journal::Reader& reader, const Settings& settings, const std::string& device,
                                      journal::Period gap, const Zone& zone) {
-    if (dropping_of(reader.database(), device, gap) == journal::Dropping::none) {
+    if (dropping_under_any_name(reader, device, gap) == journal::Dropping::none) {
         if (!reader.sample_at(End::latest, device, {.to = gap.from})) {
             return "Its record begins later";
         }

@@ -1,6 +1,6 @@
 #include "instruments/driver.hpp"
 #include "journal/loads.hpp"
-#include "model/description.hpp"
+#include "journal/members.hpp"
 #include "reports/report_parts.hpp"
 #include "support/text.hpp"
 
@@ -16,8 +16,7 @@ bool is_key_of_a_limit(const std::string& key, const std::string& furnace) {
 /// As the last run had them. The file may have been edited since.
 bool has_other_limits_than_recorded(journal::Database& database, const Settings& settings,
                                     const std::string& furnace) {
-    journal::Rows rows = database.query("SELECT text FROM notes WHERE name = 'configuration'");
-    const auto recorded = rows.next() ? description_in(rows.bytes(0)) : std::nullopt;
+    const auto recorded = journal::recorded_configuration(database);
     return recorded && std::ranges::any_of(differences(*recorded, describe(settings)), [&](const Difference& each) {
                return is_key_of_a_limit(each.path, furnace);
            });
@@ -98,7 +97,8 @@ Report make_report(journal::Database& database, const Settings& settings, const 
             events_outside.insert(record.id);
         }
     });
-    for (const std::string& device : load ? load->devices : furnace.devices) {
+    reader.follow_renames();
+    for (const std::string& device : load ? devices_of(*load, reader.renames()) : furnace.devices) {
         add_device(report, reader, device, settings);
     }
     std::ranges::stable_sort(report.procedures.entries, {}, &Procedure::from);
@@ -108,7 +108,8 @@ Report make_report(journal::Database& database, const Settings& settings, const 
     explain_interruptions(report, reader);
     add_changes(report, reader, settings);
     add_loads(report, reader);
-    report.verdict = verify_excerpt(database, {period, report.device_names(), furnace.name, events_outside});
+    const std::vector<std::string> recorded_names = reader.renames().all_names_of(report.device_names());
+    report.verdict = verify_excerpt(database, {period, recorded_names, furnace.name, events_outside});
     if (reader.has_met_damage() && report.verdict.holds()) {
         report.verdict.findings.emplace_back("some records cannot be read, and are left out");
         ++report.verdict.finding_count;

@@ -76,6 +76,7 @@ Gateway::Gateway(Settings settings, Role role)
     configure(std::move(settings));
     if (role_ == Role::service) {
         publishers_.prepare(plant_.get()->settings);
+        backups_.emplace(plant_);
         journal_->set_sampling(true);
         control_.listen();
     }
@@ -142,6 +143,9 @@ bool Gateway::supervise() {
 std::vector<Debt> Gateway::stop_lines(const std::function<void()>& meanwhile) {
     stage_ = Stage::lines_stopped;
     furnace_watch_.stop();
+    if (backups_) {
+        backups_->begin_stop();
+    }
     auto undone = lines_.stop(meanwhile);
     if (journal_) {
         journal_->set_sampling(false);

@@ -6,6 +6,7 @@
 #include "furnaces/lost_ends.hpp"
 #include "journal/journal.hpp"
 #include "mqtt/publisher.hpp"
+#include "service/backup_thread.hpp"
 #include "service/lines.hpp"
 #include "service/run_log.hpp"
 
@@ -79,6 +80,7 @@ private:
     mqtt::Publishers publishers_;
     control::Server control_;
     Lines lines_;
+    std::optional<BackupThread> backups_;
     std::optional<std::string> stuck_line_;
 };
 

@@ -11,6 +11,7 @@ namespace {
 /// "running" or "stopped", and the last time of that in milliseconds.
 constexpr const char* run_note = "run";
 constexpr const char* configuration_note = "configuration";
+constexpr const char* roster_note = "roster";
 /// Time services slew anything less, and the two clocks are not read at quite the same moment.
 constexpr Duration smallest_step = 1s;
 
@@ -22,7 +23,8 @@ Value value_or_none(const std::optional<std::string>& text) {
 
 RunLog::RunLog(const Settings& settings, Recorder& recorder, const Clock& clock)
     : recorder_(recorder), clock_(clock), present_(describe(settings)), at_the_start_(present_),
-      started_at_(clock.wall()), ticked_at_(clock.now()), ticked_on_the_wall_(started_at_) {
+      wanted_roster_(settings), started_at_(clock.wall()), ticked_at_(clock.now()),
+      ticked_on_the_wall_(started_at_) {
     look_back();
     Event start = event(EventType::gateway);
     start.new_value = std::string("started");
@@ -59,6 +61,8 @@ void RunLog::look_back() {
     if (started_at_ < last_alive - smallest_step) {
         record_clock_step(last_alive, started_at_, "while the gateway was stopped, by at least");
     }
+    roster_.emplace(recorder_.note(roster_note).value_or(""));
+    record_renames("restart");
     if (last_description) {
         record_changes(*last_description, first, "restart");
     }
@@ -83,8 +87,10 @@ void RunLog::tick() {
 void RunLog::record_reload(const Settings& settings) {
     const Description before = std::move(present_);
     present_ = describe(settings);
+    wanted_roster_ = Roster(settings);
     if (!at_the_start_) {
         recorder_.set_note(configuration_note, dump(present_.shown));
+        record_renames("reload");
     }
     record_changes(before, present_, "reload");
 }
@@ -102,6 +108,16 @@ void RunLog::note_state(std::string_view state) {
     if (!at_the_start_) {
         recorder_.set_note(run_note, fmt::format("{} {}", state, clock_.wall().time_since_epoch() / 1ms));
     }
+}
+
+void RunLog::record_renames(const std::string& source) {
+    std::vector<Event> renames;
+    for (const auto& [from, to] : roster_->move_on_to(wanted_roster_)) {
+        log::info("{} is now called {}, and keeps its history", from, to);
+        renames.push_back({to, EventType::configuration, clock_.wall(), "name", from, to});
+        renames.back().source = source;
+    }
+    recorder_.record_with_note(std::move(renames), roster_note, roster_->text());
 }
 
 void RunLog::record_changes(const Description& before, const Description& after, const std::string& source) {

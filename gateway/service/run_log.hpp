@@ -2,6 +2,7 @@
 
 #include "model/description.hpp"
 #include "model/recorder.hpp"
+#include "service/roster.hpp"
 
 namespace fg {
 
@@ -20,6 +21,7 @@ public:
 private:
     void look_back();
     void note_state(std::string_view state);
+    void record_renames(const std::string& source);
     void record_changes(const Description& before, const Description& after, const std::string& source);
     void record_clock_step(WallTime from, WallTime to, const std::string& how);
     [[nodiscard]] Event event(EventType type) const;
@@ -29,6 +31,9 @@ private:
     Description present_;
     /// Kept until the journal has told what the last run had.
     std::optional<Description> at_the_start_;
+    Roster wanted_roster_;
+    /// As the journal has it; empty until that has been read.
+    std::optional<Roster> roster_;
     WallTime started_at_;
     /// Both clocks at the last tick.
     Instant ticked_at_;

@@ -9,12 +9,39 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <mutex>
 
 namespace fg::log {
 namespace {
 
 constexpr std::size_t lines_waiting_at_most = 1024;
 constexpr std::size_t longest_line = 8000;
+constexpr std::size_t most_recent_bytes = 32'000;
+
+class RecentLines {
+public:
+    void add(const std::string& line) {
+        const std::lock_guard lock(mutex_);
+        if (text_.size() + line.size() > most_recent_bytes) {
+            text_.erase(0, text_.find('\n', most_recent_bytes / 4) + 1);
+        }
+        text_ += line;
+    }
+    [[nodiscard]] std::string text() const {
+        const std::lock_guard lock(mutex_);
+        return text_;
+    }
+
+private:
+    mutable std::mutex mutex_;
+    std::string text_;
+};
+
+RecentLines& recent_lines() {
+    // Never destroyed, for a thread that hangs may log after the end of main.
+    static auto* const lines = new RecentLines;
+    return *lines;
+}
 
 Sink& redirection() {
     static Sink sink;
@@ -74,6 +101,10 @@ void redirect(Sink sink) {
     redirection() = std::move(sink);
 }
 
+std::string recent() {
+    return recent_lines().text();
+}
+
 void write(Level level, std::string_view message) {
     // Messages quote text from outside, which must not be able to forge a line.
     const std::string line = printable(shortened(message, longest_line));
@@ -81,6 +112,8 @@ void write(Level level, std::string_view message) {
         redirection()(level, line);
         return;
     }
+    recent_lines().add(fmt::format("{} {}: {}\n", iso_time(system_clock().wall()),
+                                   spdlog::level::to_string_view(translate(level)), line));
     const std::string whole = std::string(priority_prefix(level)) + line;
     try {
         standard_error().log(translate(level), whole);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <fmt/core.h>
 #include <functional>
+#include <string>
 #include <string_view>
 
 namespace fg::log {
@@ -19,6 +20,9 @@ void redirect(Sink sink);
 
 /// Never waits for standard error, so that a stuck reader cannot stop a line.
 void write(Level level, std::string_view message);
+
+/// The last lines that went to standard error, with their times.
+[[nodiscard]] std::string recent();
 
 template <typename... Args>
 void info(fmt::format_string<Args...> format, Args&&... args) {

@@ -111,8 +111,8 @@ HttpAnswer device_history_csv(const std::shared_ptr<Inquiry>& inquiry, const Dev
 
 HttpAnswer history_csv(const std::shared_ptr<Inquiry>& inquiry) {
     Subject subject = inquiry->subject(longest_period);
-    std::vector<std::string> points = inquiry->parameters.list("points");
-    // As on the charts, a choice of points outlasts a move or a rename of their device.
+    std::vector<std::string> points = inquiry->point_names();
+    // As on the charts, a choice of points outlasts a move or the removal of their device.
     for (const std::string& device : inquiry->subject_of_all_time().devices) {
         const auto is_its_point = [&](const std::string& point) { return point.starts_with(device + "/"); };
         if (!inquiry->sources.settings.find_device(device) &&

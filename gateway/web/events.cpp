@@ -79,7 +79,7 @@ std::string events_json(Inquiry& inquiry) {
     const auto take = [&](const journal::Record& record) {
         has_more = std::ssize(events) == limit;
         if (!has_more) {
-            Json event{{"number", record.id}, {"device", record.device}};
+            Json event{{"number", record.id}, {"device", record.name_then()}};
             event.update(event_json(decode_record(record)));
             event["shown"] = shown_json(inquiry, record);
             events.push_back(std::move(event));

@@ -11,7 +11,9 @@ namespace fg::web {
 
 Inquiry::Inquiry(Sources its_sources, Parameters its_parameters)
     : sources(std::move(its_sources)), parameters(std::move(its_parameters)),
-      database_(journal::open_to_read(journal::file_in(sources.settings.state_dir))) {}
+      database_(journal::open_to_read(journal::file_in(sources.settings.state_dir))) {
+    reader_.follow_renames();
+}
 
 Inquiry::~Inquiry() {
     if (reader_.has_met_damage()) {
@@ -38,6 +40,18 @@ std::vector<std::string> Inquiry::named_devices() {
         }
         if (std::ranges::count(names, name) == 0) {
             names.push_back(name);
+        }
+    }
+    return names;
+}
+
+std::vector<std::string> Inquiry::point_names() const {
+    const std::vector<std::string> devices = parameters.list("device");
+    std::vector<std::string> names = parameters.list("points");
+    for (std::string& name : names) {
+        const std::string device = name.substr(0, name.find('/'));
+        if (device != name && std::ranges::count(devices, device) == 0) {
+            name.replace(0, device.size(), reader_.renames().present_name(device, parameters.now()));
         }
     }
     return names;
@@ -87,7 +101,7 @@ Subject Inquiry::subject_of_all_time() {
     if (parameters.has("load")) {
         const Load load = named_load().first;
         const journal::Period own{load.from, std::max(load.to.value_or(parameters.now()), load.from + 1ms)};
-        return {furnace, load.devices, own, load};
+        return {furnace, journal::devices_of(load, reader_.renames()), own, load};
     }
     for (const std::string& name : devices) {
         if (sources.settings.find_furnace(name)) {

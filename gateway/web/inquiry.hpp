@@ -34,6 +34,8 @@ public:
     [[nodiscard]] std::vector<std::string> former_names();
     /// Those of the parameter `device`, which may be former ones or furnaces.
     [[nodiscard]] std::vector<std::string> named_devices();
+    /// Those of the parameter `points`. In DEVICE/POINT, a device's earlier name becomes its present one.
+    [[nodiscard]] std::vector<std::string> point_names() const;
     /// Of a present or a former furnace, in that period.
     [[nodiscard]] std::vector<std::string> devices_of(const std::string& furnace, journal::Period period);
     [[nodiscard]] std::invalid_argument no_such_furnace(const std::string& name) const;

@@ -94,7 +94,7 @@ void add_device(Metrics& metrics, const Sources& sources, const LineSettings& li
     metrics.add("line_busy_seconds_total", "The line's time spent on the device.", whose,
                 seconds(snapshot->traffic.time));
     for (const auto& [outcome, name] : names_of(ExchangeOutcome{})) {
-        metrics.add("exchanges_total", "Exchanges on the line, by outcome.", with("outcome", name),
+        metrics.add("exchanges_total", "Modbus transactions on the line, by outcome.", with("outcome", name),
                     static_cast<double>(snapshot->traffic.count(outcome)));
     }
     auto counts = sources.plant->write_results.at(device.id)->counts();
@@ -116,7 +116,7 @@ void add_alarms(Metrics& metrics, const AlarmList& list) {
         standing.insert(alarm.which);
         Labels labels = labels_of(alarm.which);
         labels.push_back({"label", alarm.label});
-        metrics.add("alarm_info", "1, with the label of an alarm that stands.", std::move(labels), 1);
+        metrics.add("alarm_info", "1, with the label of an active alarm.", std::move(labels), 1);
         metrics.flush();
     }
     std::string device;
@@ -125,7 +125,7 @@ void add_alarms(Metrics& metrics, const AlarmList& list) {
             device = alarm.device;
             metrics.flush();
         }
-        metrics.add("alarm_active", "1 while this alarm stands.", labels_of(alarm),
+        metrics.add("alarm_active", "1 while this alarm is active.", labels_of(alarm),
                     standing.contains(alarm) ? 1 : 0);
     }
 }
@@ -153,7 +153,7 @@ void add_brokers(Metrics& metrics, const Sources& sources) {
         metrics.add("broker_bytes_total", "Bytes of MQTT packets to and from this broker.", labels,
                     static_cast<double>(status.bytes));
         for (const auto& [kind, name] : names_of(BrokerCondition{})) {
-            metrics.add("broker_condition", "1 while this limit or trouble of the broker stands.",
+            metrics.add("broker_condition", "1 while the broker has this limit or trouble.",
                         {{"broker", broker.name}, {"kind", std::string(name)}},
                         status.conditions.contains(kind) ? 1 : 0);
         }

@@ -68,9 +68,9 @@ std::vector<RecordedPoint> trended_points(Inquiry& inquiry, const std::vector<st
     return all;
 }
 
-std::vector<RecordedPoint> named_points(const Parameters& parameters, const std::vector<RecordedPoint>& known) {
+std::vector<RecordedPoint> named_points(const Inquiry& inquiry, const std::vector<RecordedPoint>& known) {
     std::vector<RecordedPoint> named;
-    for (const std::string& name : parameters.list("points")) {
+    for (const std::string& name : inquiry.point_names()) {
         const auto is_meant = [&](const RecordedPoint& each) { return each.name == name || each.path() == name; };
         if (std::ranges::none_of(known, is_meant)) {
             std::vector<std::string> names;

@@ -25,7 +25,7 @@ struct RecordedPoint {
 [[nodiscard]] std::vector<RecordedPoint> trended_points(Inquiry& inquiry, const std::vector<std::string>& devices,
                                                         WallTime time);
 /// Those that the parameter `points` names, as DEVICE/POINT or as a POINT of any device.
-[[nodiscard]] std::vector<RecordedPoint> named_points(const Parameters& parameters,
+[[nodiscard]] std::vector<RecordedPoint> named_points(const Inquiry& inquiry,
                                                       const std::vector<RecordedPoint>& known);
 /// The last before that time, or else the first.
 [[nodiscard]] std::optional<journal::Record> sample_near(journal::Reader& reader, const std::string& device,

@@ -62,7 +62,7 @@ std::string samples_json(Inquiry& inquiry) {
     // Of all time, for a cursor asks for all the points of its charts, wherever it stands.
     const std::vector<std::string> devices = inquiry.subject_of_all_time().devices;
     std::vector<RecordedPoint> known = trended_points(inquiry, devices, time + 1ms);
-    const std::vector<RecordedPoint> points = named_points(parameters, known);
+    const std::vector<RecordedPoint> points = named_points(inquiry, known);
     if (points.empty() || points.size() > most_trended_points) {
         throw std::invalid_argument(fmt::format(R"("points" takes 1 to {} points)", most_trended_points));
     }

@@ -178,7 +178,7 @@ std::string trends_json(Inquiry& inquiry) {
     for (const std::string& device : recorded_devices(inquiry.reader(), subject)) {
         std::ranges::move(main_points_of(inquiry, device, period.to), std::back_inserter(main));
     }
-    std::vector<RecordedPoint> shown = named_points(parameters, known);
+    std::vector<RecordedPoint> shown = named_points(inquiry, known);
     if (shown.size() > most_trended_points / 2) {
         throw std::invalid_argument(fmt::format(R"("points" takes up to {} points)", most_trended_points / 2));
     }

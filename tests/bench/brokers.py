@@ -4,11 +4,12 @@ import dataclasses
 import subprocess
 import time
 
-from basics import BACKLOG, free_port, wait_for
-from meters import memory
+from basics import free_port, wait_for
+from meters import fill_journal, memory
 from plant import Plant, Proxy
-from plants import FURNACES, devices, in_a_plant, models, row
+from plants import FURNACES, devices, in_a_plant, models
 from relay import Relay
+from tables import at_least, row, table
 
 METERED = "points: main, publish: [telemetry, events], batch: 60s"
 SPARKPLUG = "sparkplug: {group: plant1}"
@@ -90,25 +91,19 @@ def dialects() -> None:
     )
     with concurrent.futures.ThreadPoolExecutor() as pool:
         json, sparkplug, alone = pool.map(in_a_plant, jobs)
+    table("Brokers", ("JSON", "Sparkplug"))
+    row("MQTT packets a day, at the defaults", f"{json.by_default:.0f} MB | {sparkplug.by_default:.0f} MB")
     row(
-        "MQTT packets at the defaults: JSON; Sparkplug",
-        f"{json.by_default:.0f} MB a day; {sparkplug.by_default:.0f} MB, "
-        f"{sparkplug.by_default / json.by_default:.2f}×",
-    )
-    row(
-        "MQTT packets on the metered settings: JSON; Sparkplug",
-        f"{json.when_metered:.1f} MB a day; {sparkplug.when_metered:.1f} MB",
+        "The same on the metered settings",
+        f"{json.when_metered:.1f} MB | {sparkplug.when_metered:.1f} MB",
         "JSON: at most 10 MB",
         json.when_metered <= 10,
     )
+    row("A reconnect on the metered settings", f"{json.reconnect:.1f} kB | {sparkplug.reconnect:.1f} kB")
+    row("Memory with one broker", f"above | {alone:.1f} MB", "at most 20 MB", alone <= 20)
     row(
-        "A reconnect on the metered settings: JSON; Sparkplug",
-        f"{json.reconnect:.1f} kB; {sparkplug.reconnect:.1f} kB",
-    )
-    row("Memory with one Sparkplug broker, peak", f"{alone:.1f} MB", "at most 20 MB", alone <= 20)
-    row(
-        "Memory with three brokers, peak: JSON; Sparkplug",
-        f"{json.memory:.1f} MB; {sparkplug.memory:.1f} MB",
+        "Memory with three brokers",
+        f"{json.memory:.1f} MB | {sparkplug.memory:.1f} MB",
         "at most 22 MB",
         max(json.memory, sparkplug.memory) <= 22,
     )
@@ -118,7 +113,7 @@ def slow_drain(plant: Plant, keys: str, limit: str) -> float:
     """How many times faster than it was recorded a day's backlog shrinks, over its first 30 s or to its end."""
     relay = plant.keep(Relay(plant.add_broker("far", limit), round_trip=0.3))
     configure(plant, far=f"url: '{relay.url}', {keys}")
-    subprocess.run([BACKLOG, plant.gateway.config, "1d"], check=True)
+    fill_journal(plant.gateway, 1)
     plant.gateway.start()
     waiting = wait_for(lambda: plant.broker_health("far")["backlog"])
     began = time.monotonic()
@@ -128,15 +123,11 @@ def slow_drain(plant: Plant, keys: str, limit: str) -> float:
 
 def brokers(_plant: Plant) -> None:
     dialects()
-    for name, keys, limit, has_target in (
-        ("a broker that takes 100 messages in flight", "", "max_inflight_messages 100", True),
-        ("Mosquitto's default of 20, on the metered settings", METERED, "", True),
-        ("Mosquitto's default of 20, at the defaults", "", "", False),
+    table("A backlog over 300 ms of round trip", ("Faster than it was recorded",))
+    for name, keys, limit in (
+        ("At the defaults, to a broker that takes 100 messages in flight", "", "max_inflight_messages 100"),
+        ("On the metered settings, to Mosquitto's default of 20", METERED, ""),
     ):
-        speed = in_a_plant(lambda other: slow_drain(other, keys, limit))
-        row(
-            f"Draining over 300 ms of round trip, to {name}",
-            f"{speed:,.0f}× faster than it was recorded",
-            "at least 50×" if has_target else "20 in each round trip allow 42×",
-            speed >= 50 or not has_target,
-        )
+        at_least(name, in_a_plant(lambda other: slow_drain(other, keys, limit)), 50, "×", 0)
+    speed = in_a_plant(lambda other: slow_drain(other, "", ""))
+    row("At the defaults, to Mosquitto's default of 20", f"{speed:.0f}×", "none: that broker allows 42×")

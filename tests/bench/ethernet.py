@@ -5,8 +5,8 @@ import time
 from basics import free_port, wait_for
 from meters import memory, processor_time
 from plant import Plant
-from plants import row
 from slave import Slave, eurotherm
+from tables import at_least, at_most, row, table
 
 LINES = 64
 SECONDS = 60
@@ -38,25 +38,18 @@ def ethernet(plant: Plant) -> None:
     gateway.start()
     scada = plant.scada(*range(1, LINES + 1))
     rate, share = watch(plant, staying)
+    table("64 lines of Modbus TCP")
     row(
-        "64 Modbus TCP lines: polls a second, on the slowest",
+        "Polls a second, on the slowest line",
         f"{rate:.2f}",
-        "2, less one poll",
+        "2, less one poll in the minute",
         rate >= 2 - 1 / SECONDS,
     )
-    row(
-        "64 Modbus TCP lines: processor; memory",
-        f"{share:.2%} of a core; {memory(plant):.1f} MB",
-        "at most 10%",
-        share <= 0.1,
-    )
+    at_most("Processor, of one core", 100 * share, 10, "%")
+    row("Memory", f"{memory(plant):.1f} MB")
     frozen.send(signal.SIGSTOP)
     killed.stop(signal.SIGKILL)
     wait_for(lambda: all(scada.words(unit, 60000) == [0] for unit in range(33, LINES + 1)))
     rest, share = watch(plant, staying)
-    row(
-        "The same with 16 servers frozen and 16 gone: polls of the others; processor",
-        f"{rest / rate:.3f}× as many; {share:.2%}",
-        "at least 0.98×; at most 10%",
-        rest >= 0.98 * rate and share <= 0.1,
-    )
+    at_least("With 16 servers frozen and 16 gone: the others' polls, against before", rest / rate, 0.98, "×", 3)
+    at_most("Processor then", 100 * share, 10, "%")

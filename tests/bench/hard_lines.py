@@ -12,7 +12,8 @@ from basics import wait_for
 from clients import Scada
 from meters import BASELINES
 from plant import Plant, Simulator
-from plants import devices, in_a_plant, models, row, wire_limit
+from plants import devices, in_a_plant, models, wire_limit
+from tables import row, table
 
 TIMEOUT = 0.3
 EXCHANGES_IN_A_ROUND = 12
@@ -182,46 +183,66 @@ def side_by_side(job: Callable, lines: tuple[Line, ...], pool: ThreadPoolExecuto
     return {line: pool.submit(in_a_plant, lambda plant, line=line: job(plant, line)) for line in lines}
 
 
+def results_of(futures: dict) -> dict:
+    return {line: future.result() for line, future in futures.items()}
+
+
+def print_figures(title: str, figures: dict[Line, dict[str, float]], loops: dict[Line, float]) -> None:
+    def across(name: str, text: Callable, target: str = "", meets: Callable = lambda line, found: True) -> None:
+        cells = " | ".join(text(line, found) for line, found in figures.items())
+        row(name, cells, target, all(meets(line, found) for line, found in figures.items()))
+
+    table(title, [line.name.capitalize() for line in figures])
+    across("The limit of a scan", lambda line, _: f"{line.limit():.2f} s")
+    if loops:
+        across("A plain libmodbus loop with retries", lambda line, _: f"{loops[line]:.2f} s")
+        across("The gateway's scan time", lambda _, found: f"{found['refresh']:.2f} s")
+        across(
+            "That against the limit",
+            lambda line, found: f"{found['refresh'] / line.limit():.2f}×",
+            "at most 1.25×",
+            lambda line, found: found["refresh"] <= 1.25 * line.limit(),
+        )
+        across(
+            "The carbon potential is served",
+            lambda _, found: f"{found['served']:.2%}",
+            "as below",
+            lambda line, found: found["served"] >= line.served,
+        )
+        across("Its target", lambda line, _: f"{line.served:.1%}")
+    across("After a start, all are good in", lambda _, found: f"{found['start']:.1f} s")
+    across(
+        "That against the limit of a scan",
+        lambda line, found: f"{found['start'] / line.limit():.2f}×",
+        "slow: at most 3.5×",
+        lambda line, found: line.ac20_reply < SLOW.ac20_reply or found["start"] <= 3.5 * line.limit(),
+    )
+    # Lost replies can take any time, so there a driver's 3 s and the 3 s after a kill are no target.
+    across(
+        "Of a driver's 6 writes through a lock, done in time",
+        lambda _, found: f"{found['driver']}",
+        "all, where no reply is lost",
+        lambda line, found: line.loss > 0 or found["driver"] == 6,
+    )
+    across(
+        "Of 18 writes in a row, failed",
+        lambda _, found: f"{found['failures']}",
+        "none",
+        lambda _, found: found["failures"] == 0,
+    )
+    across(
+        "Locked and free after a kill",
+        lambda _, found: f"{found['kill']:.2f} s",
+        "at most 3 s; where replies are lost, ahead of the polls",
+        lambda line, found: found["kill"] <= 3 or (line.loss > 0 and found["others"] <= 3),
+    )
+
+
 def hard_lines(_plant: Plant) -> None:
     # A line mostly waits, so they can all run at once.
     with ThreadPoolExecutor(16) as pool:
-        ours = side_by_side(measure, (*LINES, SLOW_32, SLOWEST, AT_9600), pool)
+        usual = side_by_side(measure, LINES, pool)
+        further = side_by_side(measure, (SLOW_32, SLOWEST, AT_9600), pool)
         loops = side_by_side(plain_loop, LINES, pool)
-    for line, result in ours.items():
-        figures, limit, name = result.result(), line.limit(), f"Plant, {line.name}"
-        is_slow = line.ac20_reply >= SLOW.ac20_reply
-        row(
-            f"{name}: every carbon potential is good after",
-            f"{figures['start']:.1f} s, {figures['start'] / limit:.2f} rounds",
-            "at most 3.5 rounds" if is_slow else "",
-            not is_slow or figures["start"] <= 3.5 * limit,
-        )
-        if line in LINES:
-            refresh, loop = figures["refresh"], loops[line].result()
-            row(
-                f"{name}: it is served",
-                f"{figures['served']:.2%}",
-                f"at least {line.served:.1%}",
-                figures["served"] >= line.served,
-            )
-            row(
-                f"{name}: a new value comes every",
-                f"{refresh:.2f} s, {refresh / limit:.2f}× the limit of {limit:.2f} s; plain loop {loop:.2f} s",
-                "at most 1.25×",
-                refresh <= 1.25 * limit,
-            )
-        # Lost replies can take any time, so there a driver's 3 s and the 3 s after a kill are no target.
-        is_sure = line.loss == 0
-        row(
-            f"{name}: a driver's writes through a lock",
-            f"{figures['driver']} of 6",
-            "all" if is_sure else "",
-            not is_sure or figures["driver"] == 6,
-        )
-        row(f"{name}: of 18 writes in a row", f"{figures['failures']} fail", "none", figures["failures"] == 0)
-        row(
-            f"{name}: locked and free after a kill",
-            f"{figures['kill']:.2f} s, with {figures['others']} other exchanges",
-            "at most 3 s" if is_sure else "at most 3 s, or 3 other exchanges",
-            figures["kill"] <= 3 or (not is_sure and figures["others"] <= 3),
-        )
+    print_figures("Slow and lossy plants", results_of(usual), results_of(loops))
+    print_figures("Further slow plants", results_of(further), {})

@@ -5,8 +5,8 @@ import statistics
 import subprocess
 import time
 
-from basics import ROOT, wait_for
-from plant import Plant, Simulator
+from basics import BACKLOG, ROOT, wait_for
+from plant import Gateway, Plant, Simulator
 
 BASELINES = ROOT / "build/bench-baselines"
 
@@ -67,3 +67,9 @@ def load(*ports: int) -> list[tuple[float, float]]:
         rates[port].append(float(rate))
         tails[port].append(float(tail))
     return [(statistics.median(rates[port]), statistics.median(tails[port])) for port in ports]
+
+
+def fill_journal(gateway: Gateway, days: int) -> None:
+    """Its log is kept back, for a full journal tells of each thing that it drops."""
+    done = subprocess.run([BACKLOG, gateway.config, f"{days}d"], stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]

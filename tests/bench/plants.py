@@ -1,11 +1,9 @@
-"""The plants that the benchmark measures, and its table."""
+"""The plants that the benchmark measures."""
 import pathlib
 import tempfile
 from collections.abc import Callable
 
 from plant import Plant
-
-missed = []
 
 # Of the eight devices of the reference plant.
 FURNACES = "furnaces:\n" + "".join(
@@ -24,12 +22,6 @@ def wire_limit(baud: int = 19200, ac20_reply: float = 0.005, indicator_reply: fl
         return (3.5 + 8 + reply_bytes) * 11 / baud
 
     return 4 * (exchange(37) + exchange(8) + 2 * ac20_reply + exchange(13) + indicator_reply)
-
-
-def row(figure: str, value: str, target: str = "", met: bool = True) -> None:
-    print(f"| {figure} | {value} | {target}{'' if met else ' **missed**'} |", flush=True)
-    if not met:
-        missed.append(figure)
 
 
 def devices(count: int, first_unit: int = 1) -> str:

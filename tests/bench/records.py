@@ -4,9 +4,11 @@ import os
 import subprocess
 import time
 
-from basics import BACKLOG, PROGRAM
+from basics import PROGRAM
+from meters import fill_journal
 from plant import Gateway, Plant
-from plants import FURNACES, devices, row
+from plants import FURNACES, devices
+from tables import at_least, at_most, row, table
 
 DAYS = 175
 
@@ -33,7 +35,7 @@ def forget_cached_pages(gateway: Gateway) -> None:
 
 def records(plant: Plant) -> None:
     gateway = plant.configure(devices(8), more=FURNACES)
-    subprocess.run([BACKLOG, gateway.config, f"{DAYS}d"], check=True)
+    fill_journal(gateway, DAYS)
     size = gateway.journal.stat().st_size
     assert size > 1.95e9
     page = ("--output", str(plant.folder / "report.html"))
@@ -44,33 +46,22 @@ def records(plant: Plant) -> None:
     figures = gateway.json("report", "f1", "--load", "1")
     assert figures["record"]["verified"] and figures["values"][0]["good_samples"] == 12 * 720
     seconds, memory = max(reports)
-    row(
-        f"A 12-hour load's report from {size / 1e9:.2f} GB, the slowest",
-        f"{seconds:.2f} s",
-        "at most 1 s",
-        seconds <= 1,
-    )
+    table("A full journal")
+    row("Its size", f"{size / 1e9:.2f} GB")
+    at_most("A 12-hour load's report, the slowest of three", seconds, 1, " s")
+    row("Its memory", f"{memory:.1f} MB")
     _, week = measure(gateway, "report", "f1", "--from", "-7d", *page)
     long_time, long_memory = measure(gateway, "report", "f1", "--from", "-100d", *page)
-    row(
-        "Its memory; that for a week; that for 100 days",
-        f"{memory:.1f} MB; {week:.1f} MB; {long_memory:.1f} MB, in {long_time:.1f} s",
-        "flat",
-        long_memory <= 1.1 * week,
-    )
+    row("The report of 100 days", f"{long_time:.0f} s")
+    at_most("Its memory, against a week's", long_memory / week, 1.1, "×")
     day, everything = (measure(gateway, "audit", *period)[0] for period in (("--from", "-81d", "--to", "-80d"), ()))
-    row(
-        "One day's events; all of them",
-        f"{day:.2f} s; {everything:.2f} s, {everything / day:.0f}×",
-        "at least 10×",
-        everything >= 10 * day,
-    )
+    row("One day's events", f"{day:.2f} s")
+    at_least("All events, against that", everything / day, 10, "×", 0)
     forget_cached_pages(gateway)
     seconds, memory = measure(gateway, "verify")
     count = json.loads(gateway.run("verify", "--json").stdout)["samples"]
-    row(
-        f"`verify` of {count / 1e6:.1f} million samples",
-        f"{seconds:.1f} s, {memory:.1f} MB",
-        "at most 60 s",
-        seconds <= 60,
-    )
+    at_most(f"`verify` of {count / 1e6:.1f} million samples", seconds, 60, " s", 1)
+    row("Its memory", f"{memory:.1f} MB")
+    seconds, memory = measure(gateway, "backup", "--journal", "--output", str(plant.folder / "copy.sqlite"))
+    row("`backup --journal`, to the same disk", f"{seconds:.1f} s")
+    row("Its memory", f"{memory:.1f} MB")

@@ -3,9 +3,7 @@ import re
 import shlex
 import subprocess
 
-import pytest
-
-from basics import PROGRAM, ROOT, WEB, command, listening, wait_for
+from basics import PROGRAM, WEB, command, listening, wait_for
 from plant import INDICATOR
 
 
@@ -31,27 +29,6 @@ def test_a_faulty_configuration_stops_check_and_run_alike(plant):
         done = gateway.run(name)
         assert done.returncode == 2
         assert re.fullmatch(rf'{gateway.config}:\d+: unknown key "jornal"; did you mean "journal"\?\n', done.stderr)
-
-
-def test_the_example_and_the_readmes_configuration_are_valid(tmp_path):
-    (tmp_path / "readme.yaml").write_text(
-        re.search(r"```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
-    )
-    for file in (
-        ROOT / "config/example.yaml",
-        ROOT / "config/gateway.yaml",
-        ROOT / "docker/gateway.yaml",
-        tmp_path / "readme.yaml",
-    ):
-        done = command("check", "--config", file)
-        assert done.returncode == 0 and "Warning" not in done.stdout, done.stdout + done.stderr
-
-
-@pytest.mark.parametrize("profile", ["ac20", "eurotherm_indicator", "eurotherm_2400", "eurotherm_2200"])
-def test_the_register_maps_in_the_docs_are_current(profile):
-    assert (ROOT / f"docs/registers-{profile}.md").read_text() == command(
-        "points", profile
-    ).stdout, "run ./dev docs"
 
 
 def test_the_demos_lines_work_when_pasted_and_it_leaves_nothing_behind(tmp_path):

@@ -8,42 +8,39 @@ import stat
 
 import pytest
 
-from basics import ROOT, command, free_port, listening, wait_for
+from basics import command, free_port, listening, wait_for
 from plant import INDICATOR, WRITABLE_AC20, Gateway
 from slave import Slave, eurotherm
 
 
-def test_the_commissioning_page_from_scan_to_tags(plant):
+def test_from_scan_to_tags(plant):
     sim = plant.simulate("ac20@1,indicator@2,ac20-jbus@17")
-    page = (ROOT / "docs/commissioning.md").read_text()
     server = plant.keep(Slave.on_ethernet({3: eurotherm(0x2442)}))
-    script = "".join(re.findall(r"```sh\n(.*?)```", page, re.S))
-    script = re.sub(r"modbus-tcp://\S+", server.url, script).replace("/dev/ttyUSB0", str(sim.port))
-    assert set(re.findall(r"://([^:\s]+)", script)) == {"127.0.0.1"}
     config, said = plant.folder / "gateway.yaml", {}
-    for line in script.replace(" && ", "\n").splitlines():
-        typed, _, target = line.partition(" > ")
-        program, name, *arguments = shlex.split(typed)
-        if program == "mv":
-            (plant.folder / name).replace(plant.folder / arguments[0])
-            continue
-        if name == "backup":
-            assert sim.writes() == []
-            writes = re.search(r"```yaml\n(.*?)```", page, re.S)[1]
-            config.write_text(
-                config.read_text()
-                .replace("address: 1\n", "address: 1\n" + writes)
-                .replace("0.0.0.0:5020", f"127.0.0.1:{plant.modbus_port}\n  write_from: [127.0.0.1]")
-            )
-        if name == "run":
-            plant.gateway = plant.keep(Gateway(plant.folder, config.read_text())).start()
-            scada = plant.scada(1, 2, 3, 17)
-            continue
-        done = command(name, *arguments, cwd=plant.folder)
+
+    def type_in(line, target=None):
+        name, *arguments = shlex.split(line)
+        done = command(name, *arguments, *(["--config", config] if config.exists() else []), cwd=plant.folder)
         assert done.returncode == 0, done.stdout + done.stderr
         said[name] = done.stdout
         if target:
             (plant.folder / target).write_text(done.stdout)
+
+    type_in(f"scan --port {sim.port}", config)
+    type_in(f"scan --port {server.url}", config)
+    type_in("check --live")
+    type_in("read ac20_1 carbon_potential probe_temperature setpoint")
+    assert sim.writes() == []
+    writes = '        writes: {allow: {setpoint: {min: 0.4, max: 1.3, unit: "%C"}}}\n'
+    text = config.read_text().replace("address: 1\n", "address: 1\n" + writes)
+    text = text.replace("0.0.0.0:5020", f"127.0.0.1:{plant.modbus_port}\n  write_from: [127.0.0.1]")
+    plant.gateway = plant.keep(Gateway(plant.folder, text)).start()
+    scada = plant.scada(1, 2, 3, 17)
+    type_in("write ac20_1 setpoint 0.9")
+    type_in("trace --for 2s")
+    type_in("export-tags --format kepware ac20_1", "ac20_1.csv")
+    type_in("export-tags --format ignition", "tags.json")
+    type_in("export-tags --format csv --points main", "main.csv")
 
     assert "set to JBUS" in said["scan"] and "can keep its poll interval" in said["check"]
     assert re.search(r"carbon_potential +0.85 +%C +good", said["read"])

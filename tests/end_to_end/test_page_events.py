@@ -75,7 +75,7 @@ def test_a_renamed_device_can_be_chosen_by_either_name_and_stays_its_furnaces(ni
     night.sim("keypad 2 W58 960")
     browser.see("optgroup[label=Devices] option", "oil")
     browser.see("optgroup[label='Renamed or removed'] option", "quench")
-    for value, devices in (("device=quench", {"quench"}), ("device=oil", {"oil"})):
+    for value, devices in (("device=quench", {"quench"}), ("device=oil", {"quench", "oil"})):
         Select(browser.find("[name=where]")).select_by_value(value)
         wait_for(lambda: set(browser.texts("td[data-title=Where]")) == devices)
     Select(browser.find("[name=where]")).select_by_value("furnace=f1")

@@ -274,7 +274,7 @@ TEST(FurnaceSettings, AreRefusedWithTheirCause) {
              {"loads: {while: quench/process_value}", "needs a bit"},
              {"loads: {via: [http]}", "must be one of"},
              {pv + "}]", "this needs \"above\""},
-             {pv + ", above: 5, below: 6}]", "would always stand"},
+             {pv + ", above: 5, below: 6}]", "would always be active"},
              {pv + ", above: 6, below: 5, hysteresis: 1}]", "could never end"},
              {pv + ", deviates_from: furnace/carbon_potential, by: 1}]", "never in the same unit"},
              {pv + ", by: 1}]", "\"deviates_from\" is missing"},

@@ -29,4 +29,7 @@ unshare --mount --pid --fork --kill-child bash -ec '
     /usr/sbin/runuser --login engineer --command "$2"' enter "$root" \
     "cd $clone && git init --quiet && ./dev demo --for 10s && ./dev test && ./dev package &&
     sudo apt-get install -y -qq --no-install-recommends ./build-package/*.deb && furnace-gateway demo --for 10s"
+# For ./dev try-package.
+rm -rf "build-$release" && mkdir "build-$release"
+cp "$root$clone"/build-package/*.deb "build-$release/"
 echo "All is well on $release."

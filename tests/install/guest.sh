@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Follows docs/installation.md on a new machine, under the real systemd. host.sh runs it.
+# Follows the manual on a new machine, under the real systemd. host.sh runs it.
 set -Eeuo pipefail
 exec >/dev/console 2>&1
 trap 'echo "FAILED at line $LINENO, from ${BASH_LINENO[*]}"; journalctl --no-pager -n 40 -u furnace-gateway' ERR
@@ -17,13 +17,26 @@ says() { [[ $("${@:2}") == *"$1"* ]]; }
 property() { systemctl show --value --property "$1" furnace-gateway; }
 is_online() { says "2 of 2 devices online" property StatusText; }
 is_replaced() { [[ $(property MainPID) != "$1" && $(property SubState) == running ]] && is_online; }
+wipe() { rm -rf /etc/furnace-gateway /var/lib/furnace-gateway; }
+# Runs the first block of commands after those words, in the installed page on maintenance.
+follow_the_manual() {
+    local lines
+    lines=$(sed -n "/^$1/,/^\`\`\`\$/s/^sudo //p" /usr/share/doc/furnace-gateway/docs/maintenance.md)
+    [[ $lines == *furnace-gateway* ]]
+    bash -exc "$lines"
+}
 log() { journalctl --no-pager --output cat --unit furnace-gateway "$@"; }
 
 echo "== The package installs, and leaves the service off"
-apt-get install -y -qq --no-install-recommends /package.deb >/dev/null
+apt-get install -y -qq --no-install-recommends /trial/package.deb >/dev/null
 says dialout id furnace-gateway
 says inactive systemctl is-active furnace-gateway
 [[ -f /usr/share/man/man1/furnace-gateway.1.gz ]]
+# shellcheck source=/dev/null
+source /usr/share/bash-completion/completions/furnace-gateway
+COMP_WORDS=(furnace-gateway read carb) COMP_CWORD=2 _furnace_gateway furnace-gateway
+[[ ${COMPREPLY[*]} == carburizer ]]
+says "run this with sudo" runuser -u nobody -- bash -c "furnace-gateway check 2>&1"
 
 echo "== The demo, without Mosquitto and with it"
 demo=$(runuser -u nobody -- furnace-gateway demo --for 5s 2>&1 || true)
@@ -37,7 +50,7 @@ echo "== The service starts before its adapter is there, and finds it under its 
 cp /usr/share/doc/furnace-gateway/systemd/99-furnace-rs485.rules /etc/udev/rules.d/
 udevadm control --reload
 systemctl enable --now furnace-gateway
-says "0 of 1 devices online" furnace-gateway health --config $config
+says "0 of 1 devices online" furnace-gateway health
 install -m 600 <(echo 173) /etc/furnace-gateway/secrets/carburizer.key
 cat >$config <<END
 name: plant
@@ -66,8 +79,8 @@ echo "== Port 502 without root, and a key that only root can read"
 says furnace-gateway ps -o user:20= -p "$(property MainPID)"
 says 85 mbpoll -1 -0 -r 123 127.0.0.1
 runuser -u furnace-gateway -- test ! -r /etc/furnace-gateway/secrets/carburizer.key
-furnace-gateway write --config $config carburizer setpoint 1.15
-says 1.15 furnace-gateway audit --config $config
+furnace-gateway write carburizer setpoint 1.15
+says 1.15 furnace-gateway audit
 systemd-analyze security --threshold=20 --no-pager furnace-gateway | tail -n 1
 
 echo "== Reloading"
@@ -79,6 +92,13 @@ sed -i s/^htp:/http:/ $config
 systemctl reload furnace-gateway
 eventually says "the page is at" log --lines 10
 [[ $(property MainPID) == "$process" ]]
+
+echo "== A diagnosis has systemd's log, and no key"
+furnace-gateway diagnose --output /tmp/diagnosis.tar.gz
+diagnosis() { tar --extract --to-stdout --file /tmp/diagnosis.tar.gz "furnace-gateway-diagnosis/$1"; }
+says "carburizer: online" diagnosis system-log.txt
+says "active (running)" diagnosis box.txt
+says "writes.key: set" diagnosis configuration.txt
 
 echo "== The watchdog, and restarts that never give up"
 kill -STOP "$process"
@@ -93,15 +113,36 @@ done
 echo "== An upgrade keeps the configuration and the journal, and restarts the service"
 process=$(property MainPID)
 cp $config /tmp/before
-dpkg-deb --raw-extract /package.deb /tmp/next
+dpkg-deb --raw-extract /trial/package.deb /tmp/next
 sed -i 's/^Version: .*/&+next/' /tmp/next/DEBIAN/control
 dpkg-deb --build /tmp/next /tmp/next.deb >/dev/null
 apt-get install -y -qq --no-install-recommends /tmp/next.deb >/dev/null
 eventually is_replaced "$process"
 cmp $config /tmp/before
-says 1.15 furnace-gateway audit --config $config
+says 1.15 furnace-gateway audit
 
-echo "== Purging stops the service, and leaves the journal"
+echo "== Backups, and a purge that stops the service and leaves the journal"
+mkdir -p /mnt/backup
+furnace-gateway backup --all --output /mnt/backup/instruments
+furnace-gateway backup --journal --output /mnt/backup/journal.sqlite
+seal=$(furnace-gateway audit --type seal --json | jq -r '.[0].digest')
+follow_the_manual "On the old box"
 apt-get purge -y -qq furnace-gateway >/dev/null
 [[ $(property MainPID) == 0 && -f /var/lib/furnace-gateway/journal.sqlite ]]
+
+echo "== A new box takes over, by the manual's own lines"
+wipe
+apt-get install -y -qq --no-install-recommends /trial/package.deb >/dev/null
+follow_the_manual "Move the adapter"
+eventually is_online
+says 1.15 furnace-gateway audit
+furnace-gateway verify --seal "$seal"
+furnace-gateway write carburizer setpoint 1.05
+eventually grep -q "setpoint: 1.05" /var/lib/furnace-gateway/backups/carburizer.yaml
+[[ $(furnace-gateway health) != *journal* ]]
+
+if [[ -f /trial/earlier.deb ]]; then
+    # shellcheck source=tests/install/upgrade.sh
+    source /trial/upgrade.sh
+fi
 echo "All is well."

@@ -87,8 +87,8 @@ TEST_F(LineFaults, OneBadReplyOfAnyKindChangesNothingAndIsLoggedOnce) {
     }
     run(70s);
     EXPECT_THAT(changes(EventType::state), IsEmpty());
-    EXPECT_THAT(log, ElementsAre(HasSubstr("losing exchanges: no reply"),
-                                 HasSubstr("no longer losing exchanges, after 5")));
+    EXPECT_THAT(log, ElementsAre(HasSubstr("losing transactions: no reply"),
+                                 HasSubstr("no longer losing transactions, after 5")));
 }
 
 TEST_F(LineFaults, AnUnpluggedDeviceIsOfflineWithin3sAndLoggedTwice) {

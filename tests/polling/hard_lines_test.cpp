@@ -121,7 +121,7 @@ TEST(LossyLine, ServesLiveValuesWhileTheEditFlagsKeepBeingSet) {
     rig.run_until([&] { return rig.state() == DeviceState::online; }, 30s);
     rig.run(5min);
     EXPECT_THAT(rig.changes(EventType::state), ElementsAre(":  -> online"));
-    EXPECT_EQ(rig.log_lines_with("losing exchanges"), 1);
+    EXPECT_EQ(rig.log_lines_with("losing transactions"), 1);
 }
 
 TEST(SlowLine, TakesRepliesThatComeSixteenBytesAtATime) {

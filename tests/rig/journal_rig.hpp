@@ -1,11 +1,11 @@
 #pragma once
 
-#include "demo/stage.hpp"
 #include "journal/record_json.hpp"
 #include "journal/schema.hpp"
 #include "journal/spooler.hpp"
 #include "mqtt/record_messages.hpp"
 #include "rig/testing.hpp"
+#include "support/files.hpp"
 
 namespace fg::test {
 
@@ -104,7 +104,7 @@ struct JournalRig : Rig {
     }
     [[nodiscard]] std::string path() const { return journal::file_in(settings.state_dir); }
 
-    ScratchFolder folder;
+    ScratchFolder folder{std::filesystem::temp_directory_path() / "furnace-gateway-test"};
     std::shared_ptr<const journal::Layout> layout;
     std::optional<Run> now;
 };

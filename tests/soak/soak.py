@@ -1,4 +1,4 @@
-"""Runs the gateway on loopback among random line faults, broker restarts, passing clients and writes."""
+"""Runs the gateway on loopback among random faults, slow replies, reloads, passing clients and writes."""
 import argparse
 import collections
 import concurrent.futures
@@ -7,6 +7,7 @@ import json
 import math
 import pathlib
 import random
+import signal
 import socket
 import statistics
 import sys
@@ -29,7 +30,17 @@ GAUGES = [
 ]
 # A silent device is offline within 3 s. The rest is for a machine that is busy.
 OLDEST_GOOD_VALUE = 4
+# With replies after 250 ms a scan takes 1.4 s, and a client that writes again and again may hold up eight.
+OLDEST_GOOD_VALUE_WHEN_SLOW = 12
 SAMPLE_INTERVAL = 0.5
+# Each is made and undone by a reload. They touch a line, a device's writes, a server and a broker's connection.
+CHANGES = [
+    ("poll_interval: 100ms", "poll_interval: 150ms"),
+    ("integral_time: {}", "derivative_time: {}"),
+    ("write_expiry: 10s", "write_expiry: 9s"),
+    ("name: second,", "name: second , label: Second,"),
+    ("keep_alive: 20s", "keep_alive: 21s"),
+]
 
 
 class Soak:
@@ -42,11 +53,18 @@ class Soak:
         self.sim("set 1 W4001 173", "set 1 W4003 1")
         for gauge in GAUGES:
             self.move(gauge)
-        plant.make_broker().start()
-        self.mqtt = plant.listen(lasting=True)
+        self.slow_times = []
+        self.brokers = {name: plant.add_broker(name) for name in ("plant", "cloud")}
+        self.mqtt, self.cloud = (plant.listen(broker, lasting=True) for broker in self.brokers.values())
+        plant_url, cloud_url = (broker.url for broker in self.brokers.values())
         plant.configure(
             f"{WRITABLE_AC20}, {INDICATOR}, {{name: second, profile: ac20, address: 3}}",
-            more=plant.http + f"journal: {{sample_interval: {SAMPLE_INTERVAL}s}}",
+            more=f"""{plant.http}journal: {{sample_interval: {SAMPLE_INTERVAL}s}}
+mqtt:
+- {{name: plant, url: '{plant_url}', commands: true}}
+- {{name: cloud, url: '{cloud_url}', keep_alive: 20s, points: main, publish: [telemetry, events], batch: 5s}}
+- {{name: host, url: '{cloud_url}', client_id: node, sparkplug: {{group: soak}}}}
+""",
         ).start()
         self.scada = plant.scada(1, 2, 3)
 
@@ -64,11 +82,12 @@ class Soak:
         held = list(self.held[gauge])
         spans = zip(held, held[1:] + [(math.inf, None)])
         self.counts["values checked"] += 1
+        was_slow = any(
+            since <= latest and until >= earliest - OLDEST_GOOD_VALUE_WHEN_SLOW for since, until in self.slow_times
+        )
+        oldest = earliest - (OLDEST_GOOD_VALUE_WHEN_SLOW if was_slow else OLDEST_GOOD_VALUE)
         self.require(
-            any(
-                was == raw and since <= latest and until >= earliest - OLDEST_GOOD_VALUE
-                for (since, was), (until, _) in spans
-            ),
+            any(was == raw and since <= latest and until >= oldest for (since, was), (until, _) in spans),
             f"{gauge.device} {gauge.point} was not {raw} at {latest}",
         )
 
@@ -90,19 +109,43 @@ class Soak:
         )
         if cure not in self.cures:
             self.sim(fault)
-            self.cures[cure] = time.monotonic() + self.chance.uniform(1, 8)
+            self.cures[cure] = time.monotonic() + self.chance.uniform(1, 8), lambda: self.sim(cure)
             self.counts["lasting faults"] += 1
 
-    def cure(self, until):
-        for cure in [cure for cure, due in self.cures.items() if due <= until]:
-            del self.cures[cure]
-            self.plant.broker.start() if cure == "broker" else self.sim(cure)
+    def slow_down(self):
+        def set_turnarounds(*times):
+            self.sim(*(f"turnaround {address} {each}ms" for address, each in enumerate(times, 1)))
 
-    def restart_the_broker(self):
-        if "broker" not in self.cures:
-            self.plant.broker.stop()
-            self.cures["broker"] = time.monotonic() + self.chance.uniform(0, 15)
+        def speed_up():
+            set_turnarounds(5, 5, 5)
+            self.slow_times[-1][1] = time.time()
+
+        if "slow" not in self.cures:
+            self.slow_times.append([time.time(), math.inf])
+            set_turnarounds(*(self.chance.choice([100, 240, 250]) for _ in range(3)))
+            self.cures["slow"] = time.monotonic() + self.chance.uniform(10, 40), speed_up
+            self.counts["spells of slow replies"] += 1
+
+    def cure(self, until):
+        for name in [name for name, (due, _) in self.cures.items() if due <= until]:
+            self.cures.pop(name)[1]()
+
+    def restart_a_broker(self):
+        name = self.chance.choice(list(self.brokers))
+        if name not in self.cures:
+            self.brokers[name].stop()
+            self.cures[name] = time.monotonic() + self.chance.uniform(0, 15), self.brokers[name].start
             self.counts["broker restarts"] += 1
+
+    def reload(self):
+        """It waits for nothing, so the next write meets it."""
+        gateway, (one, other) = self.plant.gateway, self.chance.choice(CHANGES)
+        text, draft = gateway.config.read_text(), gateway.config.with_suffix(".new")
+        assert (one in text) != (other in text)
+        draft.write_text(text.replace(one, other) if one in text else text.replace(other, one))
+        draft.replace(gateway.config)
+        gateway.send(signal.SIGHUP)
+        self.counts["reloads"] += 1
 
     def write_over_mqtt(self, raw):
         name, heard = f"{time.time()}", len(self.mqtt.messages)
@@ -118,7 +161,7 @@ class Soak:
 
     def write(self):
         before, raw = self.sim.get(1, "W138"), self.chance.randint(30, 140)
-        has_broker = "broker" not in self.cures and self.plant.api("health")["broker"]["fault"] == ""
+        has_broker = "plant" not in self.cures and self.plant.broker_health("plant")["fault"] == ""
         if has_broker and self.chance.random() < 0.5:
             result = self.write_over_mqtt(raw)
         else:
@@ -171,7 +214,9 @@ class Soak:
             self.write: 25,
             self.spoil_an_exchange: 15,
             self.start_a_lasting_fault: 2,
-            self.restart_the_broker: 1,
+            self.reload: 2,
+            self.restart_a_broker: 2,
+            self.slow_down: 0.5,
         }
         with concurrent.futures.ThreadPoolExecutor() as aside:
             clients = aside.submit(self.pass_by, end)
@@ -187,6 +232,10 @@ class Soak:
             self.check_samples(device, seconds)
         wait_for(lambda: self.sim.get(1, "B218") == 0)
         self.require(all(each.startswith("1:") for each in self.sim.writes()), "a read-only device was written")
+        self.require("stays in force" not in self.plant.gateway.log(), "a reload was refused")
+        self.require(self.plant.gateway.run("verify").returncode == 0, "the record does not verify")
+        kept = self.plant.folder / "state/backups/carburizer.yaml"
+        wait_for(lambda: self.plant.gateway.run("diff", "carburizer", kept).returncode == 0, 60, 1)
         self.check_flat("memory in MB", self.memory, 1.05)
         self.check_flat("descriptors", self.descriptors, 1.1)
         self.require(self.plant.gateway.stop() == 0, "the gateway did not stop cleanly")
@@ -199,7 +248,7 @@ class Soak:
             list(samples) == list(range(1, len(samples) + 1)), f"{device}: a seq is missing or out of order"
         )
         self.require(recorded >= seconds / SAMPLE_INTERVAL, f"{device}: only {recorded} samples were taken")
-        self.counts["samples delivered"] += len(samples)
+        self.counts["samples delivered"] += len(samples) + self.check_batches(device, recorded)
         for sample in samples.values():
             moment = datetime.datetime.fromisoformat(sample["ts"]).timestamp()
             for gauge in GAUGES:
@@ -207,6 +256,15 @@ class Soak:
                     self.check_value(
                         gauge, round(sample["values"][gauge.point] * gauge.scale), moment, moment + 0.1
                     )
+
+    def check_batches(self, device, recorded):
+        def heard():
+            batches = self.cloud.all(f"{device}/telemetry_batch")
+            return {seq for batch in batches for seq in range(batch["seq"], batch["seq"] + batch["count"])}
+
+        wait_for(lambda: recorded in heard(), interval=0.5)
+        self.require(heard() >= set(range(1, recorded + 1)), f"{device}: the second broker lacks a sample")
+        return len(heard())
 
     def check_flat(self, name, series, growth):
         """The first quarter fills the caches."""

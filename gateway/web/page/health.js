@@ -47,7 +47,7 @@ function rowOf({name, label, address, state, reason, load, round_ms: round, repl
   return row(DEVICE_TITLES, name, [element("a", {href: linkTo(["device", name])}, label || name), String(address),
     state === "online" ? state : flag("alarm", joined(": ", inWords(state), reason)), loss,
     flaggedIf(isSlow(round, line), time(round)), time(reply),
-    recent.seconds > 0 ? percent(load) : "–", soft(joined(", ", counted(totalOf(exchanges), "exchange"), ...errors))]);
+    recent.seconds > 0 ? percent(load) : "–", soft(joined(", ", counted(totalOf(exchanges), "transaction"), ...errors))]);
 }
 
 /** @param {LineHealth} line */

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "model/settings.hpp"
+
+namespace fg {
+
+/// Which instrument has which name, so that a new name can be told from a new instrument.
+class Roster {
+public:
+    struct Rename {
+        std::string from;
+        std::string to;
+    };
+
+    explicit Roster(const Settings& settings);
+    /// From `text`. It is empty if that cannot be read.
+    explicit Roster(const std::string& text);
+    [[nodiscard]] std::string text() const;
+
+    /// Changes over to the next one. A device is renamed if its name has gone, and a name that has no history of
+    /// its own has come, with its line, address and model.
+    [[nodiscard]] std::vector<Rename> move_on_to(const Roster& next);
+
+private:
+    struct Instrument {
+        std::string line;
+        std::string port;
+        std::string model;
+        int address = 0;
+
+        [[nodiscard]] bool is(const Instrument& other) const {
+            return (line == other.line || port == other.port) && model == other.model && address == other.address;
+        }
+    };
+
+    std::map<std::string, Instrument> instruments_;
+    /// The names of devices that have left, the oldest first.
+    std::vector<std::string> removed_;
+};
+
+} // namespace fg
