@@ -55,10 +55,15 @@ private:
         }
     };
 
+    // In sender_verdicts.cpp.
+    void note_answer(const std::string& topic, const Answer& answer, Conditions::Refused fate,
+                     const std::string& device);
     [[nodiscard]] bool note_closing();
     void note_withholding(const std::set<std::string>& topics);
     /// The broker has shown that it gets too much.
     void slow_down();
+    void show_pace();
+
     /// What has been held back goes again.
     void catch_up();
 
@@ -80,9 +85,6 @@ private:
     /// What is too large, barred or held back by the dialect counts as denied.
     void publish(Message message, Connection::Done done = {},
                  Conditions::Refused fate = Conditions::Refused::dropped, const std::string& device = "");
-    void note_answer(const std::string& topic, const Answer& answer, Conditions::Refused fate,
-                     const std::string& device);
-    void show_pace();
 
     Dialect& dialect_;
     journal::Outbox& outbox_;

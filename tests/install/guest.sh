@@ -5,6 +5,7 @@ exec >/dev/console 2>&1
 trap 'echo "FAILED at line $LINENO, from ${BASH_LINENO[*]}"; journalctl --no-pager -n 40 -u furnace-gateway' ERR
 export DEBIAN_FRONTEND=noninteractive
 config=/etc/furnace-gateway/gateway.yaml
+manual=/usr/share/doc/furnace-gateway/docs
 
 eventually() {
     for _ in {1..240}; do
@@ -18,11 +19,11 @@ property() { systemctl show --value --property "$1" furnace-gateway; }
 is_online() { says "2 of 2 devices online" property StatusText; }
 is_replaced() { [[ $(property MainPID) != "$1" && $(property SubState) == running ]] && is_online; }
 wipe() { rm -rf /etc/furnace-gateway /var/lib/furnace-gateway; }
-# Runs the first block of commands after those words, in the installed page on maintenance.
+# follow_the_manual PAGE WORDS: runs the first block of commands after those words.
 follow_the_manual() {
     local lines
-    lines=$(sed -n "/^$1/,/^\`\`\`\$/s/^sudo //p" /usr/share/doc/furnace-gateway/docs/maintenance.md)
-    [[ $lines == *furnace-gateway* ]]
+    lines=$(sed -n "/^$2/,/^\`\`\`\$/p" "$manual/$1.md" | sed '1,/^```sh/d; $d; s/sudo //')
+    [[ -n $lines ]]
     bash -exc "$lines"
 }
 log() { journalctl --no-pager --output cat --unit furnace-gateway "$@"; }
@@ -45,6 +46,12 @@ apt-get install -y -qq --no-install-recommends mosquitto >/dev/null
 echo "127.0.0.1 localhost" >/etc/hosts
 systemctl start mosquitto
 runuser -u nobody -- furnace-gateway demo --for 5s >/dev/null 2>&1
+
+echo "== The clock follows a time server"
+busybox ntpd -l
+sed -i s/192.0.2.1/127.0.0.1/ $manual/installation.md
+follow_the_manual installation "Every record gets its time"
+eventually says "synchronized: yes" timedatectl
 
 echo "== The service starts before its adapter is there, and finds it under its stable name"
 cp /usr/share/doc/furnace-gateway/systemd/99-furnace-rs485.rules /etc/udev/rules.d/
@@ -126,14 +133,14 @@ mkdir -p /mnt/backup
 furnace-gateway backup --all --output /mnt/backup/instruments
 furnace-gateway backup --journal --output /mnt/backup/journal.sqlite
 seal=$(furnace-gateway audit --type seal --json | jq -r '.[0].digest')
-follow_the_manual "On the old box"
+follow_the_manual maintenance "On the old box"
 apt-get purge -y -qq furnace-gateway >/dev/null
 [[ $(property MainPID) == 0 && -f /var/lib/furnace-gateway/journal.sqlite ]]
 
 echo "== A new box takes over, by the manual's own lines"
 wipe
 apt-get install -y -qq --no-install-recommends /trial/package.deb >/dev/null
-follow_the_manual "Move the adapter"
+follow_the_manual maintenance "Move the adapter"
 eventually is_online
 says 1.15 furnace-gateway audit
 furnace-gateway verify --seal "$seal"
