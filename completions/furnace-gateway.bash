@@ -5,7 +5,7 @@ _furnace_gateway() {
     for word in "$1" "${COMP_WORDS[@]:1:COMP_CWORD}"; do
         # They come as they are typed, with their quotes.
         word=${word//[\'\"\\]/}
-        words+=("${word/#\~\//$HOME/}")
+        words+=("${word/#\~\//${HOME:-}/}")
     done
     mapfile -t COMPREPLY < <("${words[0]}" --complete "${words[@]:1}" 2>/dev/null)
 }

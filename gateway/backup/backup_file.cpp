@@ -92,7 +92,7 @@ std::string setting_text(const Profile& profile, const Point& point, const Readi
 
 std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, WallTime now) {
     std::string text = fmt::format(
-        "# An instrument's settings, saved by furnace-gateway backup. It holds no key and no password.\n"
+        "# An instrument's settings, saved by furnace-gateway backup. It holds no lock code or password.\n"
         "{}format: {}\nmodel: {}\nrevision: {}\ndevice: {}\ntime: {}\nsettings:\n",
         device.label.empty() ? "" : "# " + device.label + "\n", format_version, yaml_text(device.profile->model),
         dump(snapshot.identity->revision), yaml_text(device.name), iso_time(now));
@@ -120,6 +120,12 @@ std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, 
         text += point.mnemonic.empty() ? line + "\n" : fmt::format("{:50} # {}\n", line, point.mnemonic);
     }
     return text;
+}
+
+std::string renamed_backup(std::string text, const std::string& from, const std::string& to) {
+    const auto line_of = [](const std::string& device) { return "\ndevice: " + yaml_text(device) + "\n"; };
+    const std::size_t at = text.find(line_of(from));
+    return at == std::string::npos ? text : text.replace(at, line_of(from).size(), line_of(to));
 }
 
 BackupFile load_backup(const std::string& path, const DeviceSettings& device) {

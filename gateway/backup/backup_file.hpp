@@ -35,6 +35,8 @@ struct BackupFile {
 [[nodiscard]] std::string setting_text(const Profile& profile, const Point& point, const Reading& reading);
 /// One that cannot be read is only a comment in it.
 [[nodiscard]] std::string backup_text(const DeviceSettings& device, const Snapshot& snapshot, WallTime now);
+/// The same text, as that of a device which has another name now.
+[[nodiscard]] std::string renamed_backup(std::string text, const std::string& from, const std::string& to);
 /// These throw FileError, also if it is another model's.
 [[nodiscard]] Backup read_backup(const Node& root, const DeviceSettings& device);
 [[nodiscard]] BackupFile load_backup(const std::string& path, const DeviceSettings& device);

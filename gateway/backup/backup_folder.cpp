@@ -1,6 +1,6 @@
 #include "backup/backup_folder.hpp"
 
-#include "config/node.hpp"
+#include "backup/backup_file.hpp"
 #include "config/text_file.hpp"
 #include "support/files.hpp"
 
@@ -70,6 +70,19 @@ std::string BackupFolder::save(const std::string& device, const std::string& tex
     }
     save_file(path, text);
     return needed;
+}
+
+void BackupFolder::rename(const std::string& from, const std::string& to) const {
+    const std::vector<std::string> files = all_of(from);
+    for (const std::string& file : std::views::reverse(files)) {
+        const std::string text = renamed_backup(read_file(file), from, to);
+        if (file == latest_of(from) && !fs::exists(latest_of(to))) {
+            save_file(latest_of(to), text);
+        } else {
+            std::ignore = set_aside(to, text);
+        }
+        fs::remove(file);
+    }
 }
 
 std::string BackupFolder::set_aside(const std::string& device, const std::string& text) const {

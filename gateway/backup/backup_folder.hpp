@@ -17,6 +17,8 @@ public:
     /// Makes the text the device's latest backup, unless that has the same settings. Returns where the one before
     /// is now, if it may be needed to restore the instrument. Throws std::runtime_error.
     [[nodiscard]] std::string save(const std::string& device, const std::string& text, Instrument instrument) const;
+    /// Gives one device's backups to another name. Throws std::runtime_error.
+    void rename(const std::string& from, const std::string& to) const;
 
     [[nodiscard]] std::string latest_of(const std::string& device) const { return path_ / (device + ".yaml"); }
     /// The newest first.

@@ -65,6 +65,17 @@ void BackupKeeper::look(const Plant& plant) {
     });
 }
 
+void BackupKeeper::rename(const std::string& state_dir, const std::string& from, const std::string& to) {
+    if (auto entry = kept_.extract(from)) {
+        save(entry.mapped());
+    }
+    try {
+        BackupFolder(state_dir).rename(from, to);
+    } catch (const std::runtime_error& error) {
+        log::warning("{}: some of its backups keep the name {}: {}", to, from, error.what());
+    }
+}
+
 void BackupKeeper::finish() {
     for (auto& [name, kept] : kept_) {
         save(kept);
@@ -108,8 +119,9 @@ void BackupKeeper::save(Kept& kept) {
             BackupFolder(state_dir_)
                 .save(device.name, backup_text(device, *snapshot, snapshot->time), kept.instrument);
         if (!earlier.empty()) {
-            log::warning("{}: it has other settings than before. If it was replaced or reset, restore {}",
-                         device.name, earlier);
+            log::warning(
+                R"({0}: it has other settings than before, which are kept in {1}; "restore {0}" lists all its backups)",
+                device.name, earlier);
         }
     } catch (const std::runtime_error& error) {
         faults_.occurred(error.what());

@@ -13,6 +13,8 @@ public:
 
     /// Call it about each second.
     void look(const Plant& plant);
+    /// Call it before the first look at a plant that has the new name.
+    void rename(const std::string& state_dir, const std::string& from, const std::string& to);
     /// Saves what still waits for its time.
     void finish();
 

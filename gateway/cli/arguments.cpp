@@ -80,7 +80,9 @@ private:
     }
 
     CLI::App& with_config(CLI::App& command) {
-        command.add_option("-c,--config", options_.config, fmt::format("{} if not given", usual_config))
+        command
+            .add_option("-c,--config", options_.config,
+                        fmt::format("The configuration; {} if not given", usual_config))
             ->type_name("FILE")
             ->each([this](const std::string& /*path*/) { is_config_given_ = true; });
         command.preparse_callback([this](std::size_t /*words*/) { needs_a_config_ = true; });
@@ -119,7 +121,8 @@ private:
     }
 
     CLI::App& with_disruption(CLI::App& command) {
-        command.add_flag("--disruptive", options_.disruptive, "Accept that control stops, or the link is cut");
+        command.add_flag("--disruptive", options_.disruptive,
+                         "Go ahead even if the instrument stops controlling, or the link is cut");
         return command;
     }
 
@@ -167,7 +170,9 @@ private:
         scanner.add_option("--parity", options_.parity, "Try only this parity")
             ->check(CLI::IsMember(all_names<Parity>(), CLI::ignore_case));
         scanner.add_flag("--rs485", options_.rs485, "Use the kernel's RS-485 mode, as a built-in port may need");
-        scanner.add_option("--rts", options_.rts, "Switch the driver by RTS, with this level while sending")
+        scanner
+            .add_option("--rts", options_.rts,
+                        "Switch between sending and receiving by RTS, with this level to send")
             ->check(CLI::IsMember(all_names<Rts>(), CLI::ignore_case));
         scanner.add_option(
             "--addresses", options_.addresses,
@@ -176,8 +181,8 @@ private:
             .add_option("POINT", options_.points, "All, if none is given");
         CLI::App& writer =
             with_disruption(with_device(add("write", write, "Write one value, under the same rules as any other")));
-        writer.add_option("POINT", options_.point)->required();
-        writer.add_option("VALUE", options_.value)->required();
+        writer.add_option("POINT", options_.point, "Its name in the register map")->required();
+        writer.add_option("VALUE", options_.value, "A number in the point's unit, or a choice's name")->required();
         CLI::App& tracer =
             with_json(with_config(add("trace", trace, "Print the Modbus transactions on the lines as they pass")));
         tracer.add_option("DEVICE", options_.device, "Only this device's");
@@ -219,7 +224,7 @@ private:
     void add_journal_commands() {
         CLI::App& values =
             with_load(with_period(with_json(with_config(add("history", history, "Print recorded values as CSV")))));
-        values.add_option("DEVICE_OR_FURNACE", options_.device, "A furnace has all its instruments in one table")
+        values.add_option("DEVICE", options_.device, "Or a furnace, for all its instruments in one table")
             ->required();
         values.add_option("--points", options_.points, "Only these, with commas between")
             ->delimiter(',')
@@ -227,7 +232,7 @@ private:
         values.add_option("--every", options_.every, "Only the first sample of each such interval, as in 1m");
         CLI::App& writes = with_load(
             with_period(with_json(with_config(add("audit", audit, "Print writes and other events as CSV")))));
-        writes.add_option("DEVICE_OR_FURNACE", options_.device, "Only this one's");
+        writes.add_option("DEVICE", options_.device, "Only this device's, or this furnace's");
         writes
             .add_option("--type", options_.types,
                         "Only these, with commas between: " + join(all_names<EventType>(), ", "))
@@ -278,7 +283,7 @@ private:
         reporter.add_option("--to", options_.to, "Likewise; now, if not given");
         with_load(reporter).add_option("-o,--output", options_.file)->type_name("FILE");
         with_period(with_json(with_config(add("probe-log", probe_log, "Print burn-offs and probe tests as CSV"))))
-            .add_option("DEVICE_OR_FURNACE", options_.device, "Only this one's");
+            .add_option("DEVICE", options_.device, "Only this device's, or this furnace's");
         with_json(with_config(add("verify", verify, "Check the journal against its seals; fail if it was altered")))
             .add_option("--seal", options_.seal, "The digest of a seal that was kept elsewhere")
             ->type_name("DIGEST");

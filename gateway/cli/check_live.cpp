@@ -16,7 +16,8 @@ void print_line(const Json& line) {
         std::vector<Row> rows;
         for (const auto& fact : device.items()) {
             if (fact.key() != "name" && fact.key() != "writes") {
-                rows.push_back({join(split(fact.key(), '_'), " "), to_string(value_of(fact.value()))});
+                rows.push_back({fact.key() == "exchanges" ? "transactions" : join(split(fact.key(), '_'), " "),
+                                to_string(value_of(fact.value()))});
             }
         }
         for (const auto& write : device["writes"].items()) {
@@ -36,10 +37,11 @@ void print_line(const Json& line) {
                line["round_ms"].dump(), line["keeps_interval"] == true ? "can keep" : "CANNOT keep",
                line["poll_interval"].get<std::string>());
     if (line.contains("driver_timeout_ms")) {
-        fmt::print(
-            "A write of one value can take {} ms. A SCADA driver needs a timeout of {} ms with three attempts, or "
-            "of {} ms with one.\n",
-            line["write_ms"].dump(), line["driver_timeout_ms"].dump(), line["single_attempt_timeout_ms"].dump());
+        const std::string three = line["driver_timeout_ms"].dump();
+        const std::string one = line["single_attempt_timeout_ms"].dump();
+        fmt::print("A write of one value can take {} ms. A SCADA driver needs a timeout of {} ms{}.\n",
+                   line["write_ms"].dump(), three,
+                   three == one ? "" : fmt::format(" with three attempts, or of {} ms with one", one));
     }
 }
 

@@ -5,6 +5,8 @@
 #include "config/settings_reader.hpp"
 #include "model/event.hpp"
 
+#include <fmt/core.h>
+
 namespace fg::cli {
 namespace {
 
@@ -21,11 +23,14 @@ struct Typed {
 
 Typed typed_in(const CLI::App& program, std::span<const std::string> words) {
     Typed typed{&program};
+    bool follows_a_colon = false;
     for (const std::string& word : words) {
         const auto commands =
             typed.command->get_subcommands([&](const CLI::App* each) { return each->get_name() == word; });
-        // Bash makes three words of --option=value.
-        if (typed.awaits_a_value && word == "=") {
+        // Bash makes three words of --option=value, and of 10:30.
+        const bool is_a_piece = word == ":" || follows_a_colon || (typed.awaits_a_value != nullptr && word == "=");
+        follows_a_colon = word == ":";
+        if (is_a_piece) {
             continue;
         }
         if (typed.awaits_a_value) {
@@ -68,13 +73,15 @@ Words points_of(const DeviceSettings& device, const Typed& typed) {
     return names;
 }
 
-Words names_in(const Settings& settings, const std::string& argument, const Typed& typed) {
+Words names_in(const Settings& settings, const CLI::Option& option, const Typed& typed) {
+    const std::string argument = option.get_name();
     const DeviceSettings* device = typed.positionals.empty() ? nullptr : settings.find_device(typed.positionals[0]);
     Words names;
-    if (argument.starts_with("DEVICE")) {
+    if (argument == "DEVICE") {
         names = settings.device_names();
     }
-    if (argument.ends_with("FURNACE")) {
+    if (argument == "FURNACE" ||
+        (argument == "DEVICE" && option.get_description().find("furnace") != std::string::npos)) {
         std::ranges::copy(settings.furnace_names(), std::back_inserter(names));
     }
     if (argument == "--broker") {
@@ -82,6 +89,14 @@ Words names_in(const Settings& settings, const std::string& argument, const Type
     }
     if (device != nullptr && (argument == "POINT" || argument == "--points")) {
         names = points_of(*device, typed);
+    }
+    const FurnaceSettings* furnace =
+        typed.positionals.empty() ? nullptr : settings.find_furnace(typed.positionals[0]);
+    if (furnace != nullptr && argument == "--points") {
+        for (const std::string& name : furnace->devices) {
+            std::ranges::transform(points_of(*settings.find_device(name), typed), std::back_inserter(names),
+                                   [&](const std::string& point) { return fmt::format("{}/{}", name, point); });
+        }
     }
     if (const auto id = device != nullptr && argument == "VALUE" ? device->profile->find(typed.positionals.back())
                                                                  : std::nullopt) {
@@ -106,7 +121,7 @@ Words values_of(const CLI::Option& option, const Typed& typed) {
         return builtin_profile_names();
     }
     try {
-        return names_in(load_settings(typed.config), argument, typed);
+        return names_in(load_settings(typed.config), option, typed);
     } catch (const FileError&) {
         return {};
     }

@@ -2,6 +2,7 @@
 #include "cli/output_file.hpp"
 #include "cli/program.hpp"
 #include "commissioning/live_check.hpp"
+#include "commissioning/redaction.hpp"
 #include "commissioning/review.hpp"
 #include "config/settings_reader.hpp"
 #include "config/text_file.hpp"
@@ -19,8 +20,6 @@ namespace {
 
 constexpr Duration length_of_the_trace = 5s;
 constexpr std::size_t most_events = 2000;
-/// A shorter one is found in every other number.
-constexpr std::size_t shortest_secret_to_search_for = 4;
 constexpr const char* folder_in_the_archive = "furnace-gateway-diagnosis";
 
 /// What is known of a configuration that may be faulty.
@@ -81,7 +80,8 @@ std::string configuration_in_words(const Configuration& configuration) {
             text += fmt::format("Warning: {}\n", warning);
         }
     } else {
-        text = fmt::format("The file is faulty, at {}\nThe service last ran with this:\n", configuration.fault);
+        text = fmt::format("The file is faulty, at {}\nThe service last ran with this:\n",
+                           redacted_fault(configuration.fault));
         try {
             journal::Database database =
                 journal::open_to_export(journal::file_in(configuration.settings.state_dir));
@@ -104,11 +104,13 @@ std::string latest_events(const Settings& settings) {
         std::erase(types, to_string(type));
     }
     std::vector<std::string> rows;
-    journal::Reader(database).each_event_before(std::numeric_limits<std::int64_t>::max(), {.types = types},
-                                                [&](const journal::Record& event) {
-                                                    rows.push_back(csv_row(event_row(event, iso_time(event.time))));
-                                                    return rows.size() < most_events;
-                                                });
+    journal::Reader(database).each_event_before(
+        std::numeric_limits<std::int64_t>::max(), {.types = types}, [&](const journal::Record& event) {
+            if (!is_about_a_load(event.body)) {
+                rows.push_back(csv_row(event_row(event, iso_time(event.time))));
+            }
+            return rows.size() < most_events;
+        });
     const std::vector<std::string> titles = journal::event_titles();
     rows.push_back(std::string(byte_order_mark) + csv_row({titles.begin(), titles.end()}));
     std::ranges::reverse(rows);
@@ -116,6 +118,9 @@ std::string latest_events(const Settings& settings) {
 }
 
 std::string state_of_the_devices(GatewayClient& gateway, const Settings& settings) {
+    if (settings.lines.empty()) {
+        throw std::runtime_error("the configuration is faulty, so the devices are not known");
+    }
     Json devices = Json::array();
     for (const DeviceSettings* device : settings.devices()) {
         try {
@@ -141,28 +146,10 @@ std::string short_trace(GatewayClient& gateway) {
     return text;
 }
 
-/// A fault in a file is told as FILE:LINE: CAUSE, and its cause may quote a key that was typed in the wrong place.
-std::string without_causes_of_faults(const std::string& text, const std::string& config) {
-    std::vector<std::string> lines = split(text, '\n');
-    for (std::string& line : lines) {
-        for (const std::string& file : {std::filesystem::path(config).filename().string() + ":",
-                                        std::string(".yaml:"), std::string(".yml:")}) {
-            const std::size_t at = line.find(file);
-            const std::size_t end =
-                at == std::string::npos ? at : line.find_first_not_of("0123456789", at + file.size());
-            if (end != std::string::npos && end > at + file.size() && line[end] == ':') {
-                line = line.substr(0, end) + ": (the cause is left out, since it may quote a secret)";
-            }
-        }
-    }
-    return join(lines, "\n");
-}
-
 /// The folder that becomes the archive.
 class Diagnosis {
 public:
-    Diagnosis(const std::string& output, std::string config, const Settings& settings)
-        : scratch_(output), config_(std::move(config)), secrets_(describe(settings).secrets) {
+    explicit Diagnosis(const std::string& output) : scratch_(output) {
         std::filesystem::create_directory(scratch_ / folder_in_the_archive);
     }
 
@@ -180,16 +167,14 @@ public:
         if (signals_.wait_until(Instant())) {
             throw std::runtime_error("interrupted");
         }
-        save_file(scratch_ / fmt::format("{}/{}", folder_in_the_archive, file),
-                  without_secrets(without_causes_of_faults(text, config_)));
+        save_file(scratch_ / fmt::format("{}/{}", folder_in_the_archive, file), text);
     }
 
     void pack_into(const std::string& output) const {
         const Draft draft(output);
         const ProgramOutput tar =
             run_program({"tar", "--create", "--gzip", "--force-local", "--owner=0", "--group=0",
-                         "--file=" + std::filesystem::absolute(draft.path()).string(),
-                         "--directory=" + (scratch_ / ""), folder_in_the_archive});
+                         "--file=" + draft.path(), "--directory=" + (scratch_ / ""), folder_in_the_archive});
         if (!tar.has_succeeded) {
             throw std::runtime_error(fmt::format("{} cannot be written: {}", output, on_one_line(tar.text)));
         }
@@ -197,22 +182,8 @@ public:
     }
 
 private:
-    /// No part holds one by itself, but a broker or a client may have repeated it.
-    [[nodiscard]] std::string without_secrets(std::string text) const {
-        constexpr std::string_view hidden = "***";
-        for (const auto& [path, secret] : secrets_) {
-            std::size_t at = secret.size() < shortest_secret_to_search_for ? std::string::npos : text.find(secret);
-            for (; at != std::string::npos; at = text.find(secret, at + hidden.size())) {
-                text.replace(at, secret.size(), hidden);
-            }
-        }
-        return text;
-    }
-
     Signals signals_;
     ScratchFolder scratch_;
-    std::string config_;
-    std::map<std::string, std::string> secrets_;
 };
 
 void add_what_the_gateway_knows(Diagnosis& diagnosis, const Settings& settings) {
@@ -234,7 +205,7 @@ void add_what_the_gateway_knows(Diagnosis& diagnosis, const Settings& settings) 
         return;
     }
     if (gateway->reaches_the_service()) {
-        diagnosis.add("log.txt", [&] { return gateway->recent_log(); });
+        diagnosis.add("log.txt", [&] { return redacted_log(gateway->recent_log()); });
     }
     diagnosis.add("devices.json", [&] { return state_of_the_devices(*gateway, settings); });
     diagnosis.add("trace.jsonl", [&] { return short_trace(*gateway); });
@@ -252,21 +223,21 @@ Exit diagnose(const Options& options) {
                    "{}\nThe archive has only the line of this fault. Pass its text on if it shows no secret.\n",
                    configuration.fault);
     }
-    Diagnosis diagnosis(output, options.config, settings);
+    Diagnosis diagnosis(output);
     fmt::print(stderr, "Gathering, and tracing the lines for {}...\n", duration_text(length_of_the_trace));
     diagnosis.add("versions.txt", versions);
     diagnosis.add("box.txt", [&] { return state_of_the_box(settings); });
     diagnosis.add("configuration.txt", [&] { return configuration_in_words(configuration); });
     diagnosis.add("system-log.txt", [] {
-        return output_of(
-            {{"journalctl", "--no-pager", "--output=short-iso", "--lines=5000", "--unit=furnace-gateway"}});
+        return redacted_log(output_of(
+            {{"journalctl", "--no-pager", "--output=short-iso", "--lines=5000", "--unit=furnace-gateway"}}));
     });
     diagnosis.add("events.csv", [&] { return latest_events(settings); });
     add_what_the_gateway_knows(diagnosis, settings);
     diagnosis.pack_into(output);
     fmt::print("{}\n", options.json
                            ? dump({{"file", options.file}})
-                           : fmt::format("{} is ready to send. It has no key or password, but it does have "
+                           : fmt::format("{} is ready to send. It has no lock code or password, but it does have "
                                          "the plant's names, addresses and settings.",
                                          options.file));
     return Exit::done;

@@ -70,7 +70,9 @@ Exit restore_journal(const Options& options) {
     const Signals signals;
     journal::Takeover done;
     try {
-        done = journal::take_over_journal(file, settings.state_dir, system_clock().wall(), end_on(signals));
+        done = journal::take_over_journal(std::filesystem::absolute(file), settings.state_dir,
+                                          options.yes ? journal::IfDamaged::take_it : journal::IfDamaged::refuse,
+                                          system_clock().wall(), end_on(signals));
     } catch (const journal::Error& error) {
         throw std::runtime_error(fmt::format("{} cannot become the journal {}: {}", file, target, error.what()));
     }

@@ -77,15 +77,19 @@ public:
     }
 
     Exit run() {
-        if (const auto found = gateway_.read(device_); found->state == DeviceState::error && !repair(*found)) {
+        const auto found = gateway_.read(device_);
+        const bool was_in_error = found->state == DeviceState::error;
+        if (was_in_error && !repair(*found)) {
             return Exit::done;
         }
         snapshot_ = gateway_.read_online(device_);
         const Backup plan = plan_.to_write(*snapshot_, RestoreStage::configuration, RestoreStage::security);
         show_plan(plan);
-        if (!options_.yes || plan.empty()) {
-            return finish(plan,
-                          plan.empty() ? "Nothing to restore." : "Nothing was written. Add --yes to write this.");
+        if (plan.empty()) {
+            return finish(plan, was_in_error ? "Repaired and verified." : "Nothing to restore.");
+        }
+        if (!options_.yes) {
+            return finish(plan, "Nothing was written. Add --yes to write this.");
         }
         require_permission(plan);
         write_in_mode(RestoreStage::configuration);

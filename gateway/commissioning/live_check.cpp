@@ -49,8 +49,9 @@ Verdict judge(const DeviceSettings& device, PointId id, const Snapshot& snapshot
         return {Possible::yes, fmt::format("while a client holds remote mode, by writing 1 to {}",
                                            device.profile->points[remote->point].name)};
     }
-    return {Possible::yes,
-            admission.kind == Admission::Kind::needs_key ? "if the key is right, which only a write can show" : ""};
+    return {Possible::yes, admission.kind == Admission::Kind::needs_key
+                               ? "if the lock code is right, which only a write can show"
+                               : ""};
 }
 
 /// The most that a write of the point takes up to its answer, where nothing is lost.

@@ -66,7 +66,7 @@ std::string meaning_of(const Profile& profile, const Point& point) {
                                      profile.points[rule.when.point].name));
     }
     if (point.is_text() || point.places() > 1 || point.type == Type::bcd16) {
-        values.push_back(fmt::format("{} in {} raw word{}", to_string(point.type), point.width(),
+        values.push_back(fmt::format("{} in {} raw register{}", to_string(point.type), point.width(),
                                      point.width() == 1 ? "" : "s"));
     }
     return point.label + (values.empty() || point.label.empty() ? "" : ": ") + join(values, ", ");

@@ -11,8 +11,17 @@ constexpr Duration longest_wait_to_tell = 30s;
 /// How surely a new check is an old one. The later ones are the surer.
 enum class Kinship : std::uint8_t { none, renamed_with_another_level, renamed, same };
 
+std::string present_name(const std::string& device, const NewNames& new_names) {
+    const auto renamed = new_names.find(device);
+    return renamed == new_names.end() ? device : renamed->second;
+}
+
 Kinship kinship_of(const AlarmCheck& next, const AlarmCheck& old) {
-    if (next.point != old.point) {
+    // One of the user's own is DEVICE/POINT, and the two are known to have the same device.
+    const auto without_its_device = [](const std::string& point) {
+        return point.substr(point.find('/') == std::string::npos ? 0 : point.find('/'));
+    };
+    if (without_its_device(next.point) != without_its_device(old.point)) {
         return Kinship::none;
     }
     if (next.which.name == old.which.name) {
@@ -33,7 +42,8 @@ std::string label_of(const AlarmCheck& check, const std::string& title, const st
 
 } // namespace
 
-void AlarmWatch::follow(const Plant& plant) {
+void AlarmWatch::follow(const Plant& plant, const NewNames& new_names) {
+    new_names_ = new_names;
     std::vector<Watched> earlier;
     std::ranges::move(devices_ | std::views::join, std::back_inserter(earlier));
     devices_.clear();
@@ -63,7 +73,7 @@ void AlarmWatch::take_over(std::vector<Watched> earlier) {
             const auto is_its_heir = [&](const auto& each) {
                 return kinship_of(each.second->check, old) == kinship;
             };
-            const auto [first, last] = unclaimed.equal_range(old.which.device);
+            const auto [first, last] = unclaimed.equal_range(present_name(old.which.device, new_names_));
             if (const auto heir = heirs[i] ? last : std::find_if(first, last, is_its_heir); heir != last) {
                 heirs[i] = heir->second;
                 unclaimed.erase(heir);

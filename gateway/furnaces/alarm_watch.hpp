@@ -14,7 +14,7 @@ public:
         : board_(board), recorder_(recorder), clock_(clock), made_at_(clock.now()) {}
 
     /// This comes first, and again after each reload. The plant must last until the next call has returned.
-    void follow(const Plant& plant);
+    void follow(const Plant& plant, const NewNames& new_names);
     void review(DeviceId device, const Snapshot& snapshot);
     /// For a journal that may lack their coming.
     void repeat_standing();
@@ -74,6 +74,8 @@ private:
     /// By device id.
     std::vector<std::vector<Watched>> devices_;
     std::shared_ptr<const std::vector<AlarmName>> possible_;
+    /// Those of the last `follow`.
+    NewNames new_names_;
     bool has_recalled_ = false;
     /// By owner, as far as the events have told.
     std::map<std::string, int> counts_;

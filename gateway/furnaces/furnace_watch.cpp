@@ -2,7 +2,7 @@
 
 namespace fg::furnaces {
 
-void FurnaceWatch::follow(std::shared_ptr<const Plant> plant) {
+void FurnaceWatch::follow(std::shared_ptr<const Plant> plant, const NewNames& new_names) {
     const std::lock_guard lock(mutex_);
     devices_.clear();
     for (const DeviceSettings* device : plant->settings.devices()) {
@@ -11,7 +11,7 @@ void FurnaceWatch::follow(std::shared_ptr<const Plant> plant) {
             furnace != nullptr && furnace->load_input && furnace->load_input->device == device->id;
         devices_[device->name] = {device, has_input ? furnace : nullptr};
     }
-    alarms_.follow(*plant);
+    alarms_.follow(*plant, new_names);
     settings_.follow(plant->settings);
     plant_ = std::move(plant);
 }

@@ -15,7 +15,7 @@ public:
           settings_(recorder, clock) {}
 
     /// It watches nothing before this, which comes again after each reload.
-    void follow(std::shared_ptr<const Plant> plant);
+    void follow(std::shared_ptr<const Plant> plant, const NewNames& new_names = {});
     /// That device has a new snapshot.
     void review(const std::string& device);
     /// Call it about each second, for a line that is stuck publishes nothing.

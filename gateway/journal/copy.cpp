@@ -34,13 +34,16 @@ Copy copy_journal(const std::string& from, const std::string& to, const std::fun
     return examine_copy(copy);
 }
 
-Takeover take_over_journal(const std::string& copy, const std::string& state_dir, WallTime now,
-                           const std::function<void()>& meanwhile) {
+Takeover take_over_journal(const std::string& copy, const std::string& state_dir, IfDamaged if_damaged,
+                           WallTime now, const std::function<void()>& meanwhile) {
     const Descriptor folder = lock_state_dir(state_dir);
     const std::string path = file_in(state_dir);
     const Draft draft(path);
     create_as_owner_of(folder, draft.path());
     Takeover takeover{copy_journal(copy, draft.path(), meanwhile)};
+    if (!takeover.copy.is_sound && if_damaged == IfDamaged::refuse) {
+        throw Error("it is damaged; --yes takes what can be read of it all the same", Error::Kind::corrupt);
+    }
     if (std::filesystem::exists(path)) {
         takeover.set_aside = name_to_set_aside(path, "replaced", now);
         rename_with_log(path, takeover.set_aside);

@@ -23,8 +23,11 @@ struct Takeover {
     std::string set_aside;
 };
 
+enum class IfDamaged : std::uint8_t { refuse, take_it };
+
 /// Makes a copy the journal of that state_dir, unless a gateway is using it.
-[[nodiscard]] Takeover take_over_journal(const std::string& copy, const std::string& state_dir, WallTime now,
+[[nodiscard]] Takeover take_over_journal(const std::string& copy, const std::string& state_dir,
+                                         IfDamaged if_damaged, WallTime now,
                                          const std::function<void()>& meanwhile);
 
 } // namespace fg::journal

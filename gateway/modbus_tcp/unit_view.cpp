@@ -94,7 +94,7 @@ tl::expected<UnitWrites, Outcome> UnitView::writes_for(const Written& written) {
         return misaddressed("the unit has no such address");
     }
     if (first % words_of_a_unit_point != 0 || end % words_of_a_unit_point == 1) {
-        return misaddressed("a write to a unit starts at a float, and writes each as a whole pair of words");
+        return misaddressed("a write to a unit starts at a float, and writes each as a whole pair of registers");
     }
     UnitWrites writes;
     for (std::size_t at = first; at < end; at += words_of_a_unit_point) {

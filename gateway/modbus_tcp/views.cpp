@@ -79,7 +79,7 @@ tl::expected<PointWrite, Outcome> raw_write(const Snapshot& snapshot, Address pl
     }
     const auto decimals = snapshot.decimals_as_word(point);
     if (!decimals && point.decimals_as_word->source && snapshot.state != DeviceState::online) {
-        return tl::unexpected(Outcome{Result::offline, "the decimals of its word have not been read yet"});
+        return tl::unexpected(Outcome{Result::offline, "the decimals of its register have not been read yet"});
     }
     const bool is_a_number = decimals && words.front() != no_value;
     return PointWrite{place, is_a_number ? Value(Point{}.number(words.front(), *decimals)) : Value(),
@@ -104,7 +104,7 @@ tl::expected<std::vector<PointWrite>, Outcome> raw_writes(const View& view, cons
         const Address place{written.first.table, static_cast<Word>(written.first.number + i)};
         const std::size_t count = places_at(*view.snapshot.profile, place);
         if (count == 0 || i + count > written.values.size()) {
-            return misaddressed("a value of several words must be written whole");
+            return misaddressed("a value of several registers must be written whole");
         }
         const auto words = std::span(written.values).subspan(i, count);
         const auto write = raw_write(view.snapshot, place, words);
@@ -121,7 +121,7 @@ tl::expected<std::vector<PointWrite>, Outcome> raw_writes(const View& view, cons
 
 tl::expected<std::vector<PointWrite>, Outcome> float_writes(const View& view, const Written& written) {
     if (written.first.number % 2 != 0 || written.values.size() % 2 != 0) {
-        return misaddressed("a float must be written as a whole pair of words");
+        return misaddressed("a float must be written as a whole pair of registers");
     }
     std::vector<PointWrite> writes;
     for (std::size_t i = 0; i < written.values.size(); i += 2) {
@@ -141,11 +141,11 @@ tl::expected<std::vector<PointWrite>, Outcome> float_writes(const View& view, co
         if (places_at(*view.snapshot.profile, place) != 0) {
             writes.push_back({place, value_of_float(number), carried});
         } else if (carried == Carried::changed) {
-            return misaddressed("a value of several words has one float, at the address for its first");
+            return misaddressed("a value of several registers has one float, at the address for its first");
         }
     }
     if (writes.empty()) {
-        return misaddressed("a value of several words has one float, at the address for its first");
+        return misaddressed("a value of several registers has one float, at the address for its first");
     }
     return writes;
 }

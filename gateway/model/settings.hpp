@@ -231,6 +231,9 @@ struct HttpSettings {
     std::vector<std::string> hosts{};
 };
 
+/// Of the devices that have just been renamed, by their old names.
+using NewNames = std::map<std::string, std::string>;
+
 struct JournalSettings {
     Duration sample_interval = 5s;
     std::uint64_t max_size = 2'000'000'000;

@@ -62,11 +62,15 @@ void Connection::receive(const Received& received) {
     reader_.add(bytes);
     try {
         while (state_ != State::down) {
-            const auto packet = reader_.next();
+            auto packet = reader_.next();
             if (!packet) {
                 break;
             }
             heard_at_ = clock_.now();
+            // The broker's own words go to the log.
+            if (!settings_.password.empty() && packet->reason.find(settings_.password) != std::string::npos) {
+                packet->reason.clear();
+            }
             take_in(*packet, received);
         }
     } catch (const BadPacket& error) {

@@ -22,10 +22,25 @@ bool has_other_limits_than_recorded(journal::Database& database, const Settings&
            });
 }
 
+/// A limit's text names its points as DEVICE/POINT, so a rename alone changes it.
+bool is_only_renamed(const journal::RecordedEvent& change, const journal::Renames& renames, WallTime time) {
+    const auto words_of = [&](const char* field) {
+        std::vector<std::string> words = split(change.text(field), ' ');
+        for (std::string& word : words) {
+            const std::string device = word.substr(0, word.find('/'));
+            word.replace(0, device.size(), device == word ? word : renames.present_name(device, time));
+        }
+        return words;
+    };
+    return words_of("old") == words_of("new");
+}
+
 bool has_later_limits(const Report& report, journal::Reader& reader, const Settings& settings) {
     bool has_changed = has_other_limits_than_recorded(reader.database(), settings, report.furnace);
     reader.each_event({{report.period.from}, {""}, {"configuration"}}, [&](const journal::Record& record) {
-        has_changed = has_changed || is_key_of_a_limit(event_in(record).text("point"), report.furnace);
+        const journal::RecordedEvent change = event_in(record);
+        has_changed = has_changed || (is_key_of_a_limit(change.text("point"), report.furnace) &&
+                                      !is_only_renamed(change, reader.renames(), record.time));
     });
     return has_changed;
 }

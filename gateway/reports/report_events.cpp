@@ -175,6 +175,9 @@ void add_alarms(Report& report, journal::Reader& reader) {
     std::ranges::stable_sort(report.alarms.entries, {}, &AlarmSpell::from);
     reader.each_event({report.period, owners, {"alarm"}},
                       [&](const journal::Record& record) { take_alarm_event(report.alarms, record); });
+    for (AlarmSpell& alarm : report.alarms.entries) {
+        alarm.device = reader.renames().present_name(alarm.device, alarm.from);
+    }
     // One that has come again can prove to have ended before the period.
     report.alarms.count -= std::erase_if(report.alarms.entries, [&](const AlarmSpell& each) {
         return each.is_unwatched && each.to && *each.to < report.period.from;

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "backup/backup_keeper.hpp"
-#include "support/latest.hpp"
-#include "support/thread.hpp"
+#include "status/plant.hpp"
 #include "support/wakeup.hpp"
+
+#include <thread>
 
 namespace fg {
 
@@ -11,23 +11,26 @@ namespace fg {
 class BackupThread {
 public:
     /// Throws NoThread.
-    explicit BackupThread(const Latest<const Plant>& plant)
-        : thread_(start_thread("backups", [this, &plant](const std::stop_token& stop) { run(plant, stop); })) {}
+    BackupThread();
 
+    /// It saves nothing before this, which comes again after each reload.
+    void follow(std::shared_ptr<const Plant> plant, const NewNames& new_names);
     /// It saves what waits, and ends.
     void begin_stop() { thread_.request_stop(); }
 
 private:
-    void run(const Latest<const Plant>& plant, const std::stop_token& stop) {
-        const std::stop_callback wake(stop, [this] { wakeup_.notify(); });
-        BackupKeeper keeper(system_clock());
-        while (!stop.stop_requested()) {
-            wakeup_.wait_until(system_clock().now() + 1s);
-            keeper.look(*plant.get());
-        }
-        keeper.finish();
-    }
+    /// Together, so that no file is saved under a name whose backups have yet to move.
+    struct News {
+        std::shared_ptr<const Plant> plant;
+        /// In their order.
+        std::vector<std::pair<std::string, std::string>> renames;
+    };
 
+    void run(const std::stop_token& stop);
+    [[nodiscard]] News take_news();
+
+    std::mutex mutex_;
+    News news_;
     Wakeup wakeup_;
     std::jthread thread_;
 };

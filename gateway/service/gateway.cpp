@@ -71,12 +71,12 @@ Gateway::Gateway(Settings settings, Role role)
     }
     if (role_ == Role::service) {
         run_log_.emplace(settings, recorder(), system_clock());
+        backups_.emplace();
     }
     lines_.prepare(settings);
     configure(std::move(settings));
     if (role_ == Role::service) {
         publishers_.prepare(plant_.get()->settings);
-        backups_.emplace(plant_);
         journal_->set_sampling(true);
         control_.listen();
     }
@@ -106,7 +106,9 @@ void Gateway::configure(Settings settings) {
     load_marker_.follow(dispatcher->plant()->settings.furnaces,
                         role_ == Role::service ? ends_its_load : is_left_alone);
     if (role_ == Role::service) {
-        furnace_watch_.follow(dispatcher->plant());
+        const NewNames new_names = run_log_->take_new_names();
+        furnace_watch_.follow(dispatcher->plant(), new_names);
+        backups_->follow(dispatcher->plant(), new_names);
     }
     writable_plant_.set(
         std::make_shared<WritablePlant>(WritablePlant{dispatcher->plant(), dispatcher, &load_commands_}));
@@ -127,6 +129,8 @@ void Gateway::reload(Settings settings) {
 
 bool Gateway::supervise() {
     run_log_->tick();
+    // A slow journal tells of a rename only after the start.
+    backups_->follow(plant_.get(), run_log_->take_new_names());
     furnace_watch_.tick();
     lost_ends_.tick();
     lines_.reap();

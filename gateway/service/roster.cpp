@@ -38,12 +38,12 @@ std::string Roster::text() const {
     return dump({{"instruments", instruments}, {"removed", removed_}});
 }
 
-std::vector<Roster::Rename> Roster::move_on_to(const Roster& next) {
+NewNames Roster::move_on_to(const Roster& next) {
     auto newcomers = next.instruments_;
     std::erase_if(newcomers, [this](const auto& each) {
         return instruments_.contains(each.first) || std::ranges::count(removed_, each.first) > 0;
     });
-    std::vector<Rename> renames;
+    NewNames renames;
     for (const auto& entry : instruments_) {
         if (next.instruments_.contains(entry.first)) {
             continue;
@@ -53,7 +53,7 @@ std::vector<Roster::Rename> Roster::move_on_to(const Roster& next) {
         if (heir == newcomers.end()) {
             removed_.push_back(entry.first);
         } else {
-            renames.push_back({entry.first, heir->first});
+            renames[entry.first] = heir->first;
             newcomers.erase(heir);
         }
     }

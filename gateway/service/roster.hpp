@@ -7,11 +7,6 @@ namespace fg {
 /// Which instrument has which name, so that a new name can be told from a new instrument.
 class Roster {
 public:
-    struct Rename {
-        std::string from;
-        std::string to;
-    };
-
     explicit Roster(const Settings& settings);
     /// From `text`. It is empty if that cannot be read.
     explicit Roster(const std::string& text);
@@ -19,7 +14,7 @@ public:
 
     /// Changes over to the next one. A device is renamed if its name has gone, and a name that has no history of
     /// its own has come, with its line, address and model.
-    [[nodiscard]] std::vector<Rename> move_on_to(const Roster& next);
+    [[nodiscard]] NewNames move_on_to(const Roster& next);
 
 private:
     struct Instrument {

@@ -4,6 +4,8 @@
 #include "model/recorder.hpp"
 #include "service/roster.hpp"
 
+#include <utility>
+
 namespace fg {
 
 /// Records what happens to the gateway itself: its starts and ends, its configuration and its clock.
@@ -15,6 +17,8 @@ public:
     /// Call it about each second.
     void tick();
     void record_reload(const Settings& settings);
+    /// Those that it has found since the last call.
+    [[nodiscard]] NewNames take_new_names() { return std::exchange(new_names_, {}); }
     /// `reason` says what was left undone, if anything.
     void record_stop(const std::string& reason);
 
@@ -34,6 +38,7 @@ private:
     Roster wanted_roster_;
     /// As the journal has it; empty until that has been read.
     std::optional<Roster> roster_;
+    NewNames new_names_;
     WallTime started_at_;
     /// Both clocks at the last tick.
     Instant ticked_at_;

@@ -24,7 +24,7 @@ inline constexpr std::string_view console_help =
   lag N TIME              the time until a read shows a write
   gaps N on|off           whether it refuses reads that span unused addresses
   fault KIND N [A | over A] [reads|writes] [xTIMES]
-                          strikes the next exchange that starts at A, or reads over it: lose_request, lose_reply,
+                          spoils the next transaction that starts at A, or reads over it: lose_request, lose_reply,
                           corrupt, truncate, wrong_address, delay=TIME, exception=CODE, acknowledge (done, but
                           answered with 05), repeat=TIME, or overtaken=TIME (late, and passed by later replies)
   mend                    ends those faults

@@ -1,6 +1,7 @@
 #include "uplink/pipe.hpp"
 
 #include "support/text.hpp"
+#include "uplink/http_status.hpp"
 
 #include <boost/asio/write.hpp>
 #include <boost/beast/websocket/ssl.hpp>
@@ -36,13 +37,11 @@ std::string host_header(const Route& route) {
 }
 
 Link::Failure failure_in(const websocket::response_type& response, ErrorCode error) {
-    constexpr std::size_t longest_reason = 100;
     if (error != websocket::error::upgrade_declined) {
         return {};
     }
     const unsigned code = response.result_int();
-    const std::string status =
-        fmt::format("{} {}", code, printable(std::string(response.reason().substr(0, longest_reason))));
+    const std::string status = http_status(code);
     if (code >= 500) {
         return {fmt::format("its WebSocket is not available ({})", status)};
     }

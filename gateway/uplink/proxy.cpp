@@ -1,6 +1,7 @@
 #include "uplink/proxy.hpp"
 
 #include "support/text.hpp"
+#include "uplink/http_status.hpp"
 
 #include <fmt/core.h>
 #include <openssl/evp.h>
@@ -24,14 +25,14 @@ std::string tunnel_request(const Route& route) {
 }
 
 std::optional<Link::Failure> tunnel_failure(std::string_view head, const Route& route) {
-    constexpr std::size_t longest_status = 100;
     const std::string proxy = "the proxy " + to_string(*route.proxy);
     const std::string_view line = head.substr(0, head.find_first_of("\r\n"));
     const auto words = split(line, ' ');
-    if (!line.starts_with("HTTP/1.") || words.size() < 2 || words[1].size() != 3) {
+    if (!line.starts_with("HTTP/1.") || words.size() < 2 || words[1].size() != 3 ||
+        words[1].find_first_not_of("0123456789") != std::string::npos) {
         return Link::Failure{proxy + " does not answer as an HTTP proxy", true};
     }
-    const std::string status = printable(line.substr(words[0].size() + 1, longest_status));
+    const std::string status = http_status(static_cast<unsigned>(std::stoi(words[1])));
     if (status.starts_with('2')) {
         return std::nullopt;
     }

@@ -329,7 +329,7 @@ DirectWrite::Next DirectWrite::unlock() {
     case AccessSession::Unlocking::denied: return refused(*context_.session.control().denial);
     case AccessSession::Unlocking::wrong_key: break;
     }
-    return fail({Result::locked, "the instrument does not accept the configured key"});
+    return fail({Result::locked, "the instrument does not accept the configured lock code"});
 }
 
 DirectWrite::Next DirectWrite::send() {

@@ -123,7 +123,8 @@ Admission check_write(const DeviceSettings& device, PointId id, const Snapshot& 
     }
     if (admission.kind == Admission::Kind::needs_key && !device.writes->key) {
         return {Admission::Kind::refused,
-                {Result::locked, "it is locked at the instrument, and the configuration has no key"}};
+                {Result::locked,
+                 "it is locked at the instrument, and the configuration has no lock code; see \"key_file\""}};
     }
     if (auto refusal = check_permit(device, snapshot)) {
         return {Admission::Kind::not_now, std::move(*refusal)};
@@ -139,9 +140,9 @@ std::optional<Outcome> check_permit(const DeviceSettings& device, const Snapshot
     if (!snapshot.is_live) {
         return Outcome{
             Result::locked,
-            R"(the permit switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
+            R"(the write-enable switch cannot be read in this state; take "permit" out of the configuration for the repair)"};
     }
-    return Outcome{Result::locked, "the permit switch (" + device.profile->points[*permit].name + ") is off"};
+    return Outcome{Result::locked, "the write-enable switch (" + device.profile->points[*permit].name + ") is off"};
 }
 
 tl::expected<Raw, Outcome> word_for(const DeviceSettings& device, const AllowedWrite& allowed,
@@ -156,7 +157,7 @@ tl::expected<Raw, Outcome> word_for(const DeviceSettings& device, const AllowedW
         return tl::unexpected(*refusal);
     }
     if (allowed.decimals_of_its_word && allowed.decimals_of_its_word != snapshot.decimals_as_word(point)) {
-        return refusal_as(Result::refused, "the decimals of its word have just changed");
+        return refusal_as(Result::refused, "the decimals of its register have just changed");
     }
     if (point.is_text()) {
         return point.joined(point.words_for_text(std::get<std::string>(std::get<Value>(allowed.value))));

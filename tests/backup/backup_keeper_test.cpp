@@ -70,7 +70,7 @@ TEST_F(KeptBackups, AreSetAsideWhenAnInstrumentReturnsWithOtherSettings) {
     edit_set_point(40);
     watch(15s);
     EXPECT_THAT(saved(), ElementsAre("0.40 %C", "0.85 %C"));
-    EXPECT_EQ(rig.log_lines_with("restore " + (folder / "backups/earlier/furnace@1.yaml")), 1);
+    EXPECT_EQ(rig.log_lines_with("kept in " + (folder / "backups/earlier/furnace@1.yaml")), 1);
 
     // Neither a day of recipes nor outages push that one out.
     for (int step = 0; step < 40; ++step) {
@@ -94,9 +94,23 @@ TEST_F(KeptBackups, AreSetAsideWhenTheInstrumentHasChangedWhileTheServiceWasStop
     EXPECT_THAT(saved(), ElementsAre("0.40 %C", "0.85 %C"));
 }
 
+TEST_F(KeptBackups, FollowARenameWithWhatWasNotSavedYet) {
+    watch(1s);
+    be_away_for(10s);
+    edit_set_point(40);
+    watch(8s);
+    edit_set_point(41);
+    watch(2s);
+    rig.reload(settings_for("{name: carbon, profile: ac20, address: 1}", "", "state_dir: " + (folder / "")));
+    keeper->rename(rig.settings.state_dir, "furnace", "carbon");
+    watch(2s);
+    EXPECT_THAT(saved(), ElementsAre("0.41 %C", "0.85 %C"));
+    EXPECT_THAT(BackupFolder(rig.settings.state_dir).all_of("furnace"), IsEmpty());
+}
+
 TEST_F(KeptBackups, AreSetAsideWhenFiveSettingsChangeAtOnce) {
     watch(1s);
-    for (const int address : {138, 139, 140, 141, 148}) {
+    for (const int address : {138, 139, 140, 141, 150}) {
         ASSERT_TRUE(rig.instrument().keypad(word(address), 47)) << address;
     }
     watch(11s);

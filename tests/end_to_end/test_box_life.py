@@ -1,12 +1,14 @@
 """Backups of the record and of every instrument, a move to a new box, and a renamed device."""
 import json
+import pathlib
+import re
 import shutil
 import signal
 import sqlite3
 
 import pytest
 
-from basics import ROOT, wait_for
+from basics import ROOT, listening, wait_for
 from disk import SmallDisk
 from furnace import load, run_furnace
 from plant import Gateway
@@ -102,14 +104,17 @@ def test_a_journal_of_the_first_format_moves_too(plant):
 def test_no_copy_replaces_what_must_stay(running):
     gateway, folder = running.gateway, running.folder
     wait_for((folder / "state/backups/carburizer.yaml").exists)
+    (folder / "code").write_text("173")
+    gateway.config.write_text(gateway.config.read_text().replace("key: 173", "key_file: code"))
     (folder / "link").symlink_to(gateway.journal)
     kept = folder / "state/backups/carburizer.yaml"
     for call in (["backup", "--journal"], ["backup", "quench"], ["diagnose"]):
-        for output in (gateway.journal, folder / "link", gateway.config, kept):
+        for output in (gateway.journal, folder / "link", gateway.config, folder / "code", kept):
             assert gateway.run(*call, "--output", output).returncode == 2
     assert gateway.run("backup", "--all", "--output", kept.parent).returncode == 2
     assert gateway.run("backup", "--journal", "--output", folder).returncode == 2
-    assert gateway.stop() == 0
+    assert gateway.run("backup", "--journal", "--output", "file:copy", cwd=folder).returncode == 0
+    assert (folder / "file:copy").exists() and gateway.stop() == 0
     events = gateway.json("audit")
     (folder / "empty").touch()
     sqlite3.connect(folder / "other.sqlite").executescript("CREATE TABLE recipes (name)")
@@ -133,7 +138,10 @@ def test_a_damaged_journals_copy_does_not_replace_a_sound_one(plant):
         file.write(bytes(4096))
     done = gateway.run("backup", "--journal", "--output", copy)
     assert done.returncode == 1 and f"{copy}.damaged" in done.stderr and copy.read_bytes() == sound
-    assert "DAMAGED" in succeed(gateway, "restore", "--journal", f"{copy}.damaged").stdout
+    succeed(gateway, "restore", "--journal", copy)
+    assert gateway.run("restore", "--journal", f"{copy}.damaged").returncode == 1
+    succeed(gateway, "verify")
+    assert "DAMAGED" in succeed(gateway, "restore", "--journal", f"{copy}.damaged", "--yes").stdout
 
 
 def test_a_copy_to_a_full_disk_says_so_and_leaves_nothing(plant):
@@ -182,7 +190,7 @@ def test_a_dead_ac20_is_restored_from_what_the_service_has_kept(plant):
     assert [each["differences"] for each in gateway.json("restore", "carburizer")] == [None]
 
     sim("swap 1 ac20", "plug 1")
-    wait_for(lambda: "If it was replaced or reset, restore" in gateway.log())
+    wait_for(lambda: "it has other settings than before" in gateway.log())
     factory, former = gateway.json("restore", "carburizer")
     assert (factory["file"], factory["differences"]) == (str(latest), 0) and former["differences"] > 20
     assert (
@@ -236,3 +244,30 @@ def test_a_device_that_is_renamed_in_a_load_keeps_its_history(plant, how):
     assert [each["point"] for each in trends["charts"]] == ["carbon/carbon_potential"]
     table = plant.fetch("/api/devices/carbon/history.csv").text
     assert earlier[0]["time"] in table and whole[-1]["time"] in table
+
+
+@pytest.mark.parametrize("how", ["reload", "restart"])
+def test_a_renamed_devices_alarms_stay_and_its_backups_follow(plant, how):
+    gateway = run_furnace(plant).gateway
+    assert load(gateway, "start", "f1", "4711").returncode == 0
+    wait_for((plant.folder / "state/backups/quench.yaml").exists)
+    plant.sim("set 2 W1 990", "set 2 W4 4")
+    wait_for(lambda: len(plant.api("alarms")["alarms"]) == 2)
+    before = {each["name"]: each["since"] for each in plant.api("alarms")["alarms"]}
+    plant.sim("unplug 2")
+    plant.dashboard.latest("quench/status", state="offline")
+    gateway.config.write_text(re.sub(r"quench\b", "oil", gateway.config.read_text()))
+    if how == "reload":
+        reload(gateway)
+    else:
+        assert gateway.stop() == 0
+        gateway.start()
+    plant.dashboard.any("oil/events", type="configuration")
+    wait_for(lambda: listening(plant.http_port))
+    after = {each["name"]: each["since"] for each in plant.api("alarms")["alarms"] if each["device"] == "oil"}
+    assert before.items() <= after.items()
+    wait_for(lambda: not (plant.folder / "state/backups/quench.yaml").exists())
+    (kept,) = gateway.json("restore", "oil")
+    assert "\ndevice: oil\n" in pathlib.Path(kept["file"]).read_text()
+    report = gateway.json("report", "f1", "--load", "4711")
+    assert not report["limits_changed_since"] and {each["device"] for each in report["alarms"]} == {"oil"}

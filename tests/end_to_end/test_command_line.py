@@ -73,5 +73,11 @@ def test_check_warns_of_what_is_valid_but_probably_not_meant(plant):
     )
     gateway.config.write_text(gateway.config.read_text().replace("state_dir: ", "state_dir: /etc/furnace-gateway/"))
     warnings = " ".join(gateway.json("check")["warnings"])
-    for cause in ('leave "state_dir" out', "prefer even parity", 'no "unit"', "no way back", 'unless "remote"'):
+    for cause in (
+        'leave "state_dir" out',
+        "prefer even parity",
+        'no "unit"',
+        "until the instrument is switched off",
+        'unless "remote"',
+    ):
         assert cause in warnings

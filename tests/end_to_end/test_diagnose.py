@@ -5,8 +5,10 @@ import os
 import re
 import shutil
 import signal
+import socketserver
 import subprocess
 import tarfile
+import threading
 import time
 
 import pytest
@@ -77,6 +79,7 @@ def test_it_has_what_a_helper_needs_and_no_key_password_or_private_key(guarded, 
     gateway = guarded.gateway.start()
     guarded.scada(1, 2)
     assert load(gateway, "start", "f1", "4711", "--field", "customer=Example Gears").returncode == 0
+    assert load(gateway, "start", "f1", "4711", "--field", "customer=Example Gears, refused").returncode == 1
     assert gateway.run("write", "carburizer", "thermocouple_type", "k_celsius", "--disruptive").returncode == 0
     # The key passes over the line again and again while it is traced.
     archive = guarded.folder / "meanwhile.tar.gz"
@@ -111,8 +114,9 @@ def test_a_fault_in_the_file_is_told_without_the_secret_that_it_quotes(guarded, 
     gateway.config.write_text(gateway.config.read_text().replace("key: 173", "key 173"))
     gateway.send(signal.SIGHUP)
     wait_for(lambda: "key 173" in gateway.log())
-    # As systemd would have kept it.
-    (guarded.folder / "service.log").write_text(gateway.log())
+    # As systemd would have kept it, and the fault with which a start ends.
+    start = f"2026-03-14T05:30:00+0000 box furnace-gateway[7]: {gateway.run('run').stderr}"
+    (guarded.folder / "service.log").write_text(gateway.log() + start)
     journalctl = guarded.folder / "journalctl"
     journalctl.write_text(f"#!/bin/sh\ncat {guarded.folder}/service.log\n")
     journalctl.chmod(0o755)
@@ -121,6 +125,43 @@ def test_a_fault_in_the_file_is_told_without_the_secret_that_it_quotes(guarded, 
     for name in ("configuration.txt", "log.txt", "system-log.txt"):
         assert "gateway.yaml:3: (the cause is left out" in texts[name]
     assert "devices.carburizer: ac20 at address 1" in texts["configuration.txt"] and "W121" in texts["trace.jsonl"]
+
+
+def over_http(request):
+    secrets = re.findall(rb"token=\S+|Basic \S+", request)
+    return b"HTTP/1.1 403 No access for " + secrets[0] + b"\r\nContent-Length: 0\r\n\r\n"
+
+
+def over_mqtt(request):
+    """A CONNACK that refuses the login, with the end of the CONNECT as its reason string."""
+    return bytes([0x20, 26, 0, 0x86, 23, 0x1F, 0, 20]) + request[-20:]
+
+
+@pytest.mark.parametrize(
+    "route, refusal, told",
+    [
+        ("url: 'ws://{}/mqtt?token=url-T0ken'", over_http, "(403 Forbidden)"),
+        ("url: 'mqtt://broker', proxy: 'http://{}', proxy_login_file: secrets/proxy", over_http, "(403 Forbidden)"),
+        ("url: 'mqtt://{}', username: line3, password_file: secrets/broker", over_mqtt, "refuses the login"),
+    ],
+)
+def test_a_secret_that_a_server_repeats_reaches_neither_the_log_nor_the_archive(
+    guarded, keys, route, refusal, told
+):
+    class Repeater(socketserver.BaseRequestHandler):
+        def handle(self):
+            self.request.sendall(refusal(self.request.recv(4096)))
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Repeater) as server:
+        threading.Thread(target=server.serve_forever).start()
+        try:
+            broker = route.format("{}:{}".format(*server.server_address))
+            guarded.broker = None
+            gateway = guarded.configure(INDICATOR, more=f"mqtt: {{{broker}}}").start()
+            wait_for(lambda: told in gateway.log())
+            assert secrets_in({**unpacked(gateway), "the log": gateway.log()}, keys, guarded.page_hash) == []
+        finally:
+            server.shutdown()
 
 
 def test_without_the_service_or_a_journal_it_only_reads_the_line(guarded, keys):

@@ -100,6 +100,8 @@ def complete(tmp_path_factory):
         ("write -c g.yaml quench alarm1_t", ""),
         ("history -c g.yaml f", "3"),
         ("history -c g.yaml carburizer --points mode,probe_temp", "erature"),
+        ("history -c g.yaml f3 --points quench/proc", "ess_value"),
+        ("audit -c g.yaml --from 10:30 carb", "urizer"),
         ("load end -c g.yaml ", "f3"),
         ("audit --type write,keyp", "ad_edit"),
         ("export-tags --format=kep", "ware"),

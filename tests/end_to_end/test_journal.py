@@ -196,13 +196,13 @@ def test_a_corrupt_journal_is_set_aside_and_a_newer_one_left_untouched(plant):
     journal = sqlite3.connect(gateway.journal)
     journal.execute("PRAGMA user_version = 99")
     journal.close()
-    before = {each: each.read_bytes() for each in gateway.journal.parent.iterdir()}
+    before = {each: each.read_bytes() for each in gateway.journal.parent.iterdir() if each.is_file()}
     gateway.start()
     assert plant.scada(1).words(1, 123) == [85]
     assert gateway.stop() == 0
     assert f"format 99, from a newer gateway; this one knows up to format {NEWEST_FORMAT}," in gateway.log()
     assert gateway.run("audit").returncode == 1
-    assert {each: each.read_bytes() for each in gateway.journal.parent.iterdir()} == before
+    assert {each: each.read_bytes() for each in gateway.journal.parent.iterdir() if each.is_file()} == before
 
 
 @pytest.mark.parametrize("version", RELEASED_FORMATS)

@@ -179,7 +179,7 @@ def test_a_device_that_joined_later_is_not_in_a_furnaces_past(plant):
     assert titles(f"{then}&{chosen}") == {"carburizer", "quench"}
     plant.gateway.config.write_text(plant.gateway.config.read_text().replace("quench", "oil"))
     reload(plant.gateway)
-    wait_for(lambda: titles(f"from=-1&{chosen}") == {"carburizer"})
+    wait_for(lambda: titles(f"from=-1&{chosen}") == {"carburizer", "oil"})
 
 
 def test_a_removed_furnace_without_loads_keeps_its_events(plant, browser):

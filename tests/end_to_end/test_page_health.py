@@ -33,5 +33,5 @@ def test_the_first_look_at_a_line_shows_its_present_load_and_not_that_of_its_sta
     wait_for(lambda: scada.words(1, 60002)[0] >= rounds + 3, interval=0.2)
     present = (plant.metrics()[busy] - at_the_start) / (time.monotonic() - started)
     browser.open("health")
-    shown = wait_for(lambda: browser.text("[data-key=carburizer] [data-title=Load]"))
+    shown = wait_for(lambda: browser.text("[data-key=carburizer] [data-title=Busy]"))
     assert abs(int(shown.split()[0]) - present * 100) <= 4 and browser.texts("#health .notice") == []

@@ -46,7 +46,7 @@ def test_points_are_found_as_people_know_them_and_the_exact_match_comes_first(se
     assert "ñ.OLH" in first_for("M.OLH", "main_output_high_limit")
     assert "Sñrt" in first_for("Smrt", "smart")
     topics = "furnace/test/carburizer/points/integral_time furnace/test/carburizer/set/integral_time"
-    assert first_for("ti", "integral_time").endswith(f"ti W150 int16, 1 word {32768 + 2 * 150} {topics}")
+    assert first_for("ti", "integral_time").endswith(f"ti W150 int16, 1 register {32768 + 2 * 150} {topics}")
     assert first_for("start_burn_off", "start_burn_off").endswith(
         "command B217 bit furnace/test/carburizer/set/start_burn_off"
     )

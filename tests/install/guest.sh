@@ -3,7 +3,7 @@
 set -Eeuo pipefail
 exec >/dev/console 2>&1
 trap 'echo "FAILED at line $LINENO, from ${BASH_LINENO[*]}"; journalctl --no-pager -n 40 -u furnace-gateway' ERR
-export DEBIAN_FRONTEND=noninteractive
+export DEBIAN_FRONTEND=noninteractive HOME=/root
 config=/etc/furnace-gateway/gateway.yaml
 manual=/usr/share/doc/furnace-gateway/docs
 
@@ -35,7 +35,9 @@ says inactive systemctl is-active furnace-gateway
 [[ -f /usr/share/man/man1/furnace-gateway.1.gz ]]
 # shellcheck source=/dev/null
 source /usr/share/bash-completion/completions/furnace-gateway
-COMP_WORDS=(furnace-gateway read carb) COMP_CWORD=2 _furnace_gateway furnace-gateway
+# shellcheck disable=SC2034 # The function reads them.
+COMP_WORDS=(furnace-gateway read carb) COMP_CWORD=2
+_furnace_gateway furnace-gateway
 [[ ${COMPREPLY[*]} == carburizer ]]
 says "run this with sudo" runuser -u nobody -- bash -c "furnace-gateway check 2>&1"
 
@@ -48,7 +50,10 @@ systemctl start mosquitto
 runuser -u nobody -- furnace-gateway demo --for 5s >/dev/null 2>&1
 
 echo "== The clock follows a time server"
-busybox ntpd -l
+# Debian's time servers all conflict with systemd-timesyncd, so this one is only unpacked.
+dpkg-deb --extract /var/cache/apt/archives/chrony_*.deb /tmp/chrony
+/tmp/chrony/usr/sbin/chronyd -x -u root "local stratum 8" "allow 127.0.0.1" "pidfile /tmp/chrony.pid" "cmdport 0"
+systemctl start dbus
 sed -i s/192.0.2.1/127.0.0.1/ $manual/installation.md
 follow_the_manual installation "Every record gets its time"
 eventually says "synchronized: yes" timedatectl

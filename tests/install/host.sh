@@ -15,10 +15,11 @@ cp "$2" "$work/trial/package.deb"
 
 # shellcheck disable=SC2016 # mmdebstrap gives its hooks the root as $1.
 mmdebstrap --variant=minbase --skip=cleanup/apt \
-    --include=linux-image-amd64,systemd-sysv,udev,dbus,mbpoll,mosquitto-clients,sqlite3,jq,busybox,procps \
+    --include=linux-image-amd64,systemd-sysv,udev,dbus,mbpoll,mosquitto-clients,sqlite3,jq,procps \
     --customize-hook="copy-in $work/trial /" \
     --customize-hook='cd "$1" && for each in trial/*.deb; do chroot . apt-get install -y -d "/$each"; done' \
     --customize-hook='chroot "$1" apt-get install -y -d mosquitto systemd-timesyncd' \
+    --customize-hook='chroot "$1" apt-get install -y -d chrony' \
     "$1" "$work/root" >"$work/log" 2>&1 || { cat "$work/log" && exit 1; }
 mkfs.ext4 -q -d "$work/root" "$work/disk" 3G
 

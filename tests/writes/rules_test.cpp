@@ -287,6 +287,13 @@ TEST_F(IndicatorWrites, RespectTheAccessLevel) {
     EXPECT_THAT(writes(), ElementsAre("word 58 = 950"));
 }
 
+TEST_F(IndicatorWrites, ThatAreNoConfigurationAreLeftToTheInstrumentAtAnyAccessLevel) {
+    instrument().set(word(72), 0);
+    EXPECT_EQ(write("alarm1_acknowledge", true).result, Result::locked);
+    EXPECT_EQ(write("reset_high_peak", true).result, Result::locked);
+    EXPECT_THAT(writes(), ElementsAre("bit 8 = 0: exception 11", "word 16 = 0: exception 11"));
+}
+
 TEST_F(IndicatorWrites, AcknowledgeOnOneByNameAndOnZeroByAddress) {
     EXPECT_EQ(write("alarm1_acknowledge", false).result, Result::ok);
     EXPECT_EQ(write_raw(bit(8), {1}).result, Result::ok);

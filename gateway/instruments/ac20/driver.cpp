@@ -145,7 +145,7 @@ public:
         const auto state = lock ? snapshot.raw(*lock) : std::nullopt;
         if (state == always_locked) {
             return {Admission::Kind::refused,
-                    {Result::locked, "the instrument is set to be always locked; no key opens it"}};
+                    {Result::locked, "the instrument is set to be always locked; no lock code opens it"}};
         }
         return {state == locked_by_key ? Admission::Kind::needs_key : Admission::Kind::open};
     }
@@ -165,8 +165,8 @@ public:
         if (point.address != operative_setpoint) {
             return "";
         }
-        return fmt::format("a write to {} overrides the stored set points, and the instrument's manual gives no "
-                           "way back; prefer setpoint",
+        return fmt::format("a write to {} overrides the stored set points until the instrument is switched off; "
+                           "prefer setpoint",
                            point.name);
     }
 

@@ -18,6 +18,7 @@ constexpr Address restart_flag = bit(12);
 constexpr Address edit_flag = bit(13);
 constexpr Word out_of_range_bit = 0x20;
 constexpr Word edit_bit = 0x40;
+constexpr int illegal_access = 11;
 
 /// More than a furnace moves between two polls: a quarter of the value, and a few digits for values near 0.
 bool is_a_leap(int before, int now) {
@@ -168,10 +169,16 @@ public:
         return points;
     }
 
-    [[nodiscard]] Admission admit(const Point& point, const Snapshot& snapshot, bool /*denied*/) const override {
+    [[nodiscard]] AccessControl access_control(const Profile& /*profile*/) const override {
+        return {.denial = illegal_access};
+    }
+
+    [[nodiscard]] Admission admit(const Point& point, const Snapshot& snapshot, bool denied) const override {
         const Raw level = snapshot.raw(access_level).value_or(0);
         const bool of_an_alarm = point.group == "alarms" || point.address == bit(8) || point.address == bit(9);
-        if (level == 2 || (level == 1 && of_an_alarm)) {
+        // The manual says only that the level guards the configuration, so the instrument decides on the rest.
+        const bool is_left_to_it = point.access == Access::command && !point.disruptive && !denied;
+        if (level == 2 || (level == 1 && of_an_alarm) || is_left_to_it) {
             return {};
         }
         return {Admission::Kind::refused,

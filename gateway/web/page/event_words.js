@@ -53,7 +53,7 @@ function alarm(event) {
   if (isActive === undefined) {
     return {level: "", title: "Alarm changed", text};
   }
-  const coming = repeated ? "stands" : "came";
+  const coming = repeated ? "still active" : "came";
   return {level: isActive ? level : "", title: `${capital(level)} ${isActive ? coming : "ended"}`, text};
 }
 

@@ -4,7 +4,7 @@ import {element, flag, row, soft, table} from "./dom.js";
 import {show} from "./show.js";
 import {counted, inWords, joined, sentence} from "./words.js";
 
-const DEVICE_TITLES = ["Device", "Address", "State", "Replies lost", "Refresh", "Reply", "Load", "In all"];
+const DEVICE_TITLES = ["Device", "Address", "State", "Replies lost", "Refresh", "Reply", "Busy", "In all"];
 const CLIENT_TITLES = ["Address", "Last request"];
 const FULL_LINE = 0.9;
 /** How much longer than its interval a refresh may take. */
@@ -55,7 +55,7 @@ function linePanel(line) {
   const {load, round_ms: round, poll_interval_ms: interval} = line;
   const isMeasured = line.devices.some(device => device.recent.seconds > 0);
   const isFull = load >= FULL_LINE;
-  const loadText = joined(": ", `Load ${isMeasured ? percent(load) : "–"}`, isFull && "the line is full");
+  const loadText = joined(": ", `Busy ${isMeasured ? percent(load) : "–"}`, isFull && "the line is full");
   const asked = interval > 0 ? `the poll interval is ${time(interval)}` : "it is polled without a pause";
   return section(`Line ${line.name}`, element("p", {class: "soft"}, joined(" at ", line.port, line.is_serial && `${line.baud} baud`)),
     element("p", {class: "load"}, flaggedIf(isFull, loadText), " · ",

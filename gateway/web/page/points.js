@@ -17,7 +17,7 @@ const twoLines = (first, second) => element("span", {class: "lines"}, first && e
 /** @param {Place} place */
 function registerOf({address, instrument_address: own, alias, type, width}) {
   return twoLines(joined(", also ", address, alias),
-    joined(", ", type, type !== "bit" && counted(width, "word"), own !== address && `${own} on the instrument`));
+    joined(", ", type, type !== "bit" && counted(width, "register"), own !== address && `${own} on the instrument`));
 }
 
 /** @param {Place | Place & Point} place */
