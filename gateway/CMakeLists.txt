@@ -46,11 +46,12 @@ part(simulator USES config)
 part(demo USES service simulator PRIVATE PkgConfig::modbus)
 part(cli USES commissioning reports demo PRIVATE CLI11::CLI11 PkgConfig::systemd)
 
-# Much of the memory is code. These parts are large, and run once or wait for the network.
+# Much of the memory is code. These parts are large, and none is on the way from a line to SCADA.
 if(CMAKE_BUILD_TYPE STREQUAL Release OR CMAKE_CXX_FLAGS MATCHES -O2)
-    foreach(name backup cli commissioning config control demo service uplink)
+    foreach(name backup cli commissioning config control demo mqtt reports service simulator uplink web)
         target_compile_options(fg_${name} PRIVATE -Os)
     endforeach()
+    target_link_options(fg_cli INTERFACE -Wl,--gc-sections)
 endif()
 
 # Builds files into a part, as the array `embedded_files` of names and contents in embedded_files.inc.

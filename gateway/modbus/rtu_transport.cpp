@@ -182,7 +182,7 @@ std::optional<Reply> RtuTransport::take_reply(Awaited& awaited) {
             if (echo_trust_ == 0) {
                 log::info("line {}: the adapter echoes what it sends; the echoes are dropped", settings_.name);
             }
-            echo_trust_ = reads_to_forget_an_echo;
+            echo_trust_ = awaited.request.is_write() ? echo_trust_ : reads_to_forget_an_echo;
         }
     }
     auto found = find_reply(awaited.request, received);

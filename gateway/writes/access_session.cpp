@@ -13,6 +13,8 @@ constexpr Duration wait_before_a_retry = 1s;
 constexpr Duration lease_upkeep = remote_mode_lapses_after - 1s;
 /// The silence after a stop ends remote mode too, so the release need not hold a stop up for long.
 constexpr int releases_in_a_hurry = 6;
+/// Each is several frames, so that no mere loss of replies explains this many in a row.
+constexpr int releases_before_a_wait = 2;
 /// After a restart of the gateway, an instrument that is owed something is asked so often before it is left to
 /// the polling, which on a long line comes to it late.
 constexpr int tries_for_an_inherited_debt = 40;
@@ -291,6 +293,7 @@ void AccessSession::release() {
                        last_read(control_.remote->point) == 0)) {
         remote_ = Remote::released;
         remote_shows_by_ = clock_.now() + time_to_show;
+        unanswered_releases_ = 0;
         release_fault_.ended("remote mode is released");
         poller_.note_confirmed(control_.remote->point, 0);
     } else if (reply.answered()) {
@@ -303,6 +306,18 @@ void AccessSession::release() {
     } else if (is_still_sought()) {
         // The others' first turns go on in between.
         release_retry_at_ = clock_.now() + wait_before_a_retry / 2;
+    } else if (is_identified && !releases_left_) {
+        note_unanswered_release();
+    }
+}
+
+void AccessSession::note_unanswered_release() {
+    // An instrument that answers only reads would be asked without end, and the line would not be polled.
+    ++unanswered_releases_;
+    if (unanswered_releases_ >= releases_before_a_wait) {
+        release_retry_at_ = clock_.now() + wait_before_a_retry;
+        release_fault_.occurred("it does not answer the release of remote mode; the gateway keeps trying");
+        call_for_silence("its keypad may be locked by remote mode");
     }
 }
 

@@ -106,6 +106,7 @@ private:
     [[nodiscard]] std::vector<std::string> names_for_the_journal() const;
     void clear_relock();
     void release();
+    void note_unanswered_release();
     void observe_unavailable(Use use);
     void observe_remote_bit(Use use);
     void call_for_silence(std::string_view why);
@@ -140,6 +141,7 @@ private:
     Instant key_shows_by_;
     Instant lock_retry_at_;
     Instant release_retry_at_;
+    int unanswered_releases_ = 0;
     FaultLog lock_fault_;
     FaultLog release_fault_;
 };

@@ -107,6 +107,7 @@ void AccessSession::observe_remote_bit(Use use) {
     if (!is_on && !may_lag) {
         remote_ = Remote::released;
         silence_ = Silence::untried;
+        unanswered_releases_ = 0;
         lease_until_.reset();
         release_fault_.ended("remote mode is released");
     } else if (is_on && (remote_ == Remote::taken || remote_ == Remote::held)) {

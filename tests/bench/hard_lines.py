@@ -4,6 +4,7 @@ import signal
 import socket
 import struct
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -128,8 +129,11 @@ def is_as_found(sim: Simulator, address: int) -> bool:
 def driver_writes(plant: Plant, line: Line) -> int:
     unit, done = line.ac20s()[-1], 0
     for write in range(6):
-        done += drive(plant.modbus_port, unit, 60 + write) and plant.sim.get(unit, "W138") == 60 + write
+        is_done = drive(plant.modbus_port, unit, 60 + write) and plant.sim.get(unit, "W138") == 60 + write
+        done += is_done
         wait_for(lambda: is_as_found(plant.sim, unit))
+        if not is_done and line.loss == 0:
+            print(f"{line.name}: write {write} failed:", *plant.gateway.log().splitlines()[-3:], file=sys.stderr)
         time.sleep(2 + write * 0.43)
     return done
 

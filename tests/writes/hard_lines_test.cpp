@@ -82,6 +82,40 @@ TEST(ADriverWithThreeAttempts, MayCloseItsConnectionBetweenThem) {
     EXPECT_LE(rig.clock.time - began, 3s);
 }
 
+TEST(AnAdapterThatStopsEchoingInTheMiddleOfAWrite, CostsNeitherTheKeypadNorThePolling) {
+    for (int frames = 1; frames <= 10; ++frames) {
+        LockedPlant rig({"reference", 19200, 5ms});
+        rig.wire.echoes = true;
+        rig.run(2s);
+        int left = frames;
+        rig.on_frame = [&] {
+            --left;
+            rig.wire.echoes = left > 0;
+        };
+        std::ignore = rig.await(rig.submit("setpoint", 0.9, 1));
+        rig.run(10s);
+        EXPECT_TRUE(rig.is_as_found()) << frames;
+        EXPECT_EQ(rig.write("setpoint", 0.95, 1).result, Result::ok) << frames;
+        EXPECT_EQ(rig.state(0), DeviceState::online) << frames;
+    }
+}
+
+TEST(AnAc20ThatAnswersOnlyReadsAfterAWrite, GetsItsKeypadBackAndHoldsUpNoOtherInstrument) {
+    for (const Kind kind : {Kind::lose_request, Kind::lose_reply}) {
+        Rig rig(reference_plant(writes_with_a_key));
+        rig.start();
+        EXPECT_EQ(rig.await(rig.submit("setpoint", 0.9, 1)).result, Result::ok);
+        rig.wire.faults.assign(10'000, {.kind = kind, .writes = true});
+        rig.run(30s);
+        EXPECT_EQ(rig.instrument(2).get(bit(218)), 0);
+        const std::uint64_t scans = rig.snapshot(0)->rounds;
+        rig.run(10s);
+        // A scan takes 0.3 s.
+        EXPECT_GE(rig.snapshot(0)->rounds - scans, 25U);
+        EXPECT_EQ(rig.log_lines_with("does not answer the release of remote mode"), 1);
+    }
+}
+
 TEST(AWrite, IsAnsweredAsSoonAsItIsReadBackAndSharesItsPreparationWithTheNext) {
     LockedPlant rig({"slow", 9600, 250ms});
     const auto exchanges_of = [&](int raw) {
