@@ -85,7 +85,7 @@ std::vector<std::string> unreadable_settings(const Snapshot& snapshot) {
 
 std::string setting_text(const Profile& profile, const Point& point, const Reading& reading) {
     if (reading.quality == Quality::bad) {
-        return std::string(profile.says_absent(reading.reason) ? absent : "cannot be read");
+        return std::string(cannot_be_read(profile, reading) ? "cannot be read" : absent);
     }
     return with_unit(value_text(point, reading), reading.text.empty() ? reading.unit : "");
 }

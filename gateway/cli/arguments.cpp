@@ -213,10 +213,13 @@ private:
             with_json(with_config(add("restore", restore, "Put back an instrument's settings, or the journal"))));
         restorer.add_option("DEVICE", options_.device, "Its name in the configuration");
         restorer.add_option("BACKUP", options_.file, "Without it, those that the service has kept are listed");
-        restorer.add_flag("--yes", options_.yes, "Write; without it, only the plan is shown");
+        restorer.add_flag(
+            "--yes", options_.yes,
+            "Write to the instrument; without it, only the plan is shown. With --journal, take even a "
+            "damaged copy");
         restorer
             .add_option("--journal", options_.journal_copy,
-                        "Make this copy the journal, and set the present one aside; stop the service first")
+                        "Make this copy the journal at once, and set the present one aside; stop the service first")
             ->type_name("FILE")
             ->excludes("DEVICE", "--disruptive");
     }

@@ -164,9 +164,7 @@ public:
             file = name + ".missing.txt";
             fmt::print(stderr, "{} is missing: {}", name, text);
         }
-        if (signals_.wait_until(Instant())) {
-            throw std::runtime_error("interrupted");
-        }
+        signals_.throw_if_interrupted();
         save_file(scratch_ / fmt::format("{}/{}", folder_in_the_archive, file), text);
     }
 

@@ -187,9 +187,7 @@ void GatewayClient::trace(const std::string& device, Instant until,
 }
 
 void GatewayClient::pause(Duration time) const {
-    if (signals_.wait_until(system_clock().now() + time)) {
-        throw std::runtime_error("interrupted");
-    }
+    signals_.throw_if_interrupted(system_clock().now() + time);
 }
 
 } // namespace fg::cli

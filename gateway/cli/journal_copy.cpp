@@ -10,15 +10,6 @@
 namespace fg::cli {
 namespace {
 
-/// So that Ctrl-C leaves no draft behind.
-std::function<void()> end_on(const Signals& signals) {
-    return [&signals] {
-        if (signals.wait_until(Instant())) {
-            throw std::runtime_error("interrupted");
-        }
-    };
-}
-
 /// Such a log would be taken for the new file's, and ruin it.
 void refuse_a_database_in_use(const std::string& file) {
     if (std::error_code absent; std::filesystem::exists(file + "-wal", absent)) {
@@ -38,7 +29,7 @@ Exit backup_journal(const Options& options) {
     const Draft draft(file);
     journal::Copy copy;
     try {
-        copy = journal::copy_journal(source, draft.path(), end_on(signals));
+        copy = journal::copy_journal(source, draft.path(), [&] { signals.throw_if_interrupted(); });
     } catch (const journal::Error& error) {
         throw std::runtime_error(
             fmt::format("the journal {} cannot be copied to {}: {}", source, file, error.what()));
@@ -72,7 +63,7 @@ Exit restore_journal(const Options& options) {
     try {
         done = journal::take_over_journal(std::filesystem::absolute(file), settings.state_dir,
                                           options.yes ? journal::IfDamaged::take_it : journal::IfDamaged::refuse,
-                                          system_clock().wall(), end_on(signals));
+                                          system_clock().wall(), [&] { signals.throw_if_interrupted(); });
     } catch (const journal::Error& error) {
         throw std::runtime_error(fmt::format("{} cannot become the journal {}: {}", file, target, error.what()));
     }

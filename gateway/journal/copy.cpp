@@ -9,8 +9,7 @@ namespace {
 
 Copy examine_copy(Database& copy) {
     try {
-        Rows verdict = copy.query("PRAGMA quick_check(1)");
-        if (verdict.next() && verdict.bytes(0) == "ok") {
+        if (copy.has_sound_pages()) {
             return {copy.number("SELECT count(*) FROM samples"), copy.number("SELECT count(*) FROM events")};
         }
     } catch (const Error& error) {

@@ -19,8 +19,7 @@ std::optional<std::string> IntegrityCheck::verdict(Duration patience) {
 std::string IntegrityCheck::run() {
     try {
         database_.script("PRAGMA cache_size = -128");
-        Rows rows = database_.query("PRAGMA quick_check(1)");
-        return rows.next() && rows.bytes(0) != "ok" ? "one of its pages is unsound" : "";
+        return database_.has_sound_pages() ? "" : "one of its pages is unsound";
     } catch (const Error& error) {
         return error.corrupt() ? error.what() : "";
     }

@@ -93,12 +93,14 @@ private:
     /// The earliest or the latest of what `find` gives for each name that the device has had.
     [[nodiscard]] std::optional<Record> at_end(End end, const std::string& device, Period period,
                                                const std::function<std::optional<Record>(const Tenure&)>& find);
-    [[nodiscard]] std::optional<Record> sample_of(End end, const Tenure& tenure);
 
+    // In reader_samples.cpp.
+    [[nodiscard]] std::optional<Record> sample_of(End end, const Tenure& tenure);
     /// A time, and an id among the samples of that time.
     using SamplePosition = std::pair<WallTime, std::int64_t>;
     [[nodiscard]] std::vector<Record> samples_after(SamplePosition position,
                                                     const std::vector<std::string>& devices, WallTime end);
+
     /// False if the query has met a damaged page.
     [[nodiscard]] bool gets_through(const std::function<void()>& query);
     /// False if the record proves to be damaged.

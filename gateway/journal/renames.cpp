@@ -77,4 +77,9 @@ std::string Renames::present_name(const std::string& name, WallTime time) const 
     return name;
 }
 
+std::string Renames::present_point(const std::string& name, WallTime time) const {
+    const std::size_t slash = name.find('/');
+    return slash == std::string::npos ? name : present_name(name.substr(0, slash), time) + name.substr(slash);
+}
+
 } // namespace fg::journal

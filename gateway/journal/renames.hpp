@@ -23,6 +23,8 @@ public:
     /// The latest name of the device that had this one at that time.
     [[nodiscard]] std::string present_name(const std::string& name, WallTime time) const;
     [[nodiscard]] std::vector<std::string> present_names(std::vector<std::string> names, WallTime time) const;
+    /// Likewise for the device of a DEVICE/POINT. Any other text stays as it is.
+    [[nodiscard]] std::string present_point(const std::string& name, WallTime time) const;
 
 private:
     /// The period that a name begins with, if it is taken at that time.

@@ -156,6 +156,11 @@ void Database::tidy_on_close(bool on) {
     sqlite3_db_config(connection_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, on ? 0 : 1, nullptr);
 }
 
+bool Database::has_sound_pages() {
+    Rows verdict = query("PRAGMA quick_check(1)");
+    return verdict.next() && verdict.bytes(0) == "ok";
+}
+
 void Database::interrupt() {
     sqlite3_interrupt(connection_.get());
 }

@@ -102,6 +102,9 @@ public:
     /// Copies every page as it is at one moment, whatever is written meanwhile. `meanwhile` may throw to end it.
     void copy_to(Database& target, const std::function<void()>& meanwhile);
 
+    /// Reads every page.
+    [[nodiscard]] bool has_sound_pages();
+
     /// Whether closing may fold the write-ahead log into the file.
     void tidy_on_close(bool on);
     /// How long the log was after the last commit. Nothing folds it in by itself.

@@ -27,8 +27,7 @@ bool is_only_renamed(const journal::RecordedEvent& change, const journal::Rename
     const auto words_of = [&](const char* field) {
         std::vector<std::string> words = split(change.text(field), ' ');
         for (std::string& word : words) {
-            const std::string device = word.substr(0, word.find('/'));
-            word.replace(0, device.size(), device == word ? word : renames.present_name(device, time));
+            word = renames.present_point(word, time);
         }
         return words;
     };

@@ -4,6 +4,7 @@
 #include "support/thread.hpp"
 
 #include <csignal>
+#include <stdexcept>
 #include <sys/signalfd.h>
 #include <thread>
 
@@ -20,6 +21,12 @@ Signals::Signals() {
     }
     pthread_sigmask(SIG_BLOCK, &ending, nullptr);
     descriptor_ = Descriptor(::signalfd(-1, &ending, SFD_CLOEXEC));
+}
+
+void Signals::throw_if_interrupted(Instant deadline) const {
+    if (wait_until(deadline)) {
+        throw std::runtime_error("interrupted");
+    }
 }
 
 bool Signals::is_ending() {

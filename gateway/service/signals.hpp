@@ -11,6 +11,8 @@ public:
 
     /// True once one has arrived.
     [[nodiscard]] bool wait_until(Instant deadline) const { return wait_for(descriptor(), POLLIN, deadline) != 0; }
+    /// Throws std::runtime_error if one arrives by then, so that Ctrl-C leaves no draft behind.
+    void throw_if_interrupted(Instant deadline = {}) const;
     /// One other than SIGHUP waits to be taken.
     [[nodiscard]] static bool is_ending();
     /// Waits for the next one, and uses it up.

@@ -49,9 +49,8 @@ std::vector<std::string> Inquiry::point_names() const {
     const std::vector<std::string> devices = parameters.list("device");
     std::vector<std::string> names = parameters.list("points");
     for (std::string& name : names) {
-        const std::string device = name.substr(0, name.find('/'));
-        if (device != name && std::ranges::count(devices, device) == 0) {
-            name.replace(0, device.size(), reader_.renames().present_name(device, parameters.now()));
+        if (std::ranges::count(devices, name.substr(0, name.find('/'))) == 0) {
+            name = reader_.renames().present_point(name, parameters.now());
         }
     }
     return names;

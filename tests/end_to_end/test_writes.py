@@ -139,7 +139,8 @@ def test_stored_commands_never_run_and_repeated_ones_run_once(plant, protocol):
     assert plant.sim.writes() == ["1: bit 218 = 1", "1: bit 222 = 1", "1: bit 218 = 0"]
 
 
-def test_a_kill_in_the_middle_of_a_write_is_made_good_and_audited(plant):
+@pytest.mark.parametrize("next_name", ["carburizer", "carbon"])
+def test_a_kill_in_the_middle_of_a_write_is_made_good_and_audited(plant, next_name):
     sim = plant.simulate()
     # The lost reply and the long timeout hold the write where the group is unlocked.
     sim("set 1 W4001 173", "set 1 W4003 1", "fault lose_reply 1 W138 writes")
@@ -152,6 +153,7 @@ def test_a_kill_in_the_middle_of_a_write_is_made_good_and_audited(plant):
     wait_for(lambda: sim.get(1, "W138") == 115)
     gateway.stop(signal.SIGKILL)
     assert sim.get(1, "W349") == 3
+    gateway.config.write_text(gateway.config.read_text().replace("carburizer", next_name))
     gateway.start()
     wait_for(lambda: [sim.get(1, "B218"), sim.get(1, "W349")] == [0, 2])
     mqtt.any("carburizer/events", type="write", id="cut short", old=0.85, asked=1.15, result="unknown")
