@@ -136,6 +136,15 @@ std::optional<std::string> Inbox::note(const std::string& name) const {
     return found == next_.notes.texts.end() ? "" : found->second;
 }
 
+void Inbox::follow(const NewNames& new_names) {
+    const std::lock_guard lock(mutex_);
+    auto& devices = next_.notes.devices;
+    for (const auto& [from, to] : new_names) {
+        devices[to].seen = devices[from].seen;
+        devices[to].seen_at = devices[from].seen_at;
+    }
+}
+
 void Inbox::add(std::vector<Record> records) {
     const std::lock_guard lock(mutex_);
     for (Record& record : records) {

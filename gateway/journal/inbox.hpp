@@ -35,6 +35,8 @@ public:
     [[nodiscard]] std::optional<std::string> note(const std::string& name) const override;
     [[nodiscard]] int renewals() const override { return renewals_; }
 
+    /// Hands on what was last seen of each renamed device, so that a change in the stop is found.
+    void follow(const NewNames& new_names);
     void add(std::vector<Record> records);
     [[nodiscard]] Receipt resend(Resend request);
     /// Lists the repeats that are still being counted, and asks for a save.

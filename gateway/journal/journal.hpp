@@ -23,6 +23,7 @@ public:
     void start();
     /// Has both threads look at the plant and the outbox.
     void wake();
+    void follow(const NewNames& new_names) { inbox_.follow(new_names); }
     void set_sampling(bool on) { is_sampling_ = on; }
     [[nodiscard]] Receipt resend(Resend request) { return inbox_.resend(std::move(request)); }
     /// From now on no sample waits for its batch to fill, and no record for its seal.

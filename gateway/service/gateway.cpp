@@ -97,6 +97,10 @@ Recorder& Gateway::recorder() {
 }
 
 void Gateway::configure(Settings settings) {
+    const NewNames new_names = run_log_ ? run_log_->take_new_names() : NewNames();
+    if (journal_) {
+        journal_->follow(new_names);
+    }
     auto handles = lines_.configure(settings);
     const auto dispatcher = std::make_shared<Dispatcher>(std::move(settings), std::move(handles), furnace_board_,
                                                          recent_commands_, recorder(), system_clock());
@@ -106,7 +110,6 @@ void Gateway::configure(Settings settings) {
     load_marker_.follow(dispatcher->plant()->settings.furnaces,
                         role_ == Role::service ? ends_its_load : is_left_alone);
     if (role_ == Role::service) {
-        const NewNames new_names = run_log_->take_new_names();
         furnace_watch_.follow(dispatcher->plant(), new_names);
         backups_->follow(dispatcher->plant(), new_names);
     }

@@ -202,6 +202,15 @@ def test_a_dead_ac20_is_restored_from_what_the_service_has_kept(plant):
     assert raw_settings(sim) == before
 
 
+def rename(gateway, old, new, how):
+    gateway.config.write_text(re.sub(rf"{old}\b", new, gateway.config.read_text()))
+    if how == "reload":
+        reload(gateway)
+    else:
+        assert gateway.stop() == 0
+        gateway.start()
+
+
 @pytest.mark.parametrize("how", ["reload", "restart"])
 def test_a_device_that_is_renamed_in_a_load_keeps_its_history(plant, how):
     gateway = run_furnace(plant).gateway
@@ -209,19 +218,9 @@ def test_a_device_that_is_renamed_in_a_load_keeps_its_history(plant, how):
     plant.sim("keypad 1 W138 90")
     plant.dashboard.any("carburizer/events", type="keypad_edit")
     wait_for_more_samples(gateway)
-    gateway.config.write_text(gateway.config.read_text().replace("carburizer", "carbon"))
-    if how == "reload":
-        reload(gateway)
-    else:
-        assert gateway.stop() == 0
-        gateway.start()
-    rename = plant.dashboard.any("carbon/events", type="configuration")
-    assert (rename["point"], rename["old"], rename["new"], rename["source"]) == (
-        "name",
-        "carburizer",
-        "carbon",
-        how,
-    )
+    rename(gateway, "carburizer", "carbon", how)
+    event = plant.dashboard.any("carbon/events", type="configuration")
+    assert (event["point"], event["old"], event["new"], event["source"]) == ("name", "carburizer", "carbon", how)
     plant.dashboard.latest("carbon/status", state="online")
     plant.sim("keypad 1 W138 95")
     plant.dashboard.any("carbon/events", type="keypad_edit")
@@ -246,6 +245,38 @@ def test_a_device_that_is_renamed_in_a_load_keeps_its_history(plant, how):
     assert earlier[0]["time"] in table and whole[-1]["time"] in table
 
 
+def test_a_keypad_edit_in_the_stop_of_a_rename_is_recorded(running):
+    mqtt, gateway, sim = running.dashboard, running.gateway, running.sim
+    assert sim("keypad 1 W148 123") == "ok"
+    mqtt.any("carburizer/events", point="proportional_band", new=12.3)
+    assert gateway.stop() == 0
+    assert sim("keypad 1 W148 150") == "ok"
+    gateway.config.write_text(gateway.config.read_text().replace("carburizer", "carbon"))
+    gateway.start()
+    mqtt.any("carbon/events", type="keypad_edit", old=12.3, new=15, observed=False)
+
+
+@pytest.mark.parametrize("how", ["reload", "restart"])
+def test_names_that_are_swapped_by_way_of_a_third_bring_no_false_edits(plant, how):
+    sim = plant.simulate("ac20@1,ac20@2")
+    sim("set 1 W148 100", "set 2 W148 200")
+    gateway = plant.configure(
+        "{name: north, profile: ac20, address: 1, unit_id: 1}, {name: south, profile: ac20, address: 2, unit_id: 2}"
+    ).start()
+
+    def band_of(name):
+        plant.scada(1, 2)
+        wait_for((plant.folder / "state/control.sock").exists)
+        return gateway.json("read", name, "proportional_band")["points"]["proportional_band"]["value"]
+
+    assert (band_of("north"), band_of("south")) == (10, 20)
+    for old, new, band in (("north", "spare", 10), ("south", "north", 20), ("spare", "south", 10)):
+        rename(gateway, old, new, how)
+        assert band_of(new) == band
+    assert gateway.stop() == 0
+    assert gateway.json("audit", "--type", "keypad_edit") == []
+
+
 @pytest.mark.parametrize("how", ["reload", "restart"])
 def test_a_renamed_devices_alarms_stay_and_its_backups_follow(plant, how):
     gateway = run_furnace(plant).gateway
@@ -256,12 +287,7 @@ def test_a_renamed_devices_alarms_stay_and_its_backups_follow(plant, how):
     before = {each["name"]: each["since"] for each in plant.api("alarms")["alarms"]}
     plant.sim("unplug 2")
     plant.dashboard.latest("quench/status", state="offline")
-    gateway.config.write_text(re.sub(r"quench\b", "oil", gateway.config.read_text()))
-    if how == "reload":
-        reload(gateway)
-    else:
-        assert gateway.stop() == 0
-        gateway.start()
+    rename(gateway, "quench", "oil", how)
     plant.dashboard.any("oil/events", type="configuration")
     wait_for(lambda: listening(plant.http_port))
     after = {each["name"]: each["since"] for each in plant.api("alarms")["alarms"] if each["device"] == "oil"}
