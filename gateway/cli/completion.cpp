@@ -6,6 +6,7 @@
 #include "model/event.hpp"
 
 #include <fmt/core.h>
+#include <set>
 
 namespace fg::cli {
 namespace {
@@ -19,7 +20,16 @@ struct Typed {
     Words positionals{};
     /// The option whose value comes next.
     const CLI::Option* awaits_a_value = nullptr;
+    /// By the options so far.
+    std::set<const CLI::Option*> excluded{};
 };
+
+void take_option(Typed& typed, const std::string& name) {
+    if (const CLI::Option* option = typed.command->get_option_no_throw(name)) {
+        typed.awaits_a_value = option->get_items_expected_max() > 0 ? option : nullptr;
+        std::ranges::copy(option->get_excludes(), std::inserter(typed.excluded, typed.excluded.end()));
+    }
+}
 
 Typed typed_in(const CLI::App& program, std::span<const std::string> words) {
     Typed typed{&program};
@@ -37,8 +47,7 @@ Typed typed_in(const CLI::App& program, std::span<const std::string> words) {
             typed.config = typed.awaits_a_value->get_name() == "--config" ? word : typed.config;
             typed.awaits_a_value = nullptr;
         } else if (word.starts_with('-')) {
-            const CLI::Option* option = typed.command->get_option_no_throw(word);
-            typed.awaits_a_value = option != nullptr && option->get_items_expected_max() > 0 ? option : nullptr;
+            take_option(typed, word);
         } else if (!commands.empty()) {
             typed.command = commands.front();
         } else {
@@ -50,7 +59,8 @@ Typed typed_in(const CLI::App& program, std::span<const std::string> words) {
 
 /// Null if the command takes no more.
 const CLI::Option* next_positional(const Typed& typed) {
-    const auto all = typed.command->get_options([](const CLI::Option* each) { return each->get_positional(); });
+    const auto all = typed.command->get_options(
+        [&](const CLI::Option* each) { return each->get_positional() && !typed.excluded.contains(each); });
     if (typed.positionals.size() < all.size()) {
         return all[typed.positionals.size()];
     }

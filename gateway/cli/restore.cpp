@@ -42,7 +42,10 @@ Exit list_kept_backups(const Options& options, const Settings& settings) {
             const Json differing = snapshot->state == DeviceState::online
                                        ? Json(differences(kept.settings, *snapshot).size())
                                        : Json();
-            rows.push_back({kept.time, differing.is_null() ? "not online" : dump(differing), file});
+            rows.push_back(
+                {kept.time,
+                 differing.is_null() ? fmt::format("unknown ({})", to_string(snapshot->state)) : dump(differing),
+                 file});
             list.push_back({{"file", file}, {"time", kept.time}, {"differences", differing}});
         } catch (const FileError& error) {
             fmt::print(stderr, "{}\n", printable(error.what()));

@@ -214,11 +214,16 @@ void JournalFile::save_notes(const Notes& notes) {
         database_.run("INSERT INTO devices (name, unlocked, seen_at) VALUES (?1, ?2, ?3) "
                       "ON CONFLICT (name) DO UPDATE SET unlocked = ?2, seen_at = ?3",
                       name, std::int64_t{device.unlocked ? 1 : 0}, milliseconds_of(device.seen_at));
-        if (device.seen && device.seen->values.layout && known_.seen[name] != device.seen) {
-            known_.seen[name] = device.seen;
+        if (!device.seen || known_.seen[name] == device.seen) {
+            continue;
+        }
+        known_.seen[name] = device.seen;
+        if (device.seen->values.layout) {
             database_.run("REPLACE INTO seen VALUES (?, ?, ?, ?)", device_id(name),
                           layout_id(*device.seen->values.layout), Blob{device.seen->values.body},
                           text_of(device.seen->unknown_writes));
+        } else {
+            database_.run("DELETE FROM seen WHERE device = ?", device_id(name));
         }
     }
     for (const auto& [name, text] : notes.texts) {

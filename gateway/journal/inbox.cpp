@@ -140,8 +140,16 @@ void Inbox::follow(const NewNames& new_names) {
     const std::lock_guard lock(mutex_);
     auto& devices = next_.notes.devices;
     for (const auto& [from, to] : new_names) {
-        devices[to].seen = devices[from].seen;
-        devices[to].seen_at = devices[from].seen_at;
+        Notes::Device& former = devices[from];
+        Notes::Device& present = devices[to];
+        // A command in the stop may have used the new name.
+        if (former.seen_at > present.seen_at) {
+            present.seen = former.seen;
+            present.seen_at = former.seen_at;
+        }
+        // Another instrument may take the name.
+        former.seen = std::make_shared<Seen>();
+        former.seen_at = {};
     }
 }
 

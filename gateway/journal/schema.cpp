@@ -129,7 +129,7 @@ Database open_to_read(const std::string& path, Database::Mode mode) {
     // With this, SQLite reads what is left of a file that has lost its end.
     database.script("PRAGMA writable_schema = ON");
     if (version_of(database) == 0) {
-        throw Error("it is empty; the service fills it when it first runs");
+        throw Error("it is empty; no service has written to it");
     }
     return database;
 }

@@ -133,7 +133,9 @@ void Gateway::reload(Settings settings) {
 bool Gateway::supervise() {
     run_log_->tick();
     // A slow journal tells of a rename only after the start.
-    backups_->follow(plant_.get(), run_log_->take_new_names());
+    const NewNames new_names = run_log_->take_new_names();
+    journal_->follow(new_names);
+    backups_->follow(plant_.get(), new_names);
     furnace_watch_.tick();
     lost_ends_.tick();
     lines_.reap();

@@ -25,6 +25,7 @@ Roster::Roster(const std::string& text) {
             instruments_[each.at(0).get<std::string>()] = {each.at(1), each.at(2), each.at(3), each.at(4)};
         }
         json.at("removed").get_to(removed_);
+        last_renames_ = json.value("renamed", NewNames());
     } catch (const Json::exception&) {
         instruments_.clear();
     }
@@ -35,7 +36,7 @@ std::string Roster::text() const {
     for (const auto& [name, each] : instruments_) {
         instruments.push_back({name, each.line, each.port, each.model, each.address});
     }
-    return dump({{"instruments", instruments}, {"removed", removed_}});
+    return dump({{"instruments", instruments}, {"removed", removed_}, {"renamed", last_renames_}});
 }
 
 NewNames Roster::move_on_to(const Roster& next) {
@@ -60,6 +61,10 @@ NewNames Roster::move_on_to(const Roster& next) {
     instruments_ = next.instruments_;
     std::erase_if(removed_, [this](const std::string& name) { return instruments_.contains(name); });
     removed_.erase(removed_.begin(), removed_.end() - std::min(std::ssize(removed_), most_removed_names));
+    std::erase_if(last_renames_, [this](const auto& each) {
+        return instruments_.contains(each.first) || !instruments_.contains(each.second);
+    });
+    last_renames_.insert(renames.begin(), renames.end());
     return renames;
 }
 

@@ -15,6 +15,9 @@ public:
     /// Changes over to the next one. A device is renamed if its name has gone, and a name that has no history of
     /// its own has come, with its line, address and model.
     [[nodiscard]] NewNames move_on_to(const Roster& next);
+    /// The last rename of each device, while its former name is free. A kill may have kept others from following
+    /// it.
+    [[nodiscard]] const NewNames& last_renames() const { return last_renames_; }
 
 private:
     struct Instrument {
@@ -31,6 +34,7 @@ private:
     std::map<std::string, Instrument> instruments_;
     /// The names of devices that have left, the oldest first.
     std::vector<std::string> removed_;
+    NewNames last_renames_;
 };
 
 } // namespace fg

@@ -112,12 +112,12 @@ void RunLog::note_state(std::string_view state) {
 
 void RunLog::record_renames(const std::string& source) {
     std::vector<Event> renames;
-    new_names_ = roster_->move_on_to(wanted_roster_);
-    for (const auto& [from, to] : new_names_) {
+    for (const auto& [from, to] : roster_->move_on_to(wanted_roster_)) {
         log::info("{} is now called {}, and keeps its history", from, to);
         renames.push_back({to, EventType::configuration, clock_.wall(), "name", from, to});
         renames.back().source = source;
     }
+    new_names_ = roster_->last_renames();
     recorder_.record_with_note(std::move(renames), roster_note, roster_->text());
 }
 

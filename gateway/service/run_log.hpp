@@ -17,7 +17,7 @@ public:
     /// Call it about each second.
     void tick();
     void record_reload(const Settings& settings);
-    /// Those that it has found since the last call.
+    /// The last renames, once after each start and reload. Following one twice must do no harm.
     [[nodiscard]] NewNames take_new_names() { return std::exchange(new_names_, {}); }
     /// `reason` says what was left undone, if anything.
     void record_stop(const std::string& reason);

@@ -256,6 +256,48 @@ def test_a_keypad_edit_in_the_stop_of_a_rename_is_recorded(running):
     mqtt.any("carbon/events", type="keypad_edit", old=12.3, new=15, observed=False)
 
 
+def test_a_write_in_the_stop_of_a_rename_is_no_keypad_edit(running):
+    gateway = running.gateway
+    assert gateway.stop() == 0
+    gateway.config.write_text(gateway.config.read_text().replace("carburizer", "carbon"))
+    succeed(gateway, "write", "carbon", "setpoint", "0.95")
+    gateway.start()
+    running.dashboard.latest("carbon/status", state="online")
+    assert gateway.stop() == 0
+    assert gateway.json("audit", "--type", "keypad_edit") == []
+
+
+@pytest.mark.parametrize("how", ["reload", "restart"])
+def test_an_instrument_that_takes_a_freed_name_is_not_compared_with_the_former(plant, how):
+    plant.simulate("ac20@1,ac20@2")("set 1 W148 100", "set 2 W148 200")
+    gateway = plant.configure("{name: north, profile: ac20, address: 1}").start()
+    wait_for((plant.folder / "state/backups/north.yaml").exists)
+    rename(gateway, "north", "west", how)
+    wait_for((plant.folder / "state/backups/west.yaml").exists)
+    assert gateway.stop() == 0
+    gateway = plant.configure("{name: west, profile: ac20, address: 1}, {name: north, profile: ac20, address: 2}")
+    gateway.start()
+    wait_for((plant.folder / "state/backups/north.yaml").exists)
+    assert gateway.stop() == 0
+    assert gateway.json("audit", "--type", "keypad_edit") == []
+
+
+def test_backups_that_a_kill_has_left_under_the_old_name_follow_at_the_next_start(running):
+    gateway, former = running.gateway, running.folder / "state/backups/carburizer.yaml"
+    wait_for(former.exists)
+    text = former.read_text()
+    running.sim("unplug 1")
+    rename(gateway, "carburizer", "carbon", "reload")
+    running.dashboard.any("carbon/events", type="configuration")
+    gateway.stop(signal.SIGKILL)
+    # Whether or not the kill came in time.
+    former.with_name("carbon.yaml").unlink(missing_ok=True)
+    former.write_text(text)
+    gateway.start()
+    wait_for(lambda: not former.exists())
+    assert "\ndevice: carbon\n" in former.with_name("carbon.yaml").read_text()
+
+
 @pytest.mark.parametrize("how", ["reload", "restart"])
 def test_names_that_are_swapped_by_way_of_a_third_bring_no_false_edits(plant, how):
     sim = plant.simulate("ac20@1,ac20@2")

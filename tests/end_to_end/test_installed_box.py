@@ -90,6 +90,7 @@ def complete(tmp_path_factory):
         ("diag", "nose"),
         ("load st", "art"),
         ("backup --jo", "urnal"),
+        ("backup -c g.yaml --all carb", ""),
         ("check --config g.y", "aml"),
         ("read -c g.yaml carb", "urizer"),
         ("read -c ~/g.yaml carb", "urizer"),
