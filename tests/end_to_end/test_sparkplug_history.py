@@ -90,6 +90,8 @@ def test_what_happens_while_the_link_stands_still_follows_without_a_rebirth(plan
     # Their results take all the room that there is for unconfirmed messages.
     for _ in range(10):
         host.send("carburizer", codec.encode(*[{"name": "nothing", "type": "Double", "value": 1}] * 32))
+    refused = 'furnace_writes_total{line="rs485",device="carburizer",result="invalid"}'
+    wait_for(lambda: plant.metrics()[refused] == 320)
     await_samples(plant, 10)
     assert load(plant.gateway, "start", "f1", "4711").returncode == 0
     assert load(plant.gateway, "end", "f1").returncode == 0
