@@ -86,9 +86,12 @@ mqtt:
             since <= latest and until >= earliest - OLDEST_GOOD_VALUE_WHEN_SLOW for since, until in self.slow_times
         )
         oldest = earliest - (OLDEST_GOOD_VALUE_WHEN_SLOW if was_slow else OLDEST_GOOD_VALUE)
+        held_until = max(
+            (until for (since, was), (until, _) in spans if was == raw and since <= latest), default=-math.inf
+        )
         self.require(
-            any(was == raw and since <= latest and until >= oldest for (since, was), (until, _) in spans),
-            f"{gauge.device} {gauge.point} was not {raw} at {latest}",
+            held_until >= oldest,
+            f"{gauge.device} {gauge.point} showed {raw} at {latest}, {earliest - held_until:.1f} s out of date",
         )
 
     def spoil_an_exchange(self):
