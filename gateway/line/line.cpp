@@ -20,6 +20,10 @@ constexpr int credit_percent = 40;
 constexpr int deepest_debt = 3;
 /// Enough for a client to write twenty values one after another, through a lock, without waiting.
 constexpr int exchanges_of_overdraft = 300;
+/// So many writes in a row without a reply are seldom chance, even on a lossy line.
+constexpr std::uint64_t writes_lost_beyond_chance = 4;
+/// What the polls then get between two tries. The second scan is for what else has fallen due.
+constexpr int scans_between_tries = 2;
 /// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
 constexpr int characters_of_the_slowest_exchange = 700;
 /// Beyond that, before a line counts as stuck.
@@ -90,8 +94,8 @@ Instant Line::work() {
         }
     }
     const auto turn = scheduler_.next();
-    if (Writer* writer = next_writer(turn.has_value())) {
-        write(*writer);
+    if (Device* device = next_writer(turn.has_value())) {
+        write(*device);
     } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_news(); })) {
         return now + 1ms;
     } else if (turn) {
@@ -124,6 +128,7 @@ void Line::poll(std::size_t device) {
         credit_ < -full_credit(settings_) && overdraft_ > 0s && !is_overdrawn(*devices_[device]);
     scheduler_.give_turn(device, is_borrowed_from ? Scheduler::Spare::nothing : Scheduler::Spare::time,
                          [&] { return *has_news_ || clock_.now() >= writers_due_at; });
+    owed_to_polls_ = std::max<Duration>(owed_to_polls_ - (clock_.now() - started), 0s);
     devices_[device]->writer.observe();
     for (const auto& each : devices_) {
         each->writer.excuse_poll(started);
@@ -142,9 +147,11 @@ bool Line::is_overdrawn(const Device& device) const {
     return overdraft_ > exchanges_of_overdraft * device.poller.link().exchange_time();
 }
 
-Writer* Line::next_writer(bool poll_is_due) {
+Line::Device* Line::next_writer(bool poll_is_due) {
     Claim least = Claim::expiring;
-    if (!poll_is_due || credit_ > 0s) {
+    if (poll_is_due && owed_to_polls_ > 0s && scheduler_.has_overdue_values()) {
+        least = Claim::control;
+    } else if (!poll_is_due || credit_ > 0s) {
         least = Claim::repeat;
     } else if (credit_ > -full_credit(settings_)) {
         least = Claim::newcomer;
@@ -162,13 +169,20 @@ Writer* Line::next_writer(bool poll_is_due) {
         }
     }
     last_writer_ = chosen.value_or(last_writer_);
-    return chosen ? &devices_[*chosen]->writer : nullptr;
+    return chosen ? devices_[*chosen].get() : nullptr;
 }
 
-void Line::write(Writer& writer) {
+void Line::write(Device& written) {
+    Writer& writer = written.writer;
+    const Link& link = written.poller.link();
     const Instant started = clock_.now();
     const bool pays_a_debt = writer.claim() == Claim::owed;
+    const std::uint64_t lost_before = link.lost_writes_in_a_row();
     writer.step();
+    // An instrument that answers only reads stays online, and its lock is tried for ever.
+    if (link.lost_writes_in_a_row() != lost_before && link.lost_writes_in_a_row() >= writes_lost_beyond_chance) {
+        owed_to_polls_ = scans_between_tries * scheduler_.round_time();
+    }
     for (const auto& device : devices_) {
         device->writer.excuse_step_of(writer, started);
         if (pays_a_debt) {
@@ -187,7 +201,9 @@ void Line::write(Writer& writer) {
 void Line::fall_silent_if_called_for() {
     // It would keep another instrument waiting for its lock or its return to control.
     const auto needs_the_line = [](const auto& device) {
-        return device->writer.is_busy() || device->writer.claim() >= Claim::owed;
+        const Writer& writer = device->writer;
+        const Claim claim = writer.claim();
+        return writer.is_busy() || claim == Claim::control || (claim == Claim::owed && !writer.calls_for_silence());
     };
     if (std::ranges::none_of(devices_, [](const auto& device) { return device->writer.calls_for_silence(); }) ||
         std::ranges::any_of(devices_, needs_the_line)) {
@@ -230,11 +246,11 @@ Instant Line::wind_down(const Stop& stop) {
         device->writer.wind_down(stop.reason, deadline);
     }
     if (!std::ranges::all_of(devices_, [](const auto& device) { return device->writer.has_wound_down(); })) {
-        Writer* writer = next_writer(false);
-        if (writer) {
-            write(*writer);
+        Device* device = next_writer(false);
+        if (device) {
+            write(*device);
         }
-        return writer ? clock_.now() : std::min(writers_due(), deadline);
+        return device ? clock_.now() : std::min(writers_due(), deadline);
     }
     std::vector<Debt> undone;
     for (const auto& device : devices_) {

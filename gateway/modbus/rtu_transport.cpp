@@ -15,6 +15,8 @@ constexpr Duration longest_gap_in_reply = 60ms;
 constexpr std::size_t most_bytes_for_a_reply = 1024;
 /// One missing echo proves nothing, and an echo taken for a reply would confirm a write.
 constexpr int reads_to_forget_an_echo = 20;
+/// Noise damages an echo, but hardly removes all of it. So three reads with no trace of one are enough.
+constexpr int weight_of_no_trace_of_an_echo = 7;
 /// The longest frame of a device that answers late.
 constexpr std::size_t longest_stray_frame = 128;
 /// USB adapters hand over this many bytes at a time, at most.
@@ -189,8 +191,9 @@ std::optional<Reply> RtuTransport::take_reply(Awaited& awaited) {
     if (!found) {
         return std::nullopt;
     }
-    if (!awaited.is_echoed && echo_trust_ > 0) {
-        --echo_trust_;
+    if (!awaited.is_echoed) {
+        const int weight = found->place.offset == 0 ? weight_of_no_trace_of_an_echo : 1;
+        echo_trust_ = std::max(echo_trust_ - weight, 0);
     }
     const Word crc = word_at(received, found->place.end() - 2);
     consume(found->place.offset, found->place.end());

@@ -120,6 +120,7 @@ Reply Link::write(Address address, const std::vector<Word>& words) {
     request.has_own_exception_0a = profile.exceptions.contains(converter_has_no_path);
     Reply reply = exchange(request, 0s);
     has_failed_a_write_ = has_failed_a_write_ || !reply.ok();
+    lost_writes_in_a_row_ = reply.answered() ? 0 : lost_writes_in_a_row_ + 1;
     return reply;
 }
 

@@ -177,6 +177,23 @@ TEST_F(Exchanges, DoNotTakeAnEchoForTheReplyToAWrite) {
     EXPECT_FALSE(exchange(set_bit_219, {{5ms, rtu_frame(set_bit_219)}}).answered());
 }
 
+TEST_F(Exchanges, ForgetAnEchoAfterThreeReadsWithNoTraceOfItButNotForADamagedOne) {
+    EXPECT_TRUE(exchange(read_three_words, {{5ms, rtu_frame(read_three_words)}, {20ms, three_words()}}).ok());
+    Bytes damaged_echo = rtu_frame(read_three_words);
+    damaged_echo.back() ^= 1;
+    for (int reads = 0; reads < 19; ++reads) {
+        EXPECT_TRUE(exchange(read_three_words, {{5ms, damaged_echo}, {20ms, three_words()}}).ok());
+    }
+    EXPECT_FALSE(exchange(set_bit_219, {{5ms, rtu_frame(set_bit_219)}}).answered());
+
+    EXPECT_TRUE(exchange(read_three_words, {{5ms, rtu_frame(read_three_words)}, {20ms, three_words()}}).ok());
+    for (int reads = 0; reads < 3; ++reads) {
+        EXPECT_FALSE(exchange(set_bit_219, {{20ms, rtu_frame(set_bit_219)}}).answered());
+        EXPECT_TRUE(exchange(read_three_words, {{20ms, three_words()}}).ok());
+    }
+    EXPECT_TRUE(exchange(set_bit_219, {{20ms, rtu_frame(set_bit_219)}}).ok());
+}
+
 TEST_F(Exchanges, SendNothingIntoEndlessNoiseAndGiveUp) {
     for (int i = 0; i < 10'000; ++i) {
         port.arrivals.emplace(port.clock.time + i * 500us, Bytes{0x55});

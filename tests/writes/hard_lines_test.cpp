@@ -82,8 +82,20 @@ TEST(ADriverWithThreeAttempts, MayCloseItsConnectionBetweenThem) {
     EXPECT_LE(rig.clock.time - began, 3s);
 }
 
+/// The greatest age that any device's live values reach, from now on.
+struct OldestValue {
+    explicit OldestValue(Rig& rig) {
+        rig.port.while_waiting = [this, &rig] {
+            for (DeviceId device = 0; device < rig.settings.lines.front().devices.size(); ++device) {
+                age = std::max<Duration>(age, rig.clock.time - *rig.snapshot(device)->live_at);
+            }
+        };
+    }
+    Duration age{};
+};
+
 TEST(AnAdapterThatStopsEchoingInTheMiddleOfAWrite, CostsNeitherTheKeypadNorThePolling) {
-    for (int frames = 1; frames <= 10; ++frames) {
+    for (int frames = 1; frames <= 16; ++frames) {
         LockedPlant rig({"reference", 19200, 5ms});
         rig.wire.echoes = true;
         rig.run(2s);
@@ -92,8 +104,10 @@ TEST(AnAdapterThatStopsEchoingInTheMiddleOfAWrite, CostsNeitherTheKeypadNorThePo
             --left;
             rig.wire.echoes = left > 0;
         };
-        std::ignore = rig.await(rig.submit("setpoint", 0.9, 1));
+        const OldestValue oldest(rig);
+        EXPECT_EQ(rig.await(rig.submit("setpoint", 0.9, 1)).result, Result::ok) << frames;
         rig.run(10s);
+        EXPECT_LE(oldest.age / 1ms, 2600) << frames;
         EXPECT_TRUE(rig.is_as_found()) << frames;
         EXPECT_EQ(rig.write("setpoint", 0.95, 1).result, Result::ok) << frames;
         EXPECT_EQ(rig.state(0), DeviceState::online) << frames;
@@ -113,6 +127,35 @@ TEST(AnAc20ThatAnswersOnlyReadsAfterAWrite, GetsItsKeypadBackAndHoldsUpNoOtherIn
         // A scan takes 0.3 s.
         EXPECT_GE(rig.snapshot(0)->rounds - scans, 25U);
         EXPECT_EQ(rig.log_lines_with("does not answer the release of remote mode"), 1);
+    }
+}
+
+TEST(AnAc20ThatAnswersOnlyReadsFromSomeFrameOfAWriteOn, LetsThePollsInBetweenTheTries) {
+    struct Case {
+        HardLine plant;
+        /// 2.6 s or 2.6 scans, the six frames of the release, the 3.5 s of silence, and a scan.
+        Duration oldest_value;
+    };
+    for (const auto& [plant, oldest_value] :
+         {Case{{"reference", 19200, 5ms}, 10s}, Case{{"slow", 9600, 250ms}, 20s}}) {
+        for (const Kind kind : {Kind::lose_request, Kind::lose_reply}) {
+            for (std::size_t answered = 0; answered <= 4; ++answered) {
+                SCOPED_TRACE(fmt::format("{}, fault {}, after {}", plant.name, static_cast<int>(kind), answered));
+                LockedPlant rig(plant);
+                rig.on_frame = [&] {
+                    if (rig.wire.faults.empty() && rig.writes().size() >= answered) {
+                        rig.wire.faults.assign(10'000, {.kind = kind, .writes = true});
+                    }
+                };
+                rig.run(3s);
+                const OldestValue oldest(rig);
+                const Pending write = rig.submit("setpoint", 0.9, 1);
+                rig.run(150s);
+                EXPECT_TRUE(write->has_value());
+                EXPECT_EQ(rig.instrument(2).get(bit(218)), 0);
+                EXPECT_LE(oldest.age / 1ms, oldest_value / 1ms);
+            }
+        }
     }
 }
 
