@@ -14,9 +14,10 @@ def add_host(plant, codec, host_id=None):
     return host
 
 
-def configure_node(plant, keys="", sparkplug="", url=None, devices=DEVICES, furnaces=FURNACE):
+def configure_node(plant, keys="", sparkplug="", url=None, devices=DEVICES, furnaces=FURNACE, interval="100ms"):
     return plant.configure(
         devices,
+        bus=f"poll_interval: {interval}",
         url=url,
         mqtt=f"sparkplug: {{group: plant1, node: line3, {sparkplug}}}, {keys}",
         more=f"{furnaces}{plant.http}journal: {{sample_interval: 100ms}}",

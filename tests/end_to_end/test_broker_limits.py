@@ -56,7 +56,8 @@ def test_data_flows_within_a_limit_and_the_limit_is_named(plant, limit, kind, wo
     plant.simulate()
     plant.make_broker(limit).start()
     mqtt = plant.listen()
-    gateway = plant.configure(more=plant.http + QUICK).start()
+    # `check --live` fails if the line misses its interval, which must not depend on how busy the machine is.
+    gateway = plant.configure(bus="poll_interval: 0ms", more=plant.http + QUICK).start()
     mqtt.latest("carburizer/status", state="online")
     await_every_point(plant, mqtt)
     await_samples(mqtt, "carburizer")

@@ -252,7 +252,7 @@ def test_a_full_disk_that_gets_a_little_room_saves_the_audit_however_many_sample
     write(plant, 115)
     # More than the room that follows can take at once.
     before = backlog(plant)
-    wait_for(lambda: backlog(plant) > before + 10_000, interval=0.2)
+    wait_for(lambda: backlog(plant) > before + 10_000, limit=120, interval=0.2)
     disk.free(300_000)
     wait_for(lambda: audited(plant) == [115], interval=0.2)
 

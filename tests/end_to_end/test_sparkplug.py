@@ -166,7 +166,8 @@ def test_nothing_is_born_without_the_primary_host(plant, codec):
     plant.simulate()
     plant.make_broker().start()
     witness = add_host(plant, codec)
-    configure_node(plant, sparkplug="primary_host: scada1").start()
+    # `check --live` fails if the line misses its interval, which must not depend on how busy the machine is.
+    configure_node(plant, sparkplug="primary_host: scada1", interval="0ms").start()
     # [message-flow-edge-node-birth-publish-phid-wait-id]
     witness.say(True, host_id="scada2")
     wait_for(lambda: "has no Sparkplug 3.0 STATE" in conditions(plant).get("no_host", ""))
