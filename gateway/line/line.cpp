@@ -20,10 +20,6 @@ constexpr int credit_percent = 40;
 constexpr int deepest_debt = 3;
 /// Enough for a client to write twenty values one after another, through a lock, without waiting.
 constexpr int exchanges_of_overdraft = 300;
-/// So many writes in a row without a reply are seldom chance, even on a lossy line.
-constexpr std::uint64_t writes_lost_beyond_chance = 4;
-/// What the polls then get between two tries. The second scan is for what else has fallen due.
-constexpr int scans_between_tries = 2;
 /// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
 constexpr int characters_of_the_slowest_exchange = 700;
 /// Beyond that, before a line counts as stuck.
@@ -94,8 +90,11 @@ Instant Line::work() {
         }
     }
     const auto turn = scheduler_.next();
-    if (Device* device = next_writer(turn.has_value())) {
-        write(*device);
+    if (Writer* writer = next_writer(turn.has_value())) {
+        write(*writer);
+        if (writer->tries_in_vain()) {
+            rest_vain_writers(clock_.now() + (clock_.now() - now));
+        }
     } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_news(); })) {
         return now + 1ms;
     } else if (turn) {
@@ -128,7 +127,6 @@ void Line::poll(std::size_t device) {
         credit_ < -full_credit(settings_) && overdraft_ > 0s && !is_overdrawn(*devices_[device]);
     scheduler_.give_turn(device, is_borrowed_from ? Scheduler::Spare::nothing : Scheduler::Spare::time,
                          [&] { return *has_news_ || clock_.now() >= writers_due_at; });
-    owed_to_polls_ = std::max<Duration>(owed_to_polls_ - (clock_.now() - started), 0s);
     devices_[device]->writer.observe();
     for (const auto& each : devices_) {
         each->writer.excuse_poll(started);
@@ -147,11 +145,9 @@ bool Line::is_overdrawn(const Device& device) const {
     return overdraft_ > exchanges_of_overdraft * device.poller.link().exchange_time();
 }
 
-Line::Device* Line::next_writer(bool poll_is_due) {
+Writer* Line::next_writer(bool poll_is_due) {
     Claim least = Claim::expiring;
-    if (poll_is_due && owed_to_polls_ > 0s && scheduler_.has_overdue_values()) {
-        least = Claim::control;
-    } else if (!poll_is_due || credit_ > 0s) {
+    if (!poll_is_due || credit_ > 0s) {
         least = Claim::repeat;
     } else if (credit_ > -full_credit(settings_)) {
         least = Claim::newcomer;
@@ -169,20 +165,13 @@ Line::Device* Line::next_writer(bool poll_is_due) {
         }
     }
     last_writer_ = chosen.value_or(last_writer_);
-    return chosen ? devices_[*chosen].get() : nullptr;
+    return chosen ? &devices_[*chosen]->writer : nullptr;
 }
 
-void Line::write(Device& written) {
-    Writer& writer = written.writer;
-    const Link& link = written.poller.link();
+void Line::write(Writer& writer) {
     const Instant started = clock_.now();
     const bool pays_a_debt = writer.claim() == Claim::owed;
-    const std::uint64_t lost_before = link.lost_writes_in_a_row();
     writer.step();
-    // An instrument that answers only reads stays online, and its lock is tried for ever.
-    if (link.lost_writes_in_a_row() != lost_before && link.lost_writes_in_a_row() >= writes_lost_beyond_chance) {
-        owed_to_polls_ = scans_between_tries * scheduler_.round_time();
-    }
     for (const auto& device : devices_) {
         device->writer.excuse_step_of(writer, started);
         if (pays_a_debt) {
@@ -190,6 +179,10 @@ void Line::write(Device& written) {
         }
     }
     credited_at_ = clock_.now();
+    // It pays with a rest, so that other instruments' writes keep their credit.
+    if (writer.tries_in_vain()) {
+        return;
+    }
     // Time in which no poll was waiting costs nothing.
     const Instant polls_waited_from = std::clamp(scheduler_.next_due(), started, credited_at_);
     credit_ -= credited_at_ - polls_waited_from;
@@ -198,12 +191,19 @@ void Line::write(Device& written) {
     overdraft_ += excess;
 }
 
+void Line::rest_vain_writers(Instant until) {
+    for (const auto& device : devices_) {
+        if (device->writer.tries_in_vain()) {
+            device->writer.rest_until(until);
+        }
+    }
+}
+
 void Line::fall_silent_if_called_for() {
     // It would keep another instrument waiting for its lock or its return to control.
     const auto needs_the_line = [](const auto& device) {
         const Writer& writer = device->writer;
-        const Claim claim = writer.claim();
-        return writer.is_busy() || claim == Claim::control || (claim == Claim::owed && !writer.calls_for_silence());
+        return !writer.tries_in_vain() && (writer.is_busy() || writer.claim() >= Claim::owed);
     };
     if (std::ranges::none_of(devices_, [](const auto& device) { return device->writer.calls_for_silence(); }) ||
         std::ranges::any_of(devices_, needs_the_line)) {
@@ -214,6 +214,7 @@ void Line::fall_silent_if_called_for() {
     }
     silent_until_ = clock_.now() + silence_that_ends_remote_mode;
     scheduler_.suspend_timeouts_until(silent_until_);
+    rest_vain_writers(silent_until_ + silence_that_ends_remote_mode);
 }
 
 Instant Line::writers_due() const {
@@ -242,15 +243,16 @@ Instant Line::wind_down(const Stop& stop) {
     // With nothing owed, that is within a second.
     const Instant deadline = master_.gives_up_at();
     for (const auto& device : devices_) {
+        device->writer.rest_until(Instant());
         device->writer.close_queue(stop.reason);
         device->writer.wind_down(stop.reason, deadline);
     }
     if (!std::ranges::all_of(devices_, [](const auto& device) { return device->writer.has_wound_down(); })) {
-        Device* device = next_writer(false);
-        if (device) {
-            write(*device);
+        Writer* writer = next_writer(false);
+        if (writer) {
+            write(*writer);
         }
-        return device ? clock_.now() : std::min(writers_due(), deadline);
+        return writer ? clock_.now() : std::min(writers_due(), deadline);
     }
     std::vector<Debt> undone;
     for (const auto& device : devices_) {

@@ -60,8 +60,10 @@ private:
 
     void beat();
     [[nodiscard]] Instant work();
-    [[nodiscard]] Device* next_writer(bool poll_is_due);
-    void write(Device& written);
+    [[nodiscard]] Writer* next_writer(bool poll_is_due);
+    void write(Writer& writer);
+    /// Instruments that take no writes are tried for ever, and so get at most half of the line between them.
+    void rest_vain_writers(Instant until);
     void poll(std::size_t device);
     void earn_credit();
     /// A write that would expire goes ahead of the polls only while they can afford it.
@@ -100,8 +102,6 @@ private:
     Duration credit_;
     /// What writes have taken beyond the deepest debt, because they would have expired.
     Duration overdraft_{};
-    /// For so long, overdue polls go ahead even of a begun write, a lock or a release.
-    Duration owed_to_polls_{};
     Instant credited_at_;
     Instant silent_until_;
     Instant resumed_at_;

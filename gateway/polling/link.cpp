@@ -11,6 +11,8 @@ namespace {
 constexpr int most_failures_counted = 1000;
 constexpr int replies_in_the_mean = 16;
 constexpr int least_patience = 4;
+/// With 30% of the replies lost, fewer than one write in a thousand meets so many.
+constexpr int vain_writes_beyond_chance = 6;
 /// Another request then tells a dead device from one that ignores a block, and notices an instrument's swap.
 constexpr int failures_before_identifying = 3;
 constexpr int most_reads_for_one_reply = 20;
@@ -120,8 +122,13 @@ Reply Link::write(Address address, const std::vector<Word>& words) {
     request.has_own_exception_0a = profile.exceptions.contains(converter_has_no_path);
     Reply reply = exchange(request, 0s);
     has_failed_a_write_ = has_failed_a_write_ || !reply.ok();
-    lost_writes_in_a_row_ = reply.answered() ? 0 : lost_writes_in_a_row_ + 1;
+    const bool is_vain = !reply.answered() || (reply.is_passing_state() && !reply.accepted());
+    vain_writes_in_a_row_ = is_vain ? std::min(vain_writes_in_a_row_ + 1, vain_writes_beyond_chance) : 0;
     return reply;
+}
+
+bool Link::takes_no_writes() const {
+    return vain_writes_in_a_row_ == vain_writes_beyond_chance;
 }
 
 void Link::trace(const Request& request, const Reply& reply, Duration took) const {

@@ -48,8 +48,8 @@ public:
     /// A device that is busy, or has failed often, is left alone for a while.
     [[nodiscard]] Instant ready_at() const { return ready_at_; }
     [[nodiscard]] int failures_in_a_row() const { return failures_in_a_row_; }
-    /// Reads that are answered in between do not end the row.
-    [[nodiscard]] std::uint64_t lost_writes_in_a_row() const { return lost_writes_in_a_row_; }
+    /// It answers reads, but has left its last several writes unanswered, or put them off.
+    [[nodiscard]] bool takes_no_writes() const;
     /// How many failures in a row are met with another try at once.
     [[nodiscard]] int patience() const;
     /// The last exchange has failed, and another try may follow at once.
@@ -102,7 +102,7 @@ private:
     unsigned unanswered_inquiries_ = 0;
     unsigned useless_inquiries_ = 0;
     int failures_in_a_row_ = 0;
-    std::uint64_t lost_writes_in_a_row_ = 0;
+    int vain_writes_in_a_row_ = 0;
     /// Since its last answer. Empty while it is away.
     std::optional<int> chance_losses_;
     Traffic traffic_;

@@ -141,7 +141,8 @@ void Scheduler::drop_overdue() {
         master_.unanswered() == 0) {
         return;
     }
-    const Duration limit = overdue_after();
+    const Duration period = std::max(master_.settings().poll_interval, round_time());
+    const Duration limit = std::max(longest_silence, period * oldest_in_tenths_of_a_round / 10);
     for (const Entry& entry : entries_) {
         Poller& poller = *entry.poller;
         const Link& link = poller.link();
@@ -154,18 +155,6 @@ void Scheduler::drop_overdue() {
             poller.go_offline();
         }
     }
-}
-
-Duration Scheduler::overdue_after() const {
-    const Duration period = std::max(master_.settings().poll_interval, round_time());
-    return std::max(longest_silence, period * oldest_in_tenths_of_a_round / 10);
-}
-
-bool Scheduler::has_overdue_values() const {
-    const Instant oldest = clock_.now() - overdue_after();
-    return std::ranges::any_of(entries_, [&](const Entry& entry) {
-        return entry.poller->is_live() && *entry.poller->snapshot().live_at < oldest;
-    });
 }
 
 Duration Scheduler::round_time() const {

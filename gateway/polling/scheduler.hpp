@@ -20,9 +20,6 @@ public:
     /// The device whose turn it is, if any is due.
     [[nodiscard]] std::optional<std::size_t> next() const;
     [[nodiscard]] Instant next_due() const;
-    [[nodiscard]] Duration round_time() const;
-    /// Some live values are as old as those of a silent device ever get.
-    [[nodiscard]] bool has_overdue_values() const;
     /// Some live values have waited for so many rounds that no more writes may go ahead of them.
     [[nodiscard]] bool is_far_behind() const;
     /// Whether a turn may read more than its live values. After a period of the changing ones it does anyway.
@@ -54,8 +51,7 @@ private:
     [[nodiscard]] bool goes_on(const Entry& entry) const;
     [[nodiscard]] bool can_wait_for_newcomers(const Entry& entry) const;
     [[nodiscard]] Instant next_turn_of(const Entry& entry, Instant started) const;
-    /// After so long without an answer, a failing device is offline.
-    [[nodiscard]] Duration overdue_after() const;
+    [[nodiscard]] Duration round_time() const;
     /// What timeouts add to a round on a lossy line.
     [[nodiscard]] Duration time_lost_in_a_round() const;
     [[nodiscard]] Periods periods() const;

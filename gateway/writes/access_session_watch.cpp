@@ -68,6 +68,9 @@ void AccessSession::observe(Use use) {
 void AccessSession::observe_unavailable(Use use) {
     lease_until_.reset();
     const DeviceState state = poller_.snapshot().state;
+    if (owes_release() && poller_.link().takes_no_writes()) {
+        call_for_silence("it takes no writes, and may be left in remote mode");
+    }
     if (use == Use::in_a_write && state != DeviceState::offline) {
         return;
     }
@@ -110,6 +113,8 @@ void AccessSession::observe_remote_bit(Use use) {
         unanswered_releases_ = 0;
         lease_until_.reset();
         release_fault_.ended("remote mode is released");
+    } else if (is_on && owes_release() && !leased() && poller_.link().takes_no_writes()) {
+        call_for_silence("it takes no writes, and its keypad is locked by remote mode");
     } else if (is_on && (remote_ == Remote::taken || remote_ == Remote::held)) {
         remote_ = Remote::held;
     } else if (is_on && !device.writes) {

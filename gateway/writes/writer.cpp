@@ -30,6 +30,9 @@ Writer::Writer(Poller& poller, WriteQueue& queue, Recorder& recorder, const Cloc
       session_(poller, recorder, clock), wear_(*poller.device().profile), tidied_at_(clock.now()) {}
 
 Claim Writer::claim() const {
+    if (is_resting()) {
+        return Claim::none;
+    }
     const Instant now = clock_.now();
     const bool link_is_ready = now >= poller_.link().ready_at();
     if (task_) {
@@ -52,6 +55,10 @@ Claim Writer::claim() const {
         return task.first == *origin && now - task.second < client_is_recent;
     };
     return std::ranges::count_if(served_, lately) >= 2 ? Claim::repeat : Claim::newcomer;
+}
+
+bool Writer::is_resting() const {
+    return clock_.now() < rests_until_ && !(task_ && task_->claim() == Claim::control);
 }
 
 std::optional<Origin> Writer::next_origin() const {
@@ -99,6 +106,9 @@ bool Writer::must_settle() const {
 }
 
 Instant Writer::next_due() const {
+    if (is_resting()) {
+        return rests_until_;
+    }
     const Instant soon = clock_.now() + expiry_resolution;
     if (task_) {
         return std::min(std::max(task_->ready_at(), poller_.link().ready_at()), soon);

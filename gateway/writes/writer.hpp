@@ -58,6 +58,9 @@ public:
     void close_queue(const std::string& reason);
 
     [[nodiscard]] std::vector<Debt> debts() const;
+    [[nodiscard]] bool tries_in_vain() const { return poller_.link().takes_no_writes(); }
+    /// Until then it claims the line only to bring a furnace back under control.
+    void rest_until(Instant time) { rests_until_ = time; }
     /// A write is under way, to an instrument that answers.
     [[nodiscard]] bool is_busy() const { return task_ && poller_.link().is_identified(); }
     [[nodiscard]] bool calls_for_silence() const { return session_.calls_for_silence(); }
@@ -73,6 +76,7 @@ private:
 
     [[nodiscard]] WriteContext context() { return {poller_, session_, recorder_, clock_, line_must_change_}; }
     [[nodiscard]] std::optional<Origin> next_origin() const;
+    [[nodiscard]] bool is_resting() const;
     [[nodiscard]] bool must_settle() const;
     [[nodiscard]] bool batch_is_younger_than(Duration age) const;
     [[nodiscard]] bool is_expiring(Instant deadline) const;
@@ -101,6 +105,7 @@ private:
     bool has_locked_too_soon_ = false;
     std::optional<std::uint64_t> last_shared_request_;
     std::optional<WindingDown> winding_down_;
+    Instant rests_until_;
     Instant tidied_at_;
     /// Whose the latest tasks were, and when they began.
     std::deque<std::pair<Origin, Instant>> served_;

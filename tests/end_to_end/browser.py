@@ -135,7 +135,8 @@ class Browser:
         folder.mkdir()
         self.command("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(folder))
         self.click(self.find(selector))
-        return wait_for(lambda: list(folder.glob("*.csv")))[0]
+        # Chromium reserves the name with an empty file first.
+        return wait_for(lambda: [each for each in folder.glob("*.csv") if each.stat().st_size])[0]
 
     def print(self, width, height):
         """As a PDF, on paper of that size in inches."""

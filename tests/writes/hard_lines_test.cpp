@@ -126,37 +126,76 @@ TEST(AnAc20ThatAnswersOnlyReadsAfterAWrite, GetsItsKeypadBackAndHoldsUpNoOtherIn
         rig.run(10s);
         // A scan takes 0.3 s.
         EXPECT_GE(rig.snapshot(0)->rounds - scans, 25U);
-        EXPECT_EQ(rig.log_lines_with("does not answer the release of remote mode"), 1);
+        // A release that has arrived shows in the next poll.
+        EXPECT_EQ(rig.log_lines_with("the line falls silent"), kind == Kind::lose_request ? 1 : 0);
     }
 }
 
-TEST(AnAc20ThatAnswersOnlyReadsFromSomeFrameOfAWriteOn, LetsThePollsInBetweenTheTries) {
+/// For good, once so many of its writes have gone well. An exception says that it is busy.
+void spoil_writes(Rig& rig, int address, int after, Kind kind) {
+    rig.wire.faults.push_back(
+        {.kind = kind, .device = address, .writes = true, .times = 100'000, .spare = after, .code = 6});
+}
+
+TEST(AnAc20ThatTakesNoWritesFromSomeFrameOn, GetsItsKeypadBackAndLeavesTheLineToThePolls) {
     struct Case {
         HardLine plant;
-        /// 2.6 s or 2.6 scans, the six frames of the release, the 3.5 s of silence, and a scan.
-        Duration oldest_value;
+        /// Of the oldest value, and until the keypad is free, as the manual has them.
+        Duration age;
+        Duration keypad;
     };
-    for (const auto& [plant, oldest_value] :
-         {Case{{"reference", 19200, 5ms}, 10s}, Case{{"slow", 9600, 250ms}, 20s}}) {
-        for (const Kind kind : {Kind::lose_request, Kind::lose_reply}) {
-            for (std::size_t answered = 0; answered <= 4; ++answered) {
-                SCOPED_TRACE(fmt::format("{}, fault {}, after {}", plant.name, static_cast<int>(kind), answered));
-                LockedPlant rig(plant);
-                rig.on_frame = [&] {
-                    if (rig.wire.faults.empty() && rig.writes().size() >= answered) {
-                        rig.wire.faults.assign(10'000, {.kind = kind, .writes = true});
-                    }
-                };
+    for (const Case& each : {Case{{"reference", 19200, 5ms}, 10s, 15s}, Case{{"slow", 9600, 250ms}, 20s, 30s}}) {
+        for (const Kind kind : {Kind::lose_request, Kind::lose_reply, Kind::exception}) {
+            for (int after = 0; after <= 4; ++after) {
+                SCOPED_TRACE(fmt::format("{}, fault {}, after {}", each.plant.name, static_cast<int>(kind), after));
+                LockedPlant rig(each.plant);
                 rig.run(3s);
+                spoil_writes(rig, 2, after, kind);
                 const OldestValue oldest(rig);
                 const Pending write = rig.submit("setpoint", 0.9, 1);
-                rig.run(150s);
-                EXPECT_TRUE(write->has_value());
+                rig.run(each.keypad);
                 EXPECT_EQ(rig.instrument(2).get(bit(218)), 0);
-                EXPECT_LE(oldest.age / 1ms, oldest_value / 1ms);
+                rig.run(90s);
+                EXPECT_TRUE(write->has_value());
+                EXPECT_LE(oldest.age / 1ms, each.age / 1ms);
+                rig.wire.faults.clear();
+                rig.run(30s);
+                EXPECT_TRUE(rig.is_as_found());
             }
         }
     }
+}
+
+TEST(AnAc20ThatTakesNoWrites, HoldsUpNeitherARestartNorAnotherInstrumentsWrites) {
+    LockedPlant rig({"reference", 19200, 5ms});
+    spoil_writes(rig, 2, 3, Kind::lose_request);
+    EXPECT_EQ(rig.await(rig.submit("setpoint", 0.9, 1)).result, Result::ok);
+    rig.run(1s);
+    rig.boot();
+    rig.run(30s);
+    EXPECT_EQ(rig.instrument(2).get(bit(218)), 0);
+    EXPECT_EQ(rig.reading("carbon_potential", 0).quality, Quality::good);
+    for (int raw = 90; raw < 110; ++raw) {
+        EXPECT_EQ(rig.write("setpoint", raw / 100.0, 2).result, Result::ok) << raw;
+        rig.run(700ms);
+    }
+}
+
+TEST(TwoAc20sThatTakeNoWrites, GetTheirKeypadsBackThoughTheirClientsKeepTrying) {
+    LockedPlant rig({"reference", 19200, 5ms});
+    rig.lock_group(1, 3);
+    rig.run(10s);
+    spoil_writes(rig, 2, 3, Kind::lose_request);
+    spoil_writes(rig, 3, 3, Kind::lose_request);
+    const OldestValue oldest(rig);
+    for (int raw = 90; raw < 100; ++raw) {
+        std::ignore = rig.submit("setpoint", raw / 100.0, 1);
+        std::ignore = rig.submit("setpoint", raw / 100.0, 2);
+        rig.run(3s);
+    }
+    EXPECT_EQ(rig.instrument(2).get(bit(218)), 0);
+    EXPECT_EQ(rig.instrument(3).get(bit(218)), 0);
+    EXPECT_LE(oldest.age / 1ms, 2 * 10'000);
 }
 
 TEST(AWrite, IsAnsweredAsSoonAsItIsReadBackAndSharesItsPreparationWithTheNext) {
