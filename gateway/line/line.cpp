@@ -18,8 +18,10 @@ constexpr int characters_of_credit = 1200;
 constexpr int credit_percent = 40;
 /// A write that runs long is paid for, but only up to so many full credits.
 constexpr int deepest_debt = 3;
-/// Enough for a client to write twenty values one after another, through a lock, without waiting.
-constexpr int exchanges_of_overdraft = 300;
+/// Through a lock, up to the release.
+constexpr int exchanges_of_a_write = 15;
+/// Enough for a client to write twenty values one after another without waiting.
+constexpr int exchanges_of_overdraft = 20 * exchanges_of_a_write;
 /// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
 constexpr int characters_of_the_slowest_exchange = 700;
 /// Beyond that, before a line counts as stuck.
@@ -138,7 +140,12 @@ Claim Line::claim_of(const Device& device) const {
     if (claim != Claim::expiring) {
         return claim;
     }
-    return is_overdrawn(device) || scheduler_.is_far_behind() ? Claim::repeat : claim;
+    // The values grow older through the write and the next round. A driver's write has no time to allow for that.
+    const Duration margin =
+        device.writer.has_a_patient_write()
+            ? exchanges_of_a_write * device.poller.link().exchange_time() + scheduler_.round_time()
+            : 0s;
+    return is_overdrawn(device) || scheduler_.is_far_behind(margin) ? Claim::repeat : claim;
 }
 
 bool Line::is_overdrawn(const Device& device) const {

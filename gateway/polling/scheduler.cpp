@@ -176,9 +176,10 @@ Duration Scheduler::time_lost_in_a_round() const {
     return exchanges * master_.time_lost_per_exchange();
 }
 
-bool Scheduler::is_far_behind() const {
-    const Duration limit = std::clamp(rounds_that_writes_may_take * (round_time() + time_lost_in_a_round()),
-                                      longest_silence, longest_wait_for_writes + round_time());
+bool Scheduler::is_far_behind(Duration margin) const {
+    const Duration limit =
+        std::clamp(rounds_that_writes_may_take * (round_time() + time_lost_in_a_round()) - margin, longest_silence,
+                   longest_wait_for_writes + round_time());
     return std::ranges::any_of(entries_, [&](const Entry& entry) {
         const Snapshot& served = entry.poller->snapshot();
         // The age of values counts from the start of their turn, which writes may have drawn out.

@@ -20,8 +20,9 @@ public:
     /// The device whose turn it is, if any is due.
     [[nodiscard]] std::optional<std::size_t> next() const;
     [[nodiscard]] Instant next_due() const;
-    /// Some live values have waited for so many rounds that no more writes may go ahead of them.
-    [[nodiscard]] bool is_far_behind() const;
+    /// Some live values have waited for so many rounds, less the margin, that no more writes may go ahead of them.
+    [[nodiscard]] bool is_far_behind(Duration margin) const;
+    [[nodiscard]] Duration round_time() const;
     /// Whether a turn may read more than its live values. After a period of the changing ones it does anyway.
     enum class Spare : std::uint8_t { nothing, time };
     void give_turn(std::size_t index, Spare spare, const std::function<bool()>& must_yield);
@@ -51,7 +52,6 @@ private:
     [[nodiscard]] bool goes_on(const Entry& entry) const;
     [[nodiscard]] bool can_wait_for_newcomers(const Entry& entry) const;
     [[nodiscard]] Instant next_turn_of(const Entry& entry, Instant started) const;
-    [[nodiscard]] Duration round_time() const;
     /// What timeouts add to a round on a lossy line.
     [[nodiscard]] Duration time_lost_in_a_round() const;
     [[nodiscard]] Periods periods() const;

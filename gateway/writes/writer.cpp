@@ -15,6 +15,7 @@ constexpr Duration time_to_linger = 100ms;
 /// A client on the plant's network sends its next write within this.
 constexpr Duration next_write_is_imminent = 15ms;
 constexpr Duration client_is_recent = 3s;
+constexpr Duration patient_expiry = 4s;
 constexpr std::size_t tasks_remembered = 16;
 constexpr Duration receipt_is_imminent = 40ms;
 constexpr Duration expiry_resolution = 20ms;
@@ -55,6 +56,11 @@ Claim Writer::claim() const {
         return task.first == *origin && now - task.second < client_is_recent;
     };
     return std::ranges::count_if(served_, lately) >= 2 ? Claim::repeat : Claim::newcomer;
+}
+
+bool Writer::has_a_patient_write() const {
+    const auto lone = queue_.lone_write();
+    return lone && lone->deadline - lone->queued_at >= patient_expiry;
 }
 
 bool Writer::is_resting() const {

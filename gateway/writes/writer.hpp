@@ -36,6 +36,8 @@ public:
     /// The client's next write has come, to whichever device.
     void stop_lingering() { lingers_until_ = Instant(); }
     [[nodiscard]] bool has_waiting() const { return next_origin().has_value(); }
+    /// One write waits, and may do so for longer than a SCADA driver would.
+    [[nodiscard]] bool has_a_patient_write() const;
     [[nodiscard]] bool awaits_the_journal() const { return session_.awaits_the_journal(); }
     void step();
     /// What needs no line: drops the writes that have expired, and takes on an earlier run's debts.

@@ -198,6 +198,22 @@ TEST(TwoAc20sThatTakeNoWrites, GetTheirKeypadsBackThoughTheirClientsKeepTrying) 
     EXPECT_LE(oldest.age / 1ms, 2 * 10'000);
 }
 
+TEST(AClientThatWritesAgainAndAgain, LetsNoValueGrowOlderThanEightScans) {
+    for (const Duration pause : {0ms, 200ms, 600ms}) {
+        LockedPlant rig({"slow", 9600, 250ms, 0, 4});
+        rig.run(30s);
+        const std::uint64_t scans_before = rig.snapshot(0)->rounds;
+        rig.run(60s);
+        const Duration scan = Duration(60s) / static_cast<int>(rig.snapshot(0)->rounds - scans_before);
+        const OldestValue oldest(rig);
+        for (int raw = 80; raw < 110; ++raw) {
+            EXPECT_EQ(rig.await(rig.submit("setpoint", raw / 100.0, 1)).result, Result::ok);
+            rig.run(pause);
+        }
+        EXPECT_LE(oldest.age / 1ms, 8 * scan / 1ms) << pause / 1ms;
+    }
+}
+
 TEST(AWrite, IsAnsweredAsSoonAsItIsReadBackAndSharesItsPreparationWithTheNext) {
     LockedPlant rig({"slow", 9600, 250ms});
     const auto exchanges_of = [&](int raw) {
