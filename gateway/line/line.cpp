@@ -22,6 +22,8 @@ constexpr int deepest_debt = 3;
 constexpr int exchanges_of_a_write = 15;
 /// Enough for a client to write twenty values one after another without waiting.
 constexpr int exchanges_of_overdraft = 20 * exchanges_of_a_write;
+/// Longer than the time between two steps of a disruptive write.
+constexpr Duration rest_for_a_return_to_control = 5s;
 /// The slowest exchange: a wait for silence, and the longest request and reply with time to spare.
 constexpr int characters_of_the_slowest_exchange = 700;
 /// Beyond that, before a line counts as stuck.
@@ -94,9 +96,6 @@ Instant Line::work() {
     const auto turn = scheduler_.next();
     if (Writer* writer = next_writer(turn.has_value())) {
         write(*writer);
-        if (writer->tries_in_vain()) {
-            rest_vain_writers(clock_.now() + (clock_.now() - now));
-        }
     } else if (std::ranges::any_of(devices_, [](const auto& device) { return device->writer.expects_news(); })) {
         return now + 1ms;
     } else if (turn) {
@@ -186,8 +185,11 @@ void Line::write(Writer& writer) {
         }
     }
     credited_at_ = clock_.now();
-    // It pays with a rest, so that other instruments' writes keep their credit.
-    if (writer.tries_in_vain()) {
+    if (writer.has_stopped_control()) {
+        rest_vain_writers(credited_at_ + rest_for_a_return_to_control);
+    } else if (writer.tries_in_vain()) {
+        // It pays with a rest, so that other instruments' writes keep their credit.
+        rest_vain_writers(credited_at_ + (credited_at_ - started));
         return;
     }
     // Time in which no poll was waiting costs nothing.
@@ -249,8 +251,11 @@ Instant Line::wind_down(const Stop& stop) {
     publish_debts(present_debts());
     // With nothing owed, that is within a second.
     const Instant deadline = master_.gives_up_at();
+    // Nothing is polled any more, so only a return to control is worth a rest.
+    if (std::ranges::none_of(devices_, [](const auto& device) { return device->writer.has_stopped_control(); })) {
+        rest_vain_writers(Instant());
+    }
     for (const auto& device : devices_) {
-        device->writer.rest_until(Instant());
         device->writer.close_queue(stop.reason);
         device->writer.wind_down(stop.reason, deadline);
     }

@@ -13,6 +13,7 @@ constexpr int replies_in_the_mean = 16;
 constexpr int least_patience = 4;
 /// With 30% of the replies lost, fewer than one write in a thousand meets so many.
 constexpr int vain_writes_beyond_chance = 6;
+constexpr Duration long_run_of_vain_writes = 30s;
 /// Another request then tells a dead device from one that ignores a block, and notices an instrument's swap.
 constexpr int failures_before_identifying = 3;
 constexpr int most_reads_for_one_reply = 20;
@@ -123,12 +124,19 @@ Reply Link::write(Address address, const std::vector<Word>& words) {
     Reply reply = exchange(request, 0s);
     has_failed_a_write_ = has_failed_a_write_ || !reply.ok();
     const bool is_vain = !reply.answered() || (reply.is_passing_state() && !reply.accepted());
+    if (vain_writes_in_a_row_ == 0) {
+        first_vain_write_at_ = clock_.now();
+    }
     vain_writes_in_a_row_ = is_vain ? std::min(vain_writes_in_a_row_ + 1, vain_writes_beyond_chance) : 0;
     return reply;
 }
 
 bool Link::takes_no_writes() const {
     return vain_writes_in_a_row_ == vain_writes_beyond_chance;
+}
+
+bool Link::has_long_taken_no_writes() const {
+    return takes_no_writes() && clock_.now() - first_vain_write_at_ >= long_run_of_vain_writes;
 }
 
 void Link::trace(const Request& request, const Reply& reply, Duration took) const {

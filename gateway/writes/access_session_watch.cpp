@@ -68,7 +68,8 @@ void AccessSession::observe(Use use) {
 void AccessSession::observe_unavailable(Use use) {
     lease_until_.reset();
     const DeviceState state = poller_.snapshot().state;
-    if (owes_release() && poller_.link().takes_no_writes()) {
+    const Link& link = poller_.link();
+    if (owes_release() && (use == Use::idle ? link.takes_no_writes() : link.has_long_taken_no_writes())) {
         call_for_silence("it takes no writes, and may be left in remote mode");
     }
     if (use == Use::in_a_write && state != DeviceState::offline) {

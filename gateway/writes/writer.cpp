@@ -63,8 +63,12 @@ bool Writer::has_a_patient_write() const {
     return lone && lone->deadline - lone->queued_at >= patient_expiry;
 }
 
+bool Writer::tries_in_vain() const {
+    return has_stopped_control() ? poller_.link().has_long_taken_no_writes() : poller_.link().takes_no_writes();
+}
+
 bool Writer::is_resting() const {
-    return clock_.now() < rests_until_ && !(task_ && task_->claim() == Claim::control);
+    return clock_.now() < rests_until_ && !has_stopped_control();
 }
 
 std::optional<Origin> Writer::next_origin() const {

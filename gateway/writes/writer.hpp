@@ -60,8 +60,9 @@ public:
     void close_queue(const std::string& reason);
 
     [[nodiscard]] std::vector<Debt> debts() const;
-    [[nodiscard]] bool tries_in_vain() const { return poller_.link().takes_no_writes(); }
-    /// Until then it claims the line only to bring a furnace back under control.
+    [[nodiscard]] bool has_stopped_control() const { return task_ && task_->has_stopped_control(); }
+    [[nodiscard]] bool tries_in_vain() const;
+    /// Until then it does not claim the line, unless it has stopped a furnace's control.
     void rest_until(Instant time) { rests_until_ = time; }
     /// A write is under way, to an instrument that answers.
     [[nodiscard]] bool is_busy() const { return task_ && poller_.link().is_identified(); }

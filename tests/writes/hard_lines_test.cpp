@@ -181,6 +181,26 @@ TEST(AnAc20ThatTakesNoWrites, HoldsUpNeitherARestartNorAnotherInstrumentsWrites)
     }
 }
 
+TEST(AnAc20ThatTakesNoWrites, DoesNotHoldUpAnotherOnesReturnToControl) {
+    for (const bool stops : {false, true}) {
+        Rig rig(reference_plant("writes: {key: 42, maintenance: true, allow: {setpoint: {}}}"));
+        rig.lock_group(1, 2);
+        rig.start();
+        spoil_writes(rig, 2, 3, Kind::lose_request);
+        EXPECT_EQ(rig.await(rig.submit("setpoint", 0.9, 1)).result, Result::ok);
+        rig.run(30s);
+        std::ignore = rig.submit(Command{
+            .device = 2, .origin = {Via::cli}, .writes = {{"probe_filter", Value(5.0)}}, .disruptive = true});
+        const auto controls = [&] { return rig.instrument(3).get(word(135)) == 0; };
+        rig.run_until([&] { return !controls(); });
+        if (stops) {
+            rig.begin_stop();
+        }
+        // One try at the other would take 2 s.
+        EXPECT_LT(rig.run_until(controls) / 1ms, 1500) << stops;
+    }
+}
+
 TEST(TwoAc20sThatTakeNoWrites, GetTheirKeypadsBackThoughTheirClientsKeepTrying) {
     LockedPlant rig({"reference", 19200, 5ms});
     rig.lock_group(1, 3);

@@ -53,6 +53,41 @@ TEST_F(Disruption, NeedsTheCommandLineAndItsFlagAndKeepsListedLimits) {
     EXPECT_THAT(writes(), IsEmpty());
 }
 
+TEST_F(Disruption, MakesNoPauseForAShortRunOfLostOrBusyRepliesWhileControlIsStopped) {
+    double filter = 3;
+    for (const Kind kind : {Kind::lose_request, Kind::exception}) {
+        for (int spared = 3; spared <= 5; ++spared) {
+            wire.faults = {{.kind = kind, .writes = true, .times = 8, .spare = spared, .code = 6}};
+            filter += 1;
+            Duration longest_pause{};
+            Instant last_frame = clock.time;
+            bool was_stopped = false;
+            on_frame = [&] {
+                longest_pause = std::max<Duration>(longest_pause, was_stopped ? clock.time - last_frame : 0s);
+                last_frame = clock.time;
+                was_stopped = instrument().get(word(135)) != 0;
+            };
+            std::ignore = disrupt({{"probe_filter", filter}});
+            run(30s);
+            on_frame = [] {};
+            EXPECT_LT(longest_pause / 1ms, 1500) << spared;
+            EXPECT_TRUE(controls_with_a_free_keypad()) << spared;
+        }
+    }
+}
+
+TEST_F(Disruption, FreesTheKeypadForTheOperatorIfNoWriteIsTakenAnyMore) {
+    wire.faults = {{.kind = Kind::lose_request, .writes = true, .times = 100'000, .spare = 3}};
+    const Pending write = begin({{"probe_filter", 5}});
+    run(45s);
+    EXPECT_NE(instrument().get(word(135)), 0);
+    EXPECT_EQ(instrument().get(bit(218)), 0);
+    wire.faults.clear();
+    std::ignore = await(write);
+    run(5s);
+    EXPECT_TRUE(controls_with_a_free_keypad());
+}
+
 TEST_F(Disruption, WithAWrongKeyLeavesControlRunning) {
     instrument().set(word(4000), 8);
     EXPECT_EQ(disrupt({{"probe_filter", 5}}).result, Result::locked);
