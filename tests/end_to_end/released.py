@@ -101,7 +101,8 @@ def start(plant: Plant, devices: str = DEVICES, **options: str) -> tuple[Scada, 
     plant.make_broker().start()
     mqtt = listen(plant)
     more = plant.http + "journal: {sample_interval: 100ms}"
-    plant.configure(devices, bus="poll_interval: 100ms, timeout: 1s", more=more, **options).start()
+    # With an interval, the exit status of `check --live` would depend on how busy the machine is.
+    plant.configure(devices, bus="poll_interval: 0ms, timeout: 1s", more=more, **options).start()
     scada = plant.scada(*map(int, re.findall(r"address: (\d)", devices)))
     mqtt.latest("ac20/status", state="online")
     return scada, mqtt
