@@ -13,7 +13,7 @@ from disk import SmallDisk
 from furnace import load, run_furnace
 from plant import Gateway
 from test_maintenance import DEVICES, edit_every_menu, raw_settings, succeed
-from test_record import reload
+from test_record import edit_configuration, reload
 
 QUICK = "journal: {sample_interval: 50ms}"
 
@@ -53,8 +53,11 @@ def test_a_new_box_has_the_history_the_seals_and_the_backlog(plant):
     assert [each.name for each in plant.folder.glob("record*")] == ["record.sqlite"]
 
     # It has been tried out, and killed, so it has a journal and a log of its own.
-    new = new_box(plant).start()
-    wait_for_more_samples(new)
+    # That stays shorter than the copy, or setting it aside would rightly count as a loss of records.
+    new = new_box(plant)
+    edit_configuration(new, ("sample_interval: 50ms", "sample_interval: 3s"))
+    new.start()
+    wait_for(lambda: samples(new))
     refused = new.run("restore", "--journal", copy)
     assert refused.returncode == 1 and "Stop the service first" in refused.stderr
     new.stop(signal.SIGKILL)
@@ -63,6 +66,7 @@ def test_a_new_box_has_the_history_the_seals_and_the_backlog(plant):
     assert sqlite3.connect(set_aside).execute("SELECT count(*) FROM samples").fetchone() == (2 * trial,)
 
     broker.start()
+    edit_configuration(new, ("sample_interval: 3s", "sample_interval: 50ms"))
     new.start()
     mqtt.any("carburizer/telemetry", seq=len(recorded) + 5)
     heard = {each["seq"]: each for each in mqtt.all("carburizer/telemetry")}
