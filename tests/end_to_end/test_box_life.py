@@ -24,6 +24,8 @@ def samples(gateway, device="carburizer"):
 
 
 def wait_for_more_samples(gateway, device="carburizer"):
+    # An export gives every row the units of its columns, so those change until the instrument has been read.
+    wait_for(lambda: any("good" in each["quality"].values() for each in samples(gateway, device)))
     count = len(samples(gateway, device))
     wait_for(lambda: len(samples(gateway, device)) >= count + 10)
 
