@@ -192,9 +192,13 @@ void Line::write(Writer& writer) {
         rest_vain_writers(credited_at_ + (credited_at_ - started));
         return;
     }
+    spend_credit(started, credited_at_);
+}
+
+void Line::spend_credit(Instant from, Instant until) {
     // Time in which no poll was waiting costs nothing.
-    const Instant polls_waited_from = std::clamp(scheduler_.next_due(), started, credited_at_);
-    credit_ -= credited_at_ - polls_waited_from;
+    const Instant polls_waited_from = std::clamp(scheduler_.next_due(), from, until);
+    credit_ -= until - polls_waited_from;
     const Duration excess = std::max<Duration>(-credit_ - deepest_debt * full_credit(settings_), 0s);
     credit_ += excess;
     overdraft_ += excess;

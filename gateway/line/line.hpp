@@ -66,6 +66,7 @@ private:
     void rest_vain_writers(Instant until);
     void poll(std::size_t device);
     void earn_credit();
+    void spend_credit(Instant from, Instant until);
     /// A write that would expire goes ahead of the polls only while they can afford it.
     [[nodiscard]] Claim claim_of(const Device& device) const;
     [[nodiscard]] bool is_overdrawn(const Device& device) const;

@@ -293,7 +293,7 @@ void Writer::close_queue(const std::string& reason) {
 std::vector<Debt> Writer::debts() const {
     const std::string& device = poller_.device().name;
     std::vector<Debt> debts;
-    if ((task_ && task_->has_stopped_control()) || (winding_down_ && winding_down_->control_is_lost)) {
+    if (has_stopped_control() || (winding_down_ && winding_down_->control_is_lost)) {
         debts.push_back({device, out_of_control});
     }
     if (session_.owes_lock()) {
