@@ -145,6 +145,8 @@ WRITABLE_AC20 = """{name: carburizer, profile: ac20, address: 1, writes: {key: 1
     setpoint: {min: 0.4, max: 1.3, unit: "%C"}, setpoint2: {}, integral_time: {}, start_burn_off: {},
     alarm_reset: {}, remote: {}, aux_output10: {}, aux_output11: {}}}}"""
 INDICATOR = "{name: quench, profile: eurotherm_indicator, address: 2}"
+# `check --live` fails if the line misses its interval, which must not depend on how busy the machine is.
+NO_INTERVAL = "0ms"
 
 
 class Plant:

@@ -18,7 +18,7 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from basics import ROOT, command, wait_for
 from clients import Listener, Scada
-from plant import Plant
+from plant import NO_INTERVAL, Plant
 
 Fact = tuple[str, str]
 Facts = Iterator[Fact]
@@ -101,8 +101,7 @@ def start(plant: Plant, devices: str = DEVICES, **options: str) -> tuple[Scada, 
     plant.make_broker().start()
     mqtt = listen(plant)
     more = plant.http + "journal: {sample_interval: 100ms}"
-    # With an interval, the exit status of `check --live` would depend on how busy the machine is.
-    plant.configure(devices, bus="poll_interval: 0ms, timeout: 1s", more=more, **options).start()
+    plant.configure(devices, bus=f"poll_interval: {NO_INTERVAL}, timeout: 1s", more=more, **options).start()
     scada = plant.scada(*map(int, re.findall(r"address: (\d)", devices)))
     mqtt.latest("ac20/status", state="online")
     return scada, mqtt

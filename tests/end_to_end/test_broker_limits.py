@@ -5,6 +5,7 @@ import threading
 import pytest
 
 from basics import wait_for
+from plant import NO_INTERVAL
 from relay import Relay, quota
 
 QUICK = "journal: {sample_interval: 200ms}\n"
@@ -56,8 +57,7 @@ def test_data_flows_within_a_limit_and_the_limit_is_named(plant, limit, kind, wo
     plant.simulate()
     plant.make_broker(limit).start()
     mqtt = plant.listen()
-    # `check --live` fails if the line misses its interval, which must not depend on how busy the machine is.
-    gateway = plant.configure(bus="poll_interval: 0ms", more=plant.http + QUICK).start()
+    gateway = plant.configure(bus=f"poll_interval: {NO_INTERVAL}", more=plant.http + QUICK).start()
     mqtt.latest("carburizer/status", state="online")
     await_every_point(plant, mqtt)
     await_samples(mqtt, "carburizer")

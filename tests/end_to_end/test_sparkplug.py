@@ -8,6 +8,7 @@ from basics import wait_for
 from furnace import load
 from host import Host, quality, unit
 from node import EVERYBODY, add_host, conditions, configure_node, run_node
+from plant import NO_INTERVAL
 from relay import Relay
 from test_record import reload
 
@@ -166,8 +167,7 @@ def test_nothing_is_born_without_the_primary_host(plant, codec):
     plant.simulate()
     plant.make_broker().start()
     witness = add_host(plant, codec)
-    # `check --live` fails if the line misses its interval, which must not depend on how busy the machine is.
-    configure_node(plant, sparkplug="primary_host: scada1", interval="0ms").start()
+    configure_node(plant, sparkplug="primary_host: scada1", interval=NO_INTERVAL).start()
     # [message-flow-edge-node-birth-publish-phid-wait-id]
     witness.say(True, host_id="scada2")
     wait_for(lambda: "has no Sparkplug 3.0 STATE" in conditions(plant).get("no_host", ""))
