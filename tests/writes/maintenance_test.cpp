@@ -88,6 +88,21 @@ TEST_F(Disruption, FreesTheKeypadForTheOperatorIfNoWriteIsTakenAnyMore) {
     EXPECT_TRUE(controls_with_a_free_keypad());
 }
 
+TEST_F(Disruption, FreesTheKeypadForTheOperatorIfNothingIsAnsweredAnyMore) {
+    for (const Kind kind : {Kind::lose_request, Kind::lose_reply}) {
+        const Pending write = begin({{"probe_filter", kind == Kind::lose_reply ? 5 : 6}});
+        run_until([&] { return instrument().get(word(135)) != 0; });
+        wire.faults = {{.kind = kind, .times = 100'000}};
+        run(45s);
+        EXPECT_NE(instrument().get(word(135)), 0);
+        EXPECT_EQ(instrument().get(bit(218)), 0);
+        wire.faults.clear();
+        std::ignore = await(write);
+        run(30s);
+        EXPECT_TRUE(controls_with_a_free_keypad());
+    }
+}
+
 TEST_F(Disruption, WithAWrongKeyLeavesControlRunning) {
     instrument().set(word(4000), 8);
     EXPECT_EQ(disrupt({{"probe_filter", 5}}).result, Result::locked);

@@ -121,6 +121,46 @@ TEST(AnAc20ThatTakesNoWrites, GetsItsKeypadBackWithoutWaitingForARarePoll) {
     EXPECT_EQ(rig.log_lines_with("it does not answer the release of remote mode"), 1);
 }
 
+/// The AC20 at address 2 has just recovered from taking no writes, and owes its lock.
+struct RecoveredBesideAFaultyAc20 : testing::TestWithParam<std::tuple<bool, std::optional<bool>>>, Rig {
+    RecoveredBesideAFaultyAc20()
+        : Rig(reference_plant("writes: {key: 42, maintenance: true, allow: {setpoint: {}}}")) {
+        const auto [is_in_its_menus, spoils_only_writes] = GetParam();
+        lock_group(1, 2);
+        lock_group(1, 3);
+        start();
+        spoil_writes(*this, 2, 3, Kind::lose_request);
+        std::ignore = await(submit("setpoint", 0.9, 1));
+        run(30s);
+        if (is_in_its_menus) {
+            std::ignore = submit(Command{
+                .device = 2, .origin = {Via::cli}, .writes = {{"probe_filter", Value(5.0)}}, .disruptive = true});
+            run_until([&] { return instrument(3).get(word(135)) != 0; });
+        } else {
+            spoil_writes(*this, 3, 3, Kind::lose_request);
+            std::ignore = await(submit("setpoint", 0.9, 2));
+            run(30s);
+        }
+        wire.faults = {{.kind = Kind::lose_request, .device = 3, .writes = spoils_only_writes, .times = 100'000}};
+    }
+};
+
+TEST_P(RecoveredBesideAFaultyAc20, IsLockedAndTakesSetPointsAgain) {
+    ASSERT_NE(instrument(2).get(word(349)), 2);
+    run(45s);
+    EXPECT_EQ(instrument(2).get(word(349)), 2);
+    EXPECT_EQ(write("setpoint", 0.95, 1).result, Result::ok);
+}
+
+TEST_P(RecoveredBesideAFaultyAc20, IsLockedInAStop) {
+    begin_stop();
+    run(45s);
+    EXPECT_EQ(instrument(2).get(word(349)), 2);
+}
+
+INSTANTIATE_TEST_SUITE_P(Line, RecoveredBesideAFaultyAc20,
+                         testing::Combine(testing::Bool(), testing::Values(std::optional(true), std::nullopt)));
+
 TEST(TwoAc20sThatTakeNoWrites, GetTheirKeypadsBackThoughTheirClientsKeepTrying) {
     LockedPlant rig({"reference", 19200, 5ms});
     rig.lock_group(1, 3);
