@@ -1,4 +1,5 @@
 """Disks that fail in real ways, and the check that every front end says so alike."""
+import errno
 import json
 import os
 import pathlib
@@ -71,7 +72,10 @@ class SmallDisk(Process):
         with self.filler.open("ab", buffering=0) as filler:
             # A write that finds too little room takes what there is.
             size = os.statvfs(self.filler).f_blocks * os.statvfs(self.filler).f_frsize
-            assert filler.write(bytes(size)) < size
+            try:
+                assert filler.write(bytes(size)) < size
+            except OSError as error:
+                assert error.errno == errno.ENOSPC
 
     def free(self, size: int | None = None) -> None:
         """Gives back so many of the bytes that `fill` took, or all."""
@@ -102,6 +106,18 @@ def faults_in_metrics(plant: Plant) -> tuple[set[str], bool]:
     text = plant.fetch("/metrics").text
     kinds = set(re.findall(r'^furnace_journal_fault\{kind="(\w+)"\} 1$', text, re.M))
     return kinds, "furnace_journal_writable 1" in text.splitlines()
+
+
+def fill_until_unwritable(plant: Plant, disk: SmallDisk) -> None:
+    """A journal can live on in the room that its log has, so that is taken from it too."""
+
+    def is_unwritable_after_filling() -> bool:
+        call = [*disk.enter, "sqlite3", plant.gateway.journal, "PRAGMA wal_checkpoint(TRUNCATE)"]
+        subprocess.run(call, capture_output=True)
+        disk.fill()
+        return faults_in_metrics(plant) == ({"full"}, False)
+
+    wait_for(is_unwritable_after_filling, interval=0.2)
 
 
 def _texts(plant: Plant) -> dict[str, str]:

@@ -10,7 +10,7 @@ import sqlite3
 import pytest
 
 from basics import wait_for
-from disk import SmallDisk, Syncs, assert_shown, faults_in_metrics
+from disk import SmallDisk, Syncs, assert_shown, faults_in_metrics, fill_until_unwritable
 from test_record import edit_configuration, rows
 from test_stopping import MAINTAINED_AC20
 
@@ -247,8 +247,7 @@ def test_a_full_disk_that_gets_a_little_room_saves_the_audit_however_many_sample
     disk = SmallDisk(plant, "32M")
     plant.gateway.start()
     plant.client = plant.scada(1, 2)
-    disk.fill()
-    wait_for(lambda: faults_in_metrics(plant) == ({"full"}, False))
+    fill_until_unwritable(plant, disk)
     write(plant, 115)
     # More than the room that follows can take at once.
     before = backlog(plant)

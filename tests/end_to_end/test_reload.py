@@ -8,7 +8,7 @@ import subprocess
 
 from basics import free_port, wait_for
 from clients import Listener
-from disk import SmallDisk, Syncs, assert_shown, faults_in_metrics
+from disk import SmallDisk, Syncs, assert_shown, fill_until_unwritable
 from plant import INDICATOR, Broker, Gateway, Simulator
 from test_device_server import Ser2net
 from test_record import edit_configuration, reload, rows
@@ -136,8 +136,7 @@ def test_what_waits_for_a_full_disk_outlives_a_reload(plant):
     disk = SmallDisk(plant, "32M")
     gateway = plant.gateway.start()
     scada = plant.scada(1, 2)
-    disk.fill()
-    wait_for(lambda: not faults_in_metrics(plant)[1])
+    fill_until_unwritable(plant, disk)
     assert scada.write("write_register", 1, 138, 115) == 0
     plant.sim("set 1 W123 112")
     wait_for(lambda: any(each["values"]["carbon_potential"] == 1.12 for each in mqtt.all("carburizer/telemetry")))
