@@ -21,6 +21,15 @@ std::optional<T> optional_in(const Json& json) {
     return json.is_null() ? std::nullopt : std::optional(json.get<T>());
 }
 
+template <typename Kind>
+Kind kind_in(const Json& request, Kind last) {
+    const auto kind = static_cast<Kind>(whole_of<std::underlying_type_t<Kind>>(request.at("kind")));
+    if (kind > last) {
+        throw std::runtime_error("the service knows no such request");
+    }
+    return kind;
+}
+
 Json resend_json(const journal::Resend& resend) {
     if (!resend.excerpt) {
         return {{"broker", resend.broker}};
@@ -34,7 +43,7 @@ Json resend_json(const journal::Resend& resend) {
 
 journal::Resend resend_in(const Json& json) {
     const auto number = [&](const char* key, std::size_t index) {
-        return json.at(key).at(index).get<std::int64_t>();
+        return whole_of<std::int64_t>(json.at(key).at(index));
     };
     journal::Resend resend{json.at("broker").get<std::string>()};
     if (json.contains("period")) {
@@ -61,16 +70,14 @@ Json load_request_json(const LoadRequest& request) {
 }
 
 LoadRequest load_request_in(const Json& json) {
-    LoadRequest request{.kind = json.at("kind").get<LoadRequest::Kind>(),
+    const Json& run = json.at("run");
+    LoadRequest request{.kind = kind_in(json, LoadRequest::Kind::note),
                         .furnace = json.at("furnace").get<std::string>(),
                         .id = json.at("id").get<std::string>(),
-                        .from = journal::time_at(json.at("from").get<std::int64_t>()),
-                        .to = journal::time_at(json.at("to").get<std::int64_t>()),
+                        .from = journal::time_at(whole_of<std::int64_t>(json.at("from"))),
+                        .to = journal::time_at(whole_of<std::int64_t>(json.at("to"))),
                         .text = json.at("text").get<std::string>(),
-                        .run = optional_in<int>(json.at("run"))};
-    if (request.kind > LoadRequest::Kind::note) {
-        throw std::runtime_error("the service knows no such request");
-    }
+                        .run = run.is_null() ? std::nullopt : std::optional(whole_of<int>(run))};
     for (const Json& pair : json.at("fields")) {
         request.fields.emplace_back(pair.at(0).get<std::string>(), pair.at(1).get<std::string>());
     }
@@ -149,7 +156,7 @@ Request decode_request(const std::string& line) {
     const Json json = Json::parse(line, [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         return depth <= 8 ? true : throw std::runtime_error("the request is nested too deeply");
     });
-    Request request{json.at("kind").get<Request::Kind>(),
+    Request request{kind_in(json, Request::Kind::log),
                     json.at("device").get<std::string>(),
                     {},
                     json.at("disruptive").get<bool>()};

@@ -23,7 +23,7 @@ std::vector<Record> writes_in(const std::string& text, const std::string& device
     std::vector<Record> writes;
     for (const Json& entry : Json::parse(text, nullptr, false)) {
         if (entry.is_array() && entry.size() == 2 && entry[0].is_number_integer() && entry[1].is_string()) {
-            writes.push_back({Stream::events, device, WallTime(entry[0].get<std::int64_t>() * 1ms), "write",
+            writes.push_back({Stream::events, device, time_at(entry[0].get<std::int64_t>()), "write",
                               entry[1].get<std::string>()});
         }
     }
@@ -58,11 +58,13 @@ Consumer consumer_called(const std::string& name) {
 bool load_lags(const std::string& text, Stream stream, Lags& lags) {
     try {
         for (const Json& entry : Json::parse(text)) {
-            lags[{stream, entry.at(0).get<std::string>()}] = {entry.at(1).get<std::int64_t>(),
-                                                              entry.at(2).get<std::int64_t>()};
+            lags[{stream, entry.at(0).get<std::string>()}] = {whole_of<std::int64_t>(entry.at(1)),
+                                                              whole_of<std::int64_t>(entry.at(2))};
         }
         return true;
     } catch (const Json::exception&) {
+        return false;
+    } catch (const std::out_of_range&) {
         return false;
     }
 }

@@ -172,7 +172,7 @@ RecordedEvent event_in(const Record& record) {
 Layout::Layout(std::string stored) : text(std::move(stored)) {
     try {
         for (const Json& entry : Json::parse(text)) {
-            const auto decimals = entry.at(2).is_null() ? std::nullopt : std::optional(entry.at(2).get<int>());
+            const auto decimals = entry.at(2).is_null() ? std::nullopt : std::optional(whole_of<int>(entry.at(2)));
             if (decimals.value_or(0) < 0 || decimals.value_or(0) > 4) {
                 throw BadRecord();
             }
@@ -183,6 +183,8 @@ Layout::Layout(std::string stored) : text(std::move(stored)) {
                                entry.at(1) == "text"});
         }
     } catch (const Json::exception&) {
+        throw BadRecord();
+    } catch (const std::out_of_range&) {
         throw BadRecord();
     }
 }

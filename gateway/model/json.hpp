@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 namespace fg {
 
@@ -44,6 +45,19 @@ using Json = nlohmann::ordered_json;
         return json.get<double>();
     }
     return json.is_string() ? Value(json.get<std::string>()) : Value();
+}
+
+/// Throws `std::out_of_range` unless it is a whole number that fits. The library's own `get` would cut or wrap it
+/// without a word.
+template <std::integral Whole>
+[[nodiscard]] Whole whole_of(const Json& json) {
+    const bool fits = json.is_number_unsigned()
+                          ? std::in_range<Whole>(json.get<std::uint64_t>())
+                          : json.is_number_integer() && std::in_range<Whole>(json.get<std::int64_t>());
+    if (!fits) {
+        throw std::out_of_range("a number is not whole, or is out of its range");
+    }
+    return json.get<Whole>();
 }
 
 inline void set_unless_empty(Json& object, const char* key, std::string_view text) {
