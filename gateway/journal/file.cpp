@@ -64,7 +64,7 @@ bool load_lags(const std::string& text, Stream stream, Lags& lags) {
         return true;
     } catch (const Json::exception&) {
         return false;
-    } catch (const std::out_of_range&) {
+    } catch (const std::range_error&) {
         return false;
     }
 }

@@ -184,7 +184,7 @@ Layout::Layout(std::string stored) : text(std::move(stored)) {
         }
     } catch (const Json::exception&) {
         throw BadRecord();
-    } catch (const std::out_of_range&) {
+    } catch (const std::range_error&) {
         throw BadRecord();
     }
 }

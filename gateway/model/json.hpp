@@ -47,7 +47,7 @@ using Json = nlohmann::ordered_json;
     return json.is_string() ? Value(json.get<std::string>()) : Value();
 }
 
-/// Throws `std::out_of_range` unless it is a whole number that fits. The library's own `get` would cut or wrap it
+/// Throws `std::range_error` unless it is a whole number that fits. The library's own `get` would cut or wrap it
 /// without a word.
 template <std::integral Whole>
 [[nodiscard]] Whole whole_of(const Json& json) {
@@ -55,7 +55,7 @@ template <std::integral Whole>
                           ? std::in_range<Whole>(json.get<std::uint64_t>())
                           : json.is_number_integer() && std::in_range<Whole>(json.get<std::int64_t>());
     if (!fits) {
-        throw std::out_of_range("a number is not whole, or is out of its range");
+        throw std::range_error("a number is not whole, or is out of its range");
     }
     return json.get<Whole>();
 }
