@@ -49,6 +49,7 @@ class Soak:
         self.counts, self.faults = collections.Counter(), []
         self.held = {gauge: [] for gauge in GAUGES}
         self.cures, self.memory, self.descriptors = {}, [], []
+        self.most_code = 0
         self.sim = plant.simulate("ac20@1,indicator@2,ac20@3")
         self.sim("set 1 W4001 173", "set 1 W4003 1")
         for gauge in GAUGES:
@@ -206,9 +207,12 @@ mqtt:
             time.sleep(0.1)
 
     def measure(self):
-        self.memory.append(self.plant.gateway.memory() / 1e6)
-        self.descriptors.append(self.plant.gateway.descriptors())
-        self.plant.gateway.log()
+        gateway = self.plant.gateway
+        # The kernel may take back pages of idle code. That hides growth, and looks like it when they return.
+        self.most_code = max(self.most_code, gateway.memory("RssFile"))
+        self.memory.append((self.most_code + gateway.memory("RssAnon") + gateway.memory("RssShmem")) / 1e6)
+        self.descriptors.append(gateway.descriptors())
+        gateway.log()
 
     def run(self, seconds):
         end = time.monotonic() + seconds
