@@ -13,7 +13,6 @@ constexpr int replies_in_the_mean = 16;
 constexpr int least_patience = 4;
 /// With 30% of the replies lost, fewer than one write in a thousand meets so many.
 constexpr int vain_writes_beyond_chance = 6;
-constexpr Duration long_run_of_vain_writes = 30s;
 /// It may have recovered by then, and only a try can show that.
 constexpr Duration vain_writes_count_for = 30s;
 /// Another request then tells a dead device from one that ignores a block, and notices an instrument's swap.
@@ -126,9 +125,6 @@ Reply Link::write(Address address, const std::vector<Word>& words) {
     Reply reply = exchange(request, 0s);
     has_failed_a_write_ = has_failed_a_write_ || !reply.ok();
     const bool is_vain = !reply.answered() || (reply.is_passing_state() && !reply.accepted());
-    if (vain_writes_in_a_row_ == 0) {
-        first_vain_write_at_ = clock_.now();
-    }
     vain_writes_in_a_row_ = is_vain ? std::min(vain_writes_in_a_row_ + 1, vain_writes_beyond_chance) : 0;
     last_write_at_ = clock_.now();
     return reply;
@@ -137,12 +133,6 @@ Reply Link::write(Address address, const std::vector<Word>& words) {
 bool Link::takes_no_writes() const {
     return vain_writes_in_a_row_ == vain_writes_beyond_chance &&
            clock_.now() - last_write_at_ < vain_writes_count_for;
-}
-
-bool Link::has_long_taken_no_writes() const {
-    const Instant long_ago = clock_.now() - long_run_of_vain_writes;
-    const bool has_long_been_silent = failures_in_a_row_ >= patience() && answered_at_ <= long_ago;
-    return has_long_been_silent || (takes_no_writes() && first_vain_write_at_ <= long_ago);
 }
 
 void Link::trace(const Request& request, const Reply& reply, Duration took) const {

@@ -50,9 +50,6 @@ public:
     [[nodiscard]] int failures_in_a_row() const { return failures_in_a_row_; }
     /// It answers reads, but has lately left several writes in a row unanswered, or put them off.
     [[nodiscard]] bool takes_no_writes() const;
-    /// Or answered nothing, so long that even the return to control is worth a pause, which frees the keypad for
-    /// the operator.
-    [[nodiscard]] bool has_long_taken_no_writes() const;
     /// How many failures in a row are met with another try at once.
     [[nodiscard]] int patience() const;
     /// The last exchange has failed, and another try may follow at once.
@@ -106,7 +103,6 @@ private:
     unsigned useless_inquiries_ = 0;
     int failures_in_a_row_ = 0;
     int vain_writes_in_a_row_ = 0;
-    Instant first_vain_write_at_;
     Instant last_write_at_;
     /// Since its last answer. Empty while it is away.
     std::optional<int> chance_losses_;

@@ -62,6 +62,7 @@ Reply AccessSession::take_remote() {
     const Remote before = remote_;
     announce_remote();
     remote_ = Remote::uncertain;
+    retaken_at_ = std::min(retaken_at_, clock_.now());
     Reply reply = write_remote_bit(1);
     remote_shows_by_ = clock_.now() + time_to_show;
     if (reply.accepted()) {

@@ -5,6 +5,9 @@
 
 namespace fg {
 
+/// After so long, even the return to control is worth a pause that gives the operator the keypad.
+inline constexpr Duration longest_stall = 30s;
+
 /// Takes and gives back an instrument's remote mode and key lock, as far as it has them.
 ///
 /// What it owes is state: a debt is noted before the frame that may cause it is sent, and stays until the
@@ -72,6 +75,8 @@ public:
     /// The instrument cannot be written, so only a silent line ends its remote mode.
     [[nodiscard]] bool calls_for_silence() const { return silence_ == Silence::called_for; }
     void note_silence();
+    /// For a stalled return to control. It calls for another silence when tries may have locked the keypad again.
+    void free_the_keypad();
 
 private:
     enum class Remote : std::uint8_t {
@@ -135,6 +140,8 @@ private:
     /// The key that has last been seen to open the lock.
     std::optional<Word> proven_key_;
     Instant remote_sent_at_;
+    /// The first try to take remote mode since the last silence.
+    Instant retaken_at_ = never;
     Instant remote_confirmed_at_;
     /// Until these, a read may not show the last frame yet.
     Instant remote_shows_by_;

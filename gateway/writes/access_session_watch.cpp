@@ -68,8 +68,7 @@ void AccessSession::observe(Use use) {
 void AccessSession::observe_unavailable(Use use) {
     lease_until_.reset();
     const DeviceState state = poller_.snapshot().state;
-    const Link& link = poller_.link();
-    if (owes_release() && (use == Use::idle ? link.takes_no_writes() : link.has_long_taken_no_writes())) {
+    if (owes_release() && use == Use::idle && poller_.link().takes_no_writes()) {
         call_for_silence("it takes no writes, and may be left in remote mode");
     }
     if (use == Use::in_a_write && state != DeviceState::offline) {
@@ -137,11 +136,21 @@ void AccessSession::call_for_silence(std::string_view why) {
     }
 }
 
+void AccessSession::free_the_keypad() {
+    if (silence_ == Silence::tried && retaken_at_ <= clock_.now() - longest_stall) {
+        silence_ = Silence::untried;
+    }
+    if (owes_release()) {
+        call_for_silence("its control is stopped, and its keypad may be locked by remote mode");
+    }
+}
+
 void AccessSession::note_silence() {
     if (silence_ != Silence::called_for) {
         return;
     }
     silence_ = Silence::tried;
+    retaken_at_ = never;
     // One that answers shows for itself whether that has worked.
     if (!poller_.link().is_identified()) {
         remote_ = Remote::released;

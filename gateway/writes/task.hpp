@@ -63,6 +63,8 @@ public:
     [[nodiscard]] virtual Claim claim() const = 0;
     /// The instrument may be out of control mode, and this task has yet to bring it back.
     [[nodiscard]] virtual bool has_stopped_control() const { return false; }
+    /// Control is stopped, and the task has come no further for `longest_stall`.
+    [[nodiscard]] virtual bool is_stalled() const { return false; }
 
     /// It is to begin nothing more, and to end as soon as it safely can.
     void cut_short(const std::string& reason);

@@ -64,11 +64,17 @@ bool Writer::has_a_patient_write() const {
 }
 
 bool Writer::tries_in_vain() const {
-    return has_stopped_control() ? poller_.link().has_long_taken_no_writes() : poller_.link().takes_no_writes();
+    return has_stopped_control() ? task_->is_stalled() : poller_.link().takes_no_writes();
+}
+
+void Writer::rest_until(Instant time) {
+    if (!has_stopped_control()) {
+        rests_until_ = time;
+    }
 }
 
 bool Writer::is_resting() const {
-    return clock_.now() < rests_until_ && !has_stopped_control();
+    return clock_.now() < rests_until_;
 }
 
 std::optional<Origin> Writer::next_origin() const {
@@ -144,6 +150,9 @@ void Writer::step() {
     }
     if (task_) {
         task_->step();
+        if (task_->is_stalled()) {
+            session_.free_the_keypad();
+        }
         retire_task();
     }
     if (!task_ && must_settle() && (clock_.now() >= poller_.link().ready_at() || !poller_.is_live())) {

@@ -63,7 +63,7 @@ public:
     [[nodiscard]] bool has_stopped_control() const { return task_ && task_->has_stopped_control(); }
     [[nodiscard]] bool tries_in_vain() const;
     /// Until then it does not claim the line, unless it has stopped a furnace's control.
-    void rest_until(Instant time) { rests_until_ = time; }
+    void rest_until(Instant time);
     /// A write is under way, to an instrument that answers.
     [[nodiscard]] bool is_busy() const { return task_ && poller_.link().is_identified(); }
     [[nodiscard]] bool calls_for_silence() const { return session_.calls_for_silence(); }

@@ -103,6 +103,72 @@ TEST_F(Disruption, FreesTheKeypadForTheOperatorIfNothingIsAnsweredAnyMore) {
     }
 }
 
+/// The AC20 has just entered its menus.
+struct StalledDisruption : Disruption {
+    StalledDisruption() {
+        run_until([&] { return instrument().get(word(135)) != 0; });
+    }
+
+    void cut_the_wire() { wire.faults = {{.kind = Kind::lose_request, .times = 100'000}}; }
+
+    /// The manual's 30 s, the silence, and a try that is under way.
+    void expect_a_free_keypad_in_time() {
+        ASSERT_EQ(instrument().get(bit(218)), 1);
+        EXPECT_LE(run_until([&] { return instrument().get(bit(218)) == 0; }) / 1ms, 36'000);
+        EXPECT_NE(instrument().get(word(135)), 0);
+    }
+
+    void expect_control_after_a_repair() {
+        on_frame = [] {};
+        wire.faults.clear();
+        run(10s);
+        EXPECT_TRUE(controls_with_a_free_keypad());
+    }
+
+    Pending pending = begin({{"probe_filter", 5}});
+};
+
+TEST_F(StalledDisruption, FreesTheKeypadAfterEachDropout) {
+    for (int dropout = 1; dropout <= 3; ++dropout) {
+        cut_the_wire();
+        expect_a_free_keypad_in_time();
+        run(70s);
+        EXPECT_EQ(log_lines_with("the line falls silent"), dropout);
+        wire.faults.clear();
+        on_frame = [&] {
+            if (instrument().get(bit(218)) == 1) {
+                cut_the_wire();
+            }
+        };
+        run_until([&] { return !wire.faults.empty(); });
+        on_frame = [] {};
+    }
+    expect_control_after_a_repair();
+}
+
+TEST_F(StalledDisruption, FreesTheKeypadThoughAFrameGetsThroughNowAndThen) {
+    cut_the_wire();
+    int frames = 0;
+    on_frame = [&] {
+        ++frames;
+        wire.faults.front().spare = frames % 10 == 0 ? 1 : 0;
+    };
+    expect_a_free_keypad_in_time();
+    expect_control_after_a_repair();
+}
+
+TEST_F(StalledDisruption, FreesTheKeypadOfABusyInstrument) {
+    wire.faults = {{.kind = Kind::exception, .times = 100'000, .code = 6}};
+    expect_a_free_keypad_in_time();
+    expect_control_after_a_repair();
+}
+
+TEST_F(StalledDisruption, FreesTheKeypadThoughRemoteModeCanStillBeTaken) {
+    wire.faults = {{.kind = Kind::lose_request, .at = word(3051), .times = 100'000}};
+    expect_a_free_keypad_in_time();
+    expect_control_after_a_repair();
+}
+
 TEST_F(Disruption, WithAWrongKeyLeavesControlRunning) {
     instrument().set(word(4000), 8);
     EXPECT_EQ(disrupt({{"probe_filter", 5}}).result, Result::locked);

@@ -29,7 +29,14 @@ Claim Maintenance::claim() const {
     return cut_ ? Claim::pressing : Claim::newcomer;
 }
 
+bool Maintenance::is_stalled() const {
+    return has_stopped_control() && context_.clock.now() - advanced_at_ >= longest_stall;
+}
+
 Maintenance::Next Maintenance::run(Phase phase) {
+    if (!has_stopped_control()) {
+        advanced_at_ = context_.clock.now();
+    }
     // A cut lets it read back what is sent, which leaves nothing to undo if that was the last word.
     const bool would_begin_more = phase <= Phase::enter || phase == Phase::write;
     if (auto refusal = would_begin_more ? guard_wanted() : std::nullopt;
@@ -170,12 +177,17 @@ Maintenance::Next Maintenance::close_menu() {
                             fmt::format("configuration menu {} conflicts with the other settings", *menu + 1));
         }
     }
-    setbacks_ = 0;
+    note_advance();
     if (!is_last) {
         ++next_;
         return Wait{Phase::write};
     }
     return has_stopped_control() ? Next(Phase::check_scale) : Done{sum_up()};
+}
+
+void Maintenance::note_advance() {
+    setbacks_ = 0;
+    advanced_at_ = context_.clock.now();
 }
 
 Reply Maintenance::read_word(const Point& point) {

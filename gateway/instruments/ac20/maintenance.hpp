@@ -35,6 +35,7 @@ public:
 
     [[nodiscard]] Claim claim() const override;
     [[nodiscard]] bool has_stopped_control() const override { return control_ != Control::running; }
+    [[nodiscard]] bool is_stalled() const override;
     void abandon(const std::string& reason) override;
 
 private:
@@ -76,6 +77,7 @@ private:
     [[nodiscard]] Next write();
     [[nodiscard]] Next read_back();
     [[nodiscard]] Next close_menu();
+    void note_advance();
     Reply read_word(const Point& point);
     /// A frame, after taking remote mode if need be.
     Reply send(Address address, Raw value);
@@ -111,6 +113,9 @@ private:
     bool is_repair_ = false;
     int setbacks_ = 0;
     Instant prepared_at_;
+    /// When it last had control running, or finished with a word. The instrument may answer much, and get no
+    /// further.
+    Instant advanced_at_;
     /// Until then, a read may not show the last frame yet.
     Instant shows_by_;
     /// When it has waited long enough for the return to control, or for the restart.

@@ -68,7 +68,7 @@ Maintenance::Next Maintenance::confirm_undo() {
     } else if (may_still_show) {
         return Wait{Phase::confirm_undo, look_again_after};
     }
-    setbacks_ = 0;
+    note_advance();
     --next_;
     return Wait{Phase::undo};
 }
