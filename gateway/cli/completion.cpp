@@ -4,6 +4,7 @@
 #include "config/profile_reader.hpp"
 #include "config/settings_reader.hpp"
 #include "model/event.hpp"
+#include "writes/policy.hpp"
 
 #include <fmt/core.h>
 #include <set>
@@ -72,9 +73,8 @@ Words points_of(const DeviceSettings& device, const Typed& typed) {
     Words names;
     for (PointId id = 0; id < device.profile->points.size(); ++id) {
         const Point& point = device.profile->points[id];
-        const bool is_allowed = device.writes && device.writes->allow.contains(id);
         const bool is_offered =
-            command == "write" ? is_allowed || device.in_maintenance(Via::cli)
+            command == "write" ? !why_not_allowed(device, id, Via::cli, true)
                                : point.has_value() && (command == "read" || point.poll_class == PollClass::live);
         if (is_offered) {
             names.push_back(point.name);

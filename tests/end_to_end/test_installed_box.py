@@ -49,6 +49,10 @@ def complete(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shell")
     (folder / "my plant.yaml").write_text(EXAMPLE.read_text())
     (folder / "g.yaml").write_text(EXAMPLE.read_text())
+    (folder / "maintenance.yaml").write_text(
+        "name: box\nbuses: [{name: line, port: /dev/null, devices: [{name: a, profile: ac20, address: 1,"
+        " writes: {maintenance: true, allow: {setpoint: {}}}}]}]\n"
+    )
     (folder / "rc").write_text(
         f"source {ROOT}/completions/furnace-gateway.bash\n"
         """bind -x '"\\C-t": echo "<<$READLINE_LINE>>"; READLINE_LINE='\n"""
@@ -99,6 +103,8 @@ def complete(tmp_path_factory):
         ("read --config=g.yaml --json carburizer mode carbon_po", "tential"),
         ("write -c g.yaml carburizer set", "point"),
         ("write -c g.yaml quench alarm1_t", ""),
+        ("write -c maintenance.yaml a probe_f", "ilter"),
+        ("write -c maintenance.yaml a setpoint_s", ""),
         ("history -c g.yaml f", "3"),
         ("history -c g.yaml carburizer --points mode,probe_temp", "erature"),
         ("history -c g.yaml f3 --points quench/proc", "ess_value"),
