@@ -65,6 +65,8 @@ public:
     [[nodiscard]] virtual bool has_stopped_control() const { return false; }
     /// Control is stopped, and the task has come no further for `longest_stall`.
     [[nodiscard]] virtual bool is_stalled() const { return false; }
+    /// A silence on the line would only delay its client.
+    [[nodiscard]] virtual bool can_pause() const { return false; }
 
     /// It is to begin nothing more, and to end as soon as it safely can.
     void cut_short(const std::string& reason);

@@ -19,6 +19,9 @@ constexpr Duration patient_expiry = 4s;
 constexpr std::size_t tasks_remembered = 16;
 constexpr Duration receipt_is_imminent = 40ms;
 constexpr Duration expiry_resolution = 20ms;
+/// While control is stopped, a step waits at most this many times as long as the last took, even if other writes
+/// have left no credit. Alone, its credit lets it go on a little sooner.
+constexpr int steps_to_wait_without_control = 3;
 constexpr const char* out_of_control =
     "THE FURNACE MAY NOT BE CONTROLLED: the instrument has not confirmed its return "
     "from configuration mode; end that mode at its keypad";
@@ -37,7 +40,8 @@ Claim Writer::claim() const {
     const Instant now = clock_.now();
     const bool link_is_ready = now >= poller_.link().ready_at();
     if (task_) {
-        return link_is_ready && now >= task_->ready_at() ? task_->claim() : Claim::none;
+        const Claim least = has_stopped_control() && now >= step_overdue_at_ ? Claim::pressing : Claim::none;
+        return link_is_ready && now >= task_->ready_at() ? std::max(least, task_->claim()) : Claim::none;
     }
     if (poller_.is_live() && !link_is_ready) {
         return Claim::none;
@@ -149,10 +153,7 @@ void Writer::step() {
         start_task();
     }
     if (task_) {
-        task_->step();
-        if (task_->is_stalled()) {
-            session_.free_the_keypad();
-        }
+        step_task();
         retire_task();
     }
     if (!task_ && must_settle() && (clock_.now() >= poller_.link().ready_at() || !poller_.is_live())) {
@@ -173,6 +174,15 @@ void Writer::start_task() {
         task_ = procedure->begin(std::move(*queued), context());
     } else {
         task_ = std::make_unique<DirectWrite>(std::move(*queued), context());
+    }
+}
+
+void Writer::step_task() {
+    const Instant began = clock_.now();
+    task_->step();
+    step_overdue_at_ = clock_.now() + steps_to_wait_without_control * (clock_.now() - began);
+    if (task_->is_stalled()) {
+        session_.free_the_keypad();
     }
 }
 

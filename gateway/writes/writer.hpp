@@ -64,8 +64,8 @@ public:
     [[nodiscard]] bool tries_in_vain() const;
     /// Until then it does not claim the line, unless it has stopped a furnace's control.
     void rest_until(Instant time);
-    /// A write is under way, to an instrument that answers.
-    [[nodiscard]] bool is_busy() const { return task_ && poller_.link().is_identified(); }
+    /// A write that cannot pause is under way, to an instrument that answers.
+    [[nodiscard]] bool is_busy() const { return task_ && !task_->can_pause() && poller_.link().is_identified(); }
     [[nodiscard]] bool calls_for_silence() const { return session_.calls_for_silence(); }
     void note_silence() { session_.note_silence(); }
 
@@ -84,6 +84,7 @@ private:
     [[nodiscard]] bool batch_is_younger_than(Duration age) const;
     [[nodiscard]] bool is_expiring(Instant deadline) const;
     void start_task();
+    void step_task();
     void retire_task();
     void settle();
     void drop(std::vector<QueuedWrite> writes, const std::string& reason);
@@ -109,6 +110,7 @@ private:
     std::optional<std::uint64_t> last_shared_request_;
     std::optional<WindingDown> winding_down_;
     Instant rests_until_;
+    Instant step_overdue_at_;
     Instant tidied_at_;
     /// Whose the latest tasks were, and when they began.
     std::deque<std::pair<Origin, Instant>> served_;

@@ -169,6 +169,63 @@ TEST_F(StalledDisruption, FreesTheKeypadThoughRemoteModeCanStillBeTaken) {
     expect_control_after_a_repair();
 }
 
+/// The slow plant, with the AC20 at address 2 in its menus.
+struct DisruptionOnASlowLine : testing::Test, Rig {
+    DisruptionOnASlowLine() : Rig(reference_plant("writes: {maintenance: true, allow: {setpoint: {}}}", 9600)) {
+        set_turnarounds(*this, 250ms, 20ms);
+        start();
+        disrupt(1);
+        run_until([&] { return !controls(2); });
+    }
+
+    void disrupt(DeviceId device) {
+        std::ignore = submit(Command{.device = device,
+                                     .origin = {Via::cli},
+                                     .writes = {{"probe_filter", Value(5.0)},
+                                                {"controlled_variable", Value(2.0)},
+                                                {"bar_scale_high", Value(1300.0)}},
+                                     .disruptive = true});
+    }
+
+    [[nodiscard]] bool controls(int address) { return instrument(address).get(word(135)) == 0; }
+    [[nodiscard]] bool has_a_free_keypad() { return instrument(2).get(bit(218)) == 0; }
+
+    /// A client sends the next AC20 a set point whenever it has its answer. Returns how long it took.
+    Duration ramp_until(const std::function<bool()>& condition) {
+        Pending latest;
+        int raw = 40;
+        return run_until(
+            [&] {
+                if (!latest || latest->has_value()) {
+                    ++raw;
+                    latest = submit("setpoint", raw / 100.0, 2);
+                }
+                return condition();
+            },
+            120s);
+    }
+};
+
+TEST_F(DisruptionOnASlowLine, GoesOnThoughAnotherInstrumentIsWrittenWithoutEnd) {
+    EXPECT_LE(ramp_until([&] { return controls(2); }) / 1ms, 30'000);
+    EXPECT_EQ(log_lines_with("the line falls silent"), 0);
+}
+
+TEST_F(DisruptionOnASlowLine, FreesTheKeypadThoughAnotherInstrumentIsWrittenWithoutEnd) {
+    wire.faults = {{.kind = Kind::lose_request, .device = 2, .times = 100'000}};
+    // The silence waits for one of those writes.
+    EXPECT_LE(ramp_until([&] { return has_a_free_keypad(); }) / 1ms, 40'000);
+}
+
+TEST_F(DisruptionOnASlowLine, WaitsWithItsSilenceOnlyWhileAnotherInstrumentIsOutOfControl) {
+    wire.faults = {{.kind = Kind::lose_request, .device = 2, .times = 100'000}};
+    run(20s);
+    disrupt(2);
+    run_until([&] { return !controls(3) || has_a_free_keypad(); });
+    run_until([&] { return controls(3); });
+    EXPECT_LE(run_until([&] { return has_a_free_keypad(); }) / 1ms, 10'000);
+}
+
 TEST_F(Disruption, WithAWrongKeyLeavesControlRunning) {
     instrument().set(word(4000), 8);
     EXPECT_EQ(disrupt({{"probe_filter", 5}}).result, Result::locked);

@@ -36,6 +36,7 @@ public:
     [[nodiscard]] Claim claim() const override;
     [[nodiscard]] bool has_stopped_control() const override { return control_ != Control::running; }
     [[nodiscard]] bool is_stalled() const override;
+    [[nodiscard]] bool can_pause() const override { return !has_stopped_control(); }
     void abandon(const std::string& reason) override;
 
 private:
