@@ -176,7 +176,7 @@ Writer* Line::next_writer(bool poll_is_due) {
 
 void Line::write(Writer& writer) {
     const Instant started = clock_.now();
-    const bool pays_a_debt = writer.claim() == Claim::owed;
+    const bool pays_a_debt = writer.claim() == Claim::owed || writer.has_stopped_control();
     writer.step();
     for (const auto& device : devices_) {
         device->writer.excuse_step_of(writer, started);

@@ -226,6 +226,35 @@ TEST_F(DisruptionOnASlowLine, WaitsWithItsSilenceOnlyWhileAnotherInstrumentIsOut
     EXPECT_LE(run_until([&] { return has_a_free_keypad(); }) / 1ms, 10'000);
 }
 
+TEST(TwoDisruptionsOnASlowLine, LetNoWriteToAThirdInstrumentExpire) {
+    for (Duration pause = 1s; pause <= 10s; pause += 1s) {
+        Rig rig(reference_plant("writes: {maintenance: true, allow: {setpoint: {}}}", 9600));
+        set_turnarounds(rig, 250ms, 20ms);
+        rig.start();
+        rig.run(120s);
+        for (const DeviceId device : {0U, 1U}) {
+            Command command{.device = device, .origin = {Via::cli}, .disruptive = true};
+            for (const char* point : {"line_frequency", "smart_available", "manual_available",
+                                      "auto_entry_transfer", "digital_input1_sense", "digital_input2_sense",
+                                      "digital_input3_sense", "green_bar", "orange_bar", "setpoint_display"}) {
+                command.writes.push_back({point, Value(rig.number(point, device) == 0 ? 1.0 : 0.0)});
+            }
+            const Pending disruption = rig.submit(command);
+            rig.run_until(
+                [&] { return rig.state(device) == DeviceState::configuration || disruption->has_value(); });
+            ASSERT_FALSE(disruption->has_value()) << (*disruption)->reason;
+        }
+        const auto are_both_stopped = [&] {
+            return rig.instrument(1).get(word(135)) != 0 && rig.instrument(2).get(word(135)) != 0;
+        };
+        ASSERT_TRUE(are_both_stopped());
+        for (int raw = 60; are_both_stopped(); ++raw) {
+            EXPECT_EQ(rig.write("setpoint", raw / 100.0, 3).result, Result::ok) << pause / 1s << " " << raw;
+            rig.run(pause);
+        }
+    }
+}
+
 TEST_F(Disruption, WithAWrongKeyLeavesControlRunning) {
     instrument().set(word(4000), 8);
     EXPECT_EQ(disrupt({{"probe_filter", 5}}).result, Result::locked);
