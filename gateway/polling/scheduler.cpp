@@ -8,8 +8,8 @@ namespace {
 /// With a probe and a first reading, a device that returns is back within 10 s.
 constexpr Duration longest_back_off = 7s;
 constexpr Duration interval_while_unusable = 1s;
-/// Just under 5 s, to leave room for a turn that runs long.
-constexpr Duration changing_values_within = 4750ms;
+/// Under 5 s, to leave room for a round that runs long, and for a busy box.
+constexpr Duration changing_values_within = 4500ms;
 /// Reading all of a large instrument at 600 baud takes nearly this long, and the other devices wait meanwhile.
 constexpr Duration longest_turn = 30s;
 /// While the others have their first turns. It keeps the first values from growing too old.
